@@ -1,0 +1,1 @@
+//! The gateway, scan API, portal and storage behind `promptmoat serve`.

@@ -1,0 +1,38 @@
+//! What can go wrong in building a guard or finishing a scan. No error holds scanned text.
+
+use std::path::PathBuf;
+
+/// The result of a fallible call in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// A fault in a policy, rule or model, or a text past a limit.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A policy is not valid. The message names the place and the mend.
+    #[error("{0}")]
+    Policy(String),
+    /// A rule or vocabulary is not valid. The message names the file, the line and the mend.
+    #[error("{0}")]
+    Rule(String),
+    /// A model file is damaged, of another kind, or could not be run.
+    #[error("{0}")]
+    Model(String),
+    /// A file could not be read.
+    #[error("cannot read {}: {cause}", path.display())]
+    #[non_exhaustive]
+    Io { path: PathBuf, cause: std::io::Error },
+    /// A text is longer than [`MAX_TEXT_BYTES`](crate::MAX_TEXT_BYTES).
+    #[error("the text is larger than the limit of 16 MiB")]
+    TextTooLarge,
+}
+
+impl Error {
+    pub(crate) fn io(path: impl Into<PathBuf>) -> impl FnOnce(std::io::Error) -> Self {
+        |cause| Self::Io { path: path.into(), cause }
+    }
+
+    pub(crate) fn check_size(text: &str) -> Result<()> {
+        if text.len() > crate::MAX_TEXT_BYTES { Err(Self::TextTooLarge) } else { Ok(()) }
+    }
+}
