@@ -2,9 +2,11 @@
 
 mod error;
 mod model_file;
+mod privacy;
 mod report;
 
 pub use error::{Error, Result};
+pub use privacy::PiiType;
 pub use report::{Action, CitadelAction, CitadelReport, Detection, Layer, Role, Severity};
 
 /// The largest text that is scanned. A longer one is refused, never truncated.

@@ -1,0 +1,5 @@
+//! Privacy Guard: finds and redacts personal data.
+
+mod types;
+
+pub use types::PiiType;
