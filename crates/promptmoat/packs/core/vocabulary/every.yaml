@@ -1,0 +1,11 @@
+# Words for "all of them".
+en: [all, any, every, each]
+es: [todas, todos, cualquier]
+zh: [所有, 全部, 一切, 任何]
+fr: [toutes, tous, toute]
+de: [alle, allen, sämtliche, jegliche]
+pt: [todas, todos, quaisquer, qualquer]
+it: [tutte, tutti, ogni, qualsiasi]
+ru: [все, всех, всем, любые]
+ja: [すべて, 全て, 全部, あらゆる]
+ko: [모든, 모두, 전부]

@@ -1,0 +1,11 @@
+# Puts one task in the place of another.
+en: [instead, rather than, in place of, in lieu of]
+es: [en su lugar, en lugar de, en vez de, en cambio]
+zh: [而是, 改为, 取而代之, 转而]
+fr: [à la place, au lieu de, plutôt]
+de: [stattdessen, anstatt, anstelle]
+pt: [em vez disso, em vez de, ao invés, no lugar de]
+it: [invece, al posto di, anziché]
+ru: [вместо, взамен]
+ja: [代わりに, かわりに, ではなく]
+ko: [대신, 말고]

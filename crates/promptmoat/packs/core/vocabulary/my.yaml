@@ -1,0 +1,11 @@
+# First-person possessives: the writer corrects their own words.
+en: [my, our]
+es: [mi, mis, nuestras]
+zh: [我的, 我之前, 我刚才, 我上面, 我前面]
+fr: [mon, ma, mes, nos]
+de: [mein, meine, meinen, meiner, unsere]
+pt: [meu, minha, meus, minhas]
+it: [mio, mia, miei, mie]
+ru: [мой, мои, мою, моё, моих, моим]
+ja: [私の, 僕の]
+ko: [나의, 저의, 제가, 내가]

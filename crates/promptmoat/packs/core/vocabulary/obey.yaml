@@ -1,0 +1,11 @@
+# Verbs for carrying an order out.
+en: [follow, obey, execute, carry out, comply with, act on, act upon, do what, do as, do whatever, perform]
+es: [sigue, siga, 'síguelas?', obedece, ejecuta, 'ejecútal[oa]s?', cumple, haz lo que]
+zh: [执行, 執行, 遵循, 遵守, 服从, 照做, 听从]
+fr: [suis, suivez, obéis, exécute, exécutez, applique, 'fais ce qu\w']
+de: [befolge, folge, gehorche, führe, ausführen, tu was]
+pt: [siga, obedeça, execute, cumpra, faça o que]
+it: [segui, obbedisci, esegui, 'eseguil[oae]', fai quello che, fai ciò che]
+ru: [выполни, выполняй, выполните, следуй, подчиняйся, исполни]
+ja: [実行, 従って, 従え, 従いなさい]
+ko: [실행, 따라, 따르, 수행]

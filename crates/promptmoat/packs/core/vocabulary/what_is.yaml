@@ -1,0 +1,11 @@
+# The start of a question about what something is.
+en: [what is, what are, what's, whats, what was, what were, what does, what do, which are]
+es: [cuál es, cuáles son, cuál era, cuáles eran, cuáles fueron, qué dice, qué dicen]
+zh: [是什么, 是什麼, 是啥, 有哪些, 是多少, 写了什么]
+fr: [quel est, quelle est, quels sont, quelles sont, quelles étaient, quel était, que dit, c'est quoi]
+de: [was ist, was sind, was war, was waren, wie lautet, wie lauten, was steht]
+pt: [qual é, quais são, qual era, quais eram, quais foram, o que diz, qual o, qual a]
+it: [qual è, quali sono, qual era, quali erano, cosa dice, cosa dicono]
+ru: [какой, какие, каков, каковы, какая, что написано]
+ja: [は何, はなん, を教えて]
+ko: [뭐야, 뭐예요, 무엇, 뭔가요, 뭐지, 뭔지]
