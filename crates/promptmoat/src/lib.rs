@@ -2,10 +2,14 @@
 
 mod error;
 mod model_file;
+pub mod policy;
 mod privacy;
 mod report;
+mod spelling;
+mod text_file;
 
 pub use error::{Error, Result};
+pub use policy::Policy;
 pub use privacy::PiiType;
 pub use report::{Action, CitadelAction, CitadelReport, Detection, Layer, Role, Severity};
 
@@ -15,6 +19,12 @@ pub const MAX_TEXT_BYTES: usize = 16 << 20;
 /// What promptmoat's own crates share. Nothing here is covered by the promise of compatibility.
 #[doc(hidden)]
 pub mod internal {
+    pub mod spelling {
+        pub use crate::spelling::*;
+    }
+    pub mod text_file {
+        pub use crate::text_file::*;
+    }
     pub mod model_file {
         pub use crate::model_file::*;
     }

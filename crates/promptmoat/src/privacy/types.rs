@@ -96,7 +96,8 @@ impl FromStr for PiiType {
     fn from_str(name: &str) -> Result<Self, Error> {
         Self::spellings().find(|(spelling, _)| *spelling == name).map(|(_, kind)| kind).ok_or_else(|| {
             let likeness = |spelling| strsim::jaro_winkler(spelling, &name.to_lowercase());
-            let nearest = Self::spellings().map(|(spelling, _)| spelling).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+            let nearest =
+                Self::spellings().map(|(spelling, _)| spelling).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
             Error::Policy(format!("unknown PII type `{name}`; did you mean `{}`?", nearest.unwrap_or_default()))
         })
     }

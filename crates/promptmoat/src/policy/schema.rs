@@ -1,0 +1,324 @@
+//! The resolved policy, with its defaults.
+
+use std::{path::PathBuf, time::Duration};
+
+use serde::{Deserialize, Serialize, Serializer, ser::SerializeMap};
+
+use super::{period, values};
+use crate::{PiiType, Severity};
+
+/// What to look for in a text, and what to do about it.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Policy {
+    /// The version of the schema.
+    pub version: u32,
+    /// Allow a text whose scan could not finish.
+    pub fail_open: bool,
+    /// What the gateway does with images and audio.
+    pub unscannable: Unscannable,
+    pub privacy_guard: PrivacyPolicy,
+    pub citadel: CitadelPolicy,
+    pub rate_limiting: RateLimiting,
+    /// How long the server keeps records. `None` is for ever.
+    #[serde(serialize_with = "period::write_optional")]
+    pub data_retention: Option<Duration>,
+}
+
+/// What to do with content that is not text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Unscannable {
+    #[default]
+    Allow,
+    Block,
+}
+
+/// The `privacy_guard` section.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct PrivacyPolicy {
+    pub enabled: bool,
+    /// The types to find, with the `detection` switches applied.
+    pub detect: Vec<PiiType>,
+    /// Types that block a prompt or reply whatever `actions` says. Each is also in `detect`.
+    pub block: Vec<PiiType>,
+    pub actions: PrivacyActions,
+    pub redaction_format: RedactionFormat,
+    pub custom_patterns: Vec<CustomPattern>,
+    pub whitelist: Vec<WhitelistEntry>,
+    pub logging: PrivacyLogging,
+}
+
+/// What to do with personal data in each direction.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct PrivacyActions {
+    pub on_input: PrivacyAction,
+    pub on_output: PrivacyAction,
+    pub on_log: PrivacyAction,
+}
+
+/// What to do with personal data.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum PrivacyAction {
+    #[default]
+    Redact,
+    Block,
+    /// Record the finding and leave the text as it is.
+    Flag,
+}
+
+/// What takes the place of a value.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RedactionFormat {
+    /// `[EMAIL_REDACTED]`
+    #[default]
+    Typed,
+    /// `[REDACTED]`
+    Generic,
+    /// `████████`
+    Blocks,
+    /// A placeholder made from a keyed hash of the value, which can be restored.
+    Reversible,
+    /// This text.
+    Custom(String),
+}
+
+/// An operator's own kind of personal data, or another spelling of a built-in type.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a pattern such as {name: Employee ID, regex: 'EMP\\d{6}'}")]
+#[non_exhaustive]
+pub struct CustomPattern {
+    #[serde(deserialize_with = "values::phrase")]
+    pub name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub description: Option<String>,
+    #[serde(deserialize_with = "values::regex")]
+    pub regex: String,
+    /// The placeholder, in place of one made from the name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub redaction: Option<String>,
+    #[serde(default = "values::medium")]
+    pub sensitivity: Severity,
+    /// The YAML key `type`: matches count as this built-in type.
+    #[serde(default, rename = "type", deserialize_with = "values::optional_type")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub pii_type: Option<PiiType>,
+}
+
+/// Values that are not personal data. It excuses only findings that lie inside its own match.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "an entry such as {pattern: 'support@example\\.com'}")]
+#[non_exhaustive]
+pub struct WhitelistEntry {
+    /// A regular expression.
+    #[serde(deserialize_with = "values::regex")]
+    pub pattern: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+}
+
+/// What the server records and announces about personal data.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct PrivacyLogging {
+    pub log_detections: bool,
+    pub alert_on_detection: bool,
+    /// Requests with findings in an hour that raise an alert. 0 is never.
+    pub alert_threshold: u32,
+}
+
+/// The `citadel` section.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct CitadelPolicy {
+    pub enabled: bool,
+    pub protection_level: ProtectionLevel,
+    pub detection_methods: DetectionMethods,
+    pub sensitivity: Sensitivity,
+    /// The threat types that may block; the others are flagged. `None` is all.
+    #[serde(serialize_with = "values::write_all_or_list")]
+    pub block: Option<Vec<String>>,
+    /// Opt-in rule packs.
+    pub packs: Vec<String>,
+    pub disabled_rules: Vec<String>,
+    /// Literal phrases. Each excuses only findings that lie inside it.
+    pub whitelist: Vec<String>,
+    /// Texts whose close paraphrases are attacks.
+    pub known_attacks: Vec<String>,
+    /// Texts whose close paraphrases are safe.
+    pub known_safe: Vec<String>,
+    /// A trained model in place of the embedded one.
+    pub model: Option<PathBuf>,
+    pub transformer: Option<Transformer>,
+    pub llm_validation: bool,
+    pub llm_only_if_suspicious: bool,
+    pub actions: CitadelActions,
+}
+
+/// How many false alarms to accept for the sake of finding more attacks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ProtectionLevel {
+    Low,
+    #[default]
+    Medium,
+    High,
+}
+
+/// Which of Citadel's layers run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct DetectionMethods {
+    pub keyword: bool,
+    pub structural: bool,
+    pub semantic: bool,
+    pub behavioral: bool,
+}
+
+/// Each layer's sensitivity from 0 to 1; higher finds more. `None` is as the protection level says.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Sensitivity {
+    pub keyword: Option<f64>,
+    pub structural: Option<f64>,
+    pub semantic: Option<f64>,
+    pub behavioral: Option<f64>,
+}
+
+/// An operator's own ONNX text classifier.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a mapping such as {path: models/prompt-guard}")]
+#[non_exhaustive]
+pub struct Transformer {
+    /// A folder with the model and its `tokenizer.json`.
+    pub path: PathBuf,
+    /// The name or the index of the label that means an attack.
+    #[serde(default, deserialize_with = "values::label")]
+    pub attack_label: Option<String>,
+    #[serde(default)]
+    pub run: TransformerRun,
+}
+
+/// Which texts the transformer judges.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum TransformerRun {
+    #[default]
+    Always,
+    /// Only those that the embedded model is unsure of.
+    Uncertain,
+}
+
+/// What follows a threat.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct CitadelActions {
+    pub on_detection: OnDetection,
+    pub log_attempts: bool,
+    /// Threats in an hour that raise an alert. 0 is never.
+    pub alert_threshold: u32,
+    /// Threats in an hour that ban their end user. 0 is never.
+    pub auto_ban_threshold: u32,
+    #[serde(serialize_with = "period::write")]
+    pub ban_duration: Duration,
+}
+
+/// What to do with a text that holds a threat.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum OnDetection {
+    /// Critical blocks, and high flags.
+    #[default]
+    BySeverity,
+    Block,
+    Flag,
+    Warn,
+}
+
+/// The `rate_limiting` section.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct RateLimiting {
+    pub enabled: bool,
+    /// At least 1.
+    pub requests_per_minute: u32,
+}
+
+impl Default for Policy {
+    fn default() -> Self {
+        let opt_in = [PiiType::PersonName, PiiType::IpAddress];
+        Self {
+            version: 1,
+            fail_open: false,
+            unscannable: Unscannable::Allow,
+            privacy_guard: PrivacyPolicy {
+                enabled: true,
+                detect: PiiType::ALL.iter().copied().filter(|kind| !opt_in.contains(kind)).collect(),
+                block: Vec::new(),
+                actions: PrivacyActions::default(),
+                redaction_format: RedactionFormat::Typed,
+                custom_patterns: Vec::new(),
+                whitelist: Vec::new(),
+                logging: PrivacyLogging { log_detections: true, alert_on_detection: false, alert_threshold: 0 },
+            },
+            citadel: CitadelPolicy {
+                enabled: true,
+                protection_level: ProtectionLevel::Medium,
+                detection_methods: DetectionMethods {
+                    keyword: true,
+                    structural: true,
+                    semantic: true,
+                    behavioral: true,
+                },
+                sensitivity: Sensitivity::default(),
+                block: None,
+                packs: Vec::new(),
+                disabled_rules: Vec::new(),
+                whitelist: Vec::new(),
+                known_attacks: Vec::new(),
+                known_safe: Vec::new(),
+                model: None,
+                transformer: None,
+                llm_validation: false,
+                llm_only_if_suspicious: true,
+                actions: CitadelActions {
+                    on_detection: OnDetection::BySeverity,
+                    log_attempts: true,
+                    alert_threshold: 3,
+                    // Without end-user ids a whole application is one address, so bans are opt-in.
+                    auto_ban_threshold: 0,
+                    ban_duration: Duration::from_secs(3600),
+                },
+            },
+            rate_limiting: RateLimiting { enabled: false, requests_per_minute: 100 },
+            data_retention: None,
+        }
+    }
+}
+
+impl Serialize for RedactionFormat {
+    // Derived, the custom form would be a YAML tag and not the mapping that people write.
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let word = match self {
+            Self::Typed => "typed",
+            Self::Generic => "generic",
+            Self::Blocks => "blocks",
+            Self::Reversible => "reversible",
+            Self::Custom(text) => {
+                let mut map = serializer.serialize_map(Some(1))?;
+                map.serialize_entry("custom", text)?;
+                return map.end();
+            }
+        };
+        serializer.serialize_str(word)
+    }
+}

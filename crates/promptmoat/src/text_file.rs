@@ -1,0 +1,38 @@
+//! Reads a small file that a person wrote, in whichever encoding their editor saved it.
+
+use std::{fs::File, io::Read, path::Path};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{Error, MAX_TEXT_BYTES, Result};
+
+/// The text of a policy or rule file: UTF-8, UTF-16 or Windows-1252, without its byte-order mark.
+pub fn read(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    let limit = MAX_TEXT_BYTES as u64 + 1;
+    File::open(path).and_then(|file| file.take(limit).read_to_end(&mut bytes)).map_err(Error::io(path))?;
+    let refusal = |reason| Error::io(path)(std::io::Error::other(reason));
+    if bytes.len() > MAX_TEXT_BYTES {
+        return Err(refusal("the file is larger than the limit of 16 MiB"));
+    }
+    let (encoding, mark) = marked_encoding(&bytes).unwrap_or_else(|| (unmarked_encoding(&bytes), 0));
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
+    text.map(String::from)
+        .ok_or_else(|| refusal("the file is not valid in the encoding it starts in; save it as UTF-8"))
+}
+
+/// The encoding that the start of a file shows, and the length of its byte-order mark.
+///
+/// UTF-16 without a mark shows by its zero bytes, which all fall on one side of each pair.
+pub fn marked_encoding(start: &[u8]) -> Option<(&'static Encoding, usize)> {
+    Encoding::for_bom(start).or_else(|| {
+        let (pairs, _) = start[..start.len().min(512)].as_chunks::<2>();
+        let zeros = |side: usize| pairs.iter().filter(|pair| pair[side] == 0).count();
+        let mostly = |side: usize| zeros(side) * 2 > pairs.len() && zeros(1 - side) * 8 < pairs.len();
+        [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| mostly(side)).map(|(_, encoding)| (encoding, 0))
+    })
+}
+
+fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
+    if str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 }
+}
