@@ -1,0 +1,42 @@
+//! `promptmoat policy`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use promptmoat::Policy;
+
+use super::{Format, print, print_json};
+use crate::Outcome;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Validate a policy file
+    Check { file: PathBuf },
+    /// Print a policy with every key resolved
+    Show {
+        /// A preset (default, production, gdpr, hipaa, pci) or a file
+        #[arg(value_name = "NAME|FILE", default_value = "default")]
+        policy: PathBuf,
+        /// `text` is YAML
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+    },
+}
+
+pub fn run(args: Args) -> Result<Outcome> {
+    match args.command {
+        Command::Check { file } => {
+            Policy::load(&file)?;
+            print(&format!("{} is valid\n", file.display()))?;
+        }
+        Command::Show { policy, format: Format::Text } => print(&Policy::load(policy)?.to_yaml()?)?,
+        Command::Show { policy, format: Format::Json } => print_json(&Policy::load(policy)?)?,
+    }
+    Ok(Outcome::Clean)
+}
