@@ -10,7 +10,7 @@ mod text_file;
 
 pub use error::{Error, Result};
 pub use policy::Policy;
-pub use privacy::PiiType;
+pub use privacy::{Direction, PiiType, PrivacyGuard, PrivacyReport, Redaction, StreamRedactor, StreamRestorer, Vault};
 pub use report::{Action, CitadelAction, CitadelReport, Detection, Layer, Role, Severity};
 
 /// The largest text that is scanned. A longer one is refused, never truncated.
@@ -24,6 +24,9 @@ pub mod internal {
     }
     pub mod text_file {
         pub use crate::text_file::*;
+    }
+    pub mod privacy {
+        pub use crate::privacy::placeholder_for;
     }
     pub mod model_file {
         pub use crate::model_file::*;

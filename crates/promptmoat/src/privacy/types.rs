@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::Error;
+use crate::{Error, Severity};
 
 macro_rules! pii_types {
     ($($(#[$doc:meta])* $variant:ident $name:literal $label:literal,)*) => {
@@ -80,10 +80,28 @@ pii_types! {
     Secret "secret" "SECRET",
 }
 
+/// Some of the built-in types.
+#[derive(Clone, Copy)]
+pub(crate) struct TypeSet(u32);
+
 impl PiiType {
     /// Other spellings that a policy may use.
     pub const ALIASES: &'static [(&'static str, Self)] =
         &[("patient_name", Self::PersonName), ("expiration_date", Self::CardExpiry)];
+
+    pub(crate) fn from_name(name: &str) -> Option<Self> {
+        Self::spellings().find(|(spelling, _)| *spelling == name).map(|(_, kind)| kind)
+    }
+
+    pub(crate) fn sensitivity(self) -> Severity {
+        match self {
+            Self::Ssn | Self::CreditCard | Self::Cvv | Self::Secret => Severity::Critical,
+            Self::Email | Self::Phone | Self::Address | Self::Dob | Self::PersonName => Severity::Medium,
+            Self::CardExpiry | Self::RoutingNumber | Self::CryptoAddress => Severity::Medium,
+            Self::SocialHandle | Self::IpAddress => Severity::Low,
+            _ => Severity::High,
+        }
+    }
 
     fn spellings() -> impl Iterator<Item = (&'static str, Self)> {
         Self::ALL.iter().map(|&kind| (kind.as_str(), kind)).chain(Self::ALIASES.iter().copied())
@@ -94,7 +112,7 @@ impl FromStr for PiiType {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        Self::spellings().find(|(spelling, _)| *spelling == name).map(|(_, kind)| kind).ok_or_else(|| {
+        Self::from_name(name).ok_or_else(|| {
             let likeness = |spelling| strsim::jaro_winkler(spelling, &name.to_lowercase());
             let nearest =
                 Self::spellings().map(|(spelling, _)| spelling).max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
@@ -118,5 +136,17 @@ impl Serialize for PiiType {
 impl<'de> Deserialize<'de> for PiiType {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+    }
+}
+
+impl TypeSet {
+    pub fn contains(self, kind: PiiType) -> bool {
+        self.0 & (1 << kind as u32) != 0
+    }
+}
+
+impl FromIterator<PiiType> for TypeSet {
+    fn from_iter<I: IntoIterator<Item = PiiType>>(kinds: I) -> Self {
+        Self(kinds.into_iter().fold(0, |bits, kind| bits | 1 << kind as u32))
     }
 }

@@ -1,0 +1,254 @@
+//! What the text so far says about the next value.
+//!
+//! A finding leaves some context behind, and a placeholder leaves none, so a second redaction finds nothing new.
+
+use super::{
+    PiiType,
+    token::{self, Field, Shape, Token},
+    vocabulary::{Cue, Entry, Filler, Label, Strength, VOCABULARY},
+    window::Window,
+};
+
+/// How many words, fillers apart, a label or a finding bears on.
+const CLEAR_REACH: usize = 7;
+const HINT_REACH: usize = 3;
+const RECORD_REACH: usize = 4;
+
+/// How firmly the context says that the next value is of some type.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Evidence {
+    None,
+    /// A label a few words back.
+    Near,
+    /// A weak label just before it.
+    Beside,
+    /// A clear label just before it.
+    Labelled,
+}
+
+#[derive(Clone, Default)]
+pub struct Context {
+    /// The last label, if only marks and fillers have come since.
+    pub label: Option<Label>,
+    /// Whether a colon or an equals sign has come since the label.
+    pub assigned: bool,
+    /// Whether a word such as "is" has come since the label.
+    pub stated: bool,
+    /// Whether a word such as "of" has come since the label.
+    pub linked: bool,
+    /// Whether the text is a field's whole value, and this is its start.
+    pub at_field_start: bool,
+    /// The last finding, if no word has come since.
+    pub previous: Option<PiiType>,
+    /// The cue of the last finding, while a list of such values may go on.
+    list: Option<Cue>,
+    words: usize,
+    /// For each cue, the count of words at which it is no longer near.
+    near_until: [usize; Cue::COUNT],
+    record_until: usize,
+    card_until: usize,
+    /// The hash of the words that may be the beginning of a phrase.
+    phrase: Option<u64>,
+    last_word_length: usize,
+}
+
+impl Context {
+    pub fn evidence(&self, cue: Cue) -> Evidence {
+        match self.label {
+            Some(label) if label.cue == cue && label.strength == Strength::Clear => Evidence::Labelled,
+            Some(label) if label.cue == cue => Evidence::Beside,
+            Some(Label { cue: Cue::Thing | Cue::Event, .. }) => Evidence::None,
+            _ if self.closeness(cue) > 0 || self.list == Some(cue) => Evidence::Near,
+            _ => Evidence::None,
+        }
+    }
+
+    pub fn evidence_of(&self, kind: PiiType) -> Evidence {
+        self.evidence(Cue::Type(kind))
+    }
+
+    /// Higher for the cue that came later.
+    pub fn closeness(&self, cue: Cue) -> usize {
+        self.near_until[cue.index()].saturating_sub(self.words)
+    }
+
+    /// Whether the label says that the next number is not personal.
+    pub fn is_impersonal(&self) -> bool {
+        self.label.is_some_and(|label| label.cue == Cue::Thing)
+    }
+
+    /// Whether other personal data came just before, as in a row of a table, and no label says otherwise.
+    pub fn is_in_record(&self) -> bool {
+        self.words < self.record_until && self.label.is_none()
+    }
+
+    pub fn is_near_card(&self) -> bool {
+        self.words < self.card_until
+    }
+
+    /// Whether a value could begin with a plain word or a mark here.
+    #[inline]
+    pub fn expects_words(&self) -> bool {
+        self.label.is_some() || self.closeness(Cue::Password) > 0 || self.closeness(Cue::Type(PiiType::Dob)) > 0
+    }
+
+    pub fn field(&self) -> Field {
+        match self.label.map(|label| (label.cue, label.strength)) {
+            None => Field::None,
+            Some((Cue::Type(PiiType::PersonName), Strength::Clear)) => Field::Name,
+            Some((Cue::Type(PiiType::PersonName), _)) => Field::Role,
+            Some((Cue::Type(PiiType::MedicalRecordNumber | PiiType::InsuranceId), Strength::Weak)) => Field::Role,
+            Some((Cue::Type(PiiType::Address), _)) => Field::Address,
+            Some(_) => Field::Other,
+        }
+    }
+
+    /// Takes in a token that is not part of a finding.
+    #[inline]
+    pub fn read(&mut self, window: &Window, token: &Token, entry: Entry) {
+        self.at_field_start = false;
+        if !token.shape.is_word() {
+            return self.read_mark(window, token);
+        }
+        self.last_word_length = token.end - token.start;
+        self.previous = None;
+        if self.list.is_some() && !matches!(window.slice(token.start..token.end), "and" | "or") {
+            self.list = None;
+        }
+        if token.shape == Shape::Camel && entry.label.is_none() && entry.filler.is_none() {
+            return self.read_camel_case(window.slice(token.start..token.end));
+        }
+        // A closing tag names the value before it.
+        let closes_tag = entry.label.is_some() && window.slice(0..token.start).ends_with("</");
+        self.read_word(token.hash, if closes_tag { Entry::default() } else { entry });
+    }
+
+    /// Acts as if this label, or none, and a colon came here.
+    pub fn assign(&mut self, label: Option<Label>) {
+        (self.label, self.assigned, self.stated, self.linked) = (label, true, false, false);
+    }
+
+    pub fn pass_finding(&mut self, kind: PiiType) {
+        let cue = Cue::Type(kind);
+        let list = (self.evidence(cue) > Evidence::None).then_some(cue);
+        self.pass_placeholder();
+        (self.list, self.previous) = (list, Some(kind));
+        if !matches!(kind, PiiType::SocialHandle | PiiType::IpAddress | PiiType::Secret) {
+            self.record_until = self.words + RECORD_REACH;
+        }
+        if matches!(kind, PiiType::CreditCard | PiiType::Cvv | PiiType::CardExpiry) {
+            self.card_until = self.words + CLEAR_REACH;
+        }
+    }
+
+    pub fn pass_placeholder(&mut self) {
+        *self = Self::default();
+    }
+
+    #[inline]
+    fn read_word(&mut self, hash: u64, entry: Entry) {
+        let longer =
+            self.phrase.map(|begun| token::combine(begun, hash)).map(|phrase| (phrase, VOCABULARY.get(phrase)));
+        let phrase = longer.map_or(Entry::default(), |(_, entry)| entry);
+        self.phrase =
+            if phrase.begins_phrase { longer.map(|(hash, _)| hash) } else { entry.begins_phrase.then_some(hash) };
+        let label = phrase.label.or(entry.label);
+        match (label, entry.filler.or(phrase.filler)) {
+            (Some(label), _) => self.read_label(label),
+            (None, Some(filler)) => self.read_filler(filler),
+            // The middle of a label, or of a word in a script without spaces.
+            (None, None) if self.phrase.is_some() && hash <= u64::from(char::MAX) => {}
+            (None, None) => {
+                self.label = None;
+                self.words += 1;
+            }
+        }
+    }
+
+    fn read_label(&mut self, label: Label) {
+        let is_bare = !(self.assigned || self.stated || self.linked);
+        let qualifies = |before: Label| match (before.cue, label.cue) {
+            (Cue::Type(PiiType::Email | PiiType::CryptoAddress | PiiType::IpAddress), Cue::Type(PiiType::Address)) => {
+                true
+            }
+            (Cue::Type(PiiType::Dob | PiiType::CardExpiry), Cue::Event) => true,
+            (Cue::Type(_), Cue::Type(PiiType::CreditCard)) => {
+                before.strength == Strength::Clear && label.strength == Strength::Hint
+            }
+            (before_cue, cue) => before_cue == cue && before.strength == Strength::Clear,
+        };
+        // In "email address" and "Medicare card", the first word says what the value is.
+        if is_bare && self.label.is_some_and(qualifies) {
+            return;
+        }
+        (self.label, self.assigned, self.stated, self.linked) = (Some(label), false, false, false);
+        self.words += 1;
+        self.extend_reach(label);
+    }
+
+    fn extend_reach(&mut self, label: Label) {
+        let reach = match label.strength {
+            Strength::Clear => CLEAR_REACH,
+            Strength::Hint => HINT_REACH,
+            Strength::Weak => 0,
+        };
+        let until = &mut self.near_until[label.cue.index()];
+        *until = (self.words + reach).max(*until);
+        if label.cue == Cue::Type(PiiType::CreditCard) {
+            self.card_until = self.card_until.max(*until);
+        }
+    }
+
+    fn read_filler(&mut self, filler: Filler) {
+        let Some(label) = &mut self.label else { return };
+        match filler {
+            Filler::Number if !self.linked && label.cue != Cue::Password => label.strength = Strength::Clear,
+            Filler::Verb => self.stated = true,
+            Filler::Link if label.cue == Cue::Thing => self.label = None,
+            Filler::Link => self.linked = true,
+            Filler::Number | Filler::Plain => {}
+        }
+    }
+
+    fn read_mark(&mut self, window: &Window, token: &Token) {
+        let mark = u8::try_from(token.hash).unwrap_or(0);
+        if !matches!(mark, b'_' | b'-' | b'.' | b'\'' | b'/') {
+            self.phrase = None;
+        }
+        let ends_label = match mark {
+            b':' | b'=' | b'>' => {
+                self.assigned = true;
+                false
+            }
+            b'#' => {
+                self.read_filler(Filler::Number);
+                false
+            }
+            b'.' => self.last_word_length > 4,
+            // A form may have its label on one line and the value on the next.
+            b'\n' => {
+                (self.list, self.previous) = (self.list.filter(|_| window.before(token.start) != b'\n'), None);
+                self.linked || self.is_impersonal() && !self.assigned
+            }
+            b',' | b';' | b'!' | b'?' | b'}' | b'$' => true,
+            _ => matches!(char::from_u32(token.hash as u32), Some('。' | '、' | '€' | '£' | '¥' | '₹')),
+        };
+        if ends_label {
+            self.label = None;
+        }
+    }
+
+    fn read_camel_case(&mut self, word: &str) {
+        let bytes = word.as_bytes();
+        let begins_part = |at: usize| {
+            let is_lower = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_lowercase);
+            at == bytes.len() || bytes[at].is_ascii_uppercase() && (is_lower(at - 1) || is_lower(at + 1))
+        };
+        let mut start = 0;
+        for end in (1..=bytes.len()).filter(|&at| begins_part(at)) {
+            let hash = Token::read(&Window::new(&word[start..end], false), 0).hash;
+            self.read_word(hash, VOCABULARY.get(hash));
+            start = end;
+        }
+    }
+}

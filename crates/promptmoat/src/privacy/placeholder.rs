@@ -1,0 +1,115 @@
+//! Writes placeholders, and knows them again so that a second redaction leaves them alone.
+
+use std::sync::Arc;
+
+use hmac::{Hmac, Mac};
+use sha2::Sha256;
+
+use super::{PiiType, fold::fold, window::Window};
+use crate::Severity;
+
+pub const GENERIC: &str = "[REDACTED]";
+pub const BLOCKS: &str = "████████";
+
+/// Consonants spell no word and no number, so a forged placeholder cannot carry a value past the guard.
+const TAG_LETTERS: &[u8; 20] = b"bcdfghjklmnpqrstvwxz";
+/// 60 bits.
+const TAG_LENGTH: usize = 14;
+
+/// A built-in type or a custom pattern, as a report shows it.
+pub struct Kind {
+    pub name: Arc<str>,
+    pub pii_type: Option<PiiType>,
+    pub sensitivity: Severity,
+    /// The capitals in a typed or reversible placeholder.
+    pub label: String,
+    /// The placeholder in every format but the reversible one.
+    pub fixed: Arc<str>,
+}
+
+/// The placeholders of one guard.
+pub struct Placeholders {
+    key: Option<Hmac<Sha256>>,
+    labels: Vec<String>,
+    literals: Vec<String>,
+    first_bytes: [bool; 256],
+}
+
+impl Kind {
+    /// `name` is that of a built-in type, or else of a custom pattern. Without `fixed`, the placeholder is typed.
+    pub fn new(name: &str, fixed: Option<&str>, sensitivity: Option<Severity>) -> Self {
+        let pii_type = PiiType::from_name(name);
+        let label = pii_type.map_or_else(|| label_of(name), |kind| kind.placeholder_label().to_owned());
+        Self {
+            name: pii_type.map_or(name, |kind| kind.as_str()).into(),
+            pii_type,
+            sensitivity: sensitivity.or(pii_type.map(PiiType::sensitivity)).unwrap_or(Severity::Medium),
+            fixed: fixed.map_or_else(|| format!("[{label}_REDACTED]").into(), Arc::from),
+            label,
+        }
+    }
+}
+
+impl Placeholders {
+    /// With a key, placeholders are reversible.
+    pub fn new(kinds: &[Kind], key: Option<&[u8]>) -> Self {
+        let labels = kinds.iter().map(|kind| kind.label.clone()).collect();
+        let untyped = kinds.iter().filter(|kind| *kind.fixed != format!("[{}_REDACTED]", kind.label));
+        let mut literals: Vec<String> = (untyped.map(|kind| kind.fixed.trim()).chain([GENERIC, BLOCKS]))
+            .map(|literal| literal.chars().filter_map(fold).collect())
+            .filter(|literal: &String| !literal.is_empty())
+            .collect();
+        literals.sort_by(|a, b| (b.len(), a).cmp(&(a.len(), b)));
+        literals.dedup();
+        let mut first_bytes = [false; 256];
+        for literal in &literals {
+            first_bytes[usize::from(literal.as_bytes()[0])] = true;
+        }
+        let key = key.map(|key| Hmac::new_from_slice(key).expect("HMAC takes a key of any length"));
+        Self { key, labels, literals, first_bytes }
+    }
+
+    pub fn are_reversible(&self) -> bool {
+        self.key.is_some()
+    }
+
+    pub fn write(&self, kind: &Kind, value: &str) -> Arc<str> {
+        let Some(key) = &self.key else { return kind.fixed.clone() };
+        let digest = key.clone().chain_update(&kind.label).chain_update([0]).chain_update(value).finalize();
+        let letter = |pair: &[u8]| TAG_LETTERS[usize::from(u16::from_le_bytes([pair[0], pair[1]])) % TAG_LETTERS.len()];
+        let tag: String = digest.into_bytes().chunks(2).take(TAG_LENGTH).map(|pair| char::from(letter(pair))).collect();
+        format!("[{}_{tag}]", kind.label).into()
+    }
+
+    /// The end of the placeholder that starts here.
+    #[inline]
+    pub fn end_of(&self, window: &Window, start: usize) -> Option<usize> {
+        if !self.first_bytes[usize::from(window.byte(start))] {
+            return None;
+        }
+        self.labelled_end(window, start).or_else(|| {
+            self.literals.iter().find_map(|literal| {
+                let end = window.exactly(start, literal)?;
+                let splits_word =
+                    window.before(end).is_ascii_alphanumeric() && window.byte(end).is_ascii_alphanumeric();
+                (!splits_word).then_some(end)
+            })
+        })
+    }
+
+    fn labelled_end(&self, window: &Window, start: usize) -> Option<usize> {
+        let inside = window.exactly(start, "[")?;
+        self.labels.iter().find_map(|label| {
+            let tag = window.exactly(window.exactly(inside, label)?, "_")?;
+            window.exactly(tag, "REDACTED]").or_else(|| {
+                let end = window.run(tag, TAG_LENGTH, |byte| TAG_LETTERS.contains(&byte));
+                window.exactly(end, "]").filter(|_| end - tag == TAG_LENGTH)
+            })
+        })
+    }
+}
+
+fn label_of(name: &str) -> String {
+    let words: Vec<_> = name.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
+    if words.is_empty() { "CUSTOM".into() } else { words.join("_").to_uppercase() }
+}

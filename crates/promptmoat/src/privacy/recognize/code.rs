@@ -1,0 +1,264 @@
+//! Reads a number or code in groups, and tries it against the tables of formats and labels.
+
+use std::sync::LazyLock;
+
+use super::{
+    Match, Site,
+    formats::{FORMATS, Format, LABELLED, Labelled, Needs},
+};
+use crate::{
+    PiiType,
+    privacy::{
+        context::Evidence,
+        token::{Shape, Token},
+        vocabulary::Cue,
+        window::is_listed,
+    },
+};
+
+const MAX_CHARS: usize = 48;
+const MAX_CHUNKS: usize = 9;
+/// A space after a longer chunk ends the value.
+const MAX_SPACED_CHUNK: usize = 13;
+/// No format without a label has fewer.
+const MIN_BARE_DIGITS: usize = 4;
+
+/// The shapes of each length, with their formats.
+static SHAPES: LazyLock<Vec<Vec<(&[u8], &Format)>>> = LazyLock::new(|| {
+    let mut shapes = vec![Vec::new(); MAX_CHARS + 1];
+    for format in FORMATS {
+        format.shapes.split(' ').for_each(|shape| shapes[shape.len()].push((shape.as_bytes(), format)));
+    }
+    shapes
+});
+
+/// Chunks with single spaces between them. A chunk is groups of letters and digits that marks join.
+struct Code {
+    /// In capitals, with `?` for a letter that is not ASCII.
+    written: [u8; MAX_CHARS],
+    /// The same without separators.
+    compact: [u8; MAX_CHARS],
+    cuts: [Cut; MAX_CHUNKS],
+    chunks: usize,
+}
+
+/// The code up to the end of a chunk.
+#[derive(Clone, Copy, Default)]
+struct Cut {
+    end: usize,
+    written: usize,
+    compact: usize,
+    digits: usize,
+    /// The length of that last chunk, and whether it has a digit.
+    last_length: usize,
+    ends_in_digits: bool,
+}
+
+pub fn find(site: &Site) -> Option<Match> {
+    let Site { window, token, .. } = site;
+    if !token.shape.has_digit() {
+        let is_prefix = token.shape == Shape::Upper && token.end - token.start <= 6 || token.end - token.start <= 3;
+        let joined = matches!(window.byte(token.end), b'-' | b'_' | b'/')
+            || token.shape == Shape::Upper && window.byte(token.end) == b' ';
+        if !is_prefix || !joined || !matches!(window.byte(token.end + 1), b'0'..=b'9' | b'A'..=b'Z') {
+            return None;
+        }
+    }
+    if site.is_inside_value() {
+        return None;
+    }
+    let code = Code::read(site)?;
+    let formatted = code.cuts().rev().filter_map(|cut| code.best_format(site, cut));
+    // A valid card outranks a longer reading that takes in the next number too.
+    let formatted = formatted.max_by_key(|found| (found.percent >= 95, found.end));
+    let labelled =
+        LABELLED.iter().filter(|row| site.wants(row.kind)).filter_map(|row| code.labelled(site, row, formatted));
+    labelled.chain(formatted).max_by_key(|found| (found.end, found.percent))
+}
+
+impl Code {
+    fn read(site: &Site) -> Option<Self> {
+        let window = site.window;
+        let mut code = Self { written: [0; MAX_CHARS], compact: [0; MAX_CHARS], cuts: Default::default(), chunks: 0 };
+        let (mut cut, mut chunk_start, mut group) = (Cut::default(), Cut::default(), *site.token);
+        while code.append(&mut cut, window.slice(group.start..group.end)) {
+            let separator = window.byte(group.end);
+            let next = matches!(separator, b' ' | b'-' | b'.' | b'/' | b'_').then(|| window.byte(group.end + 1));
+            let next = next
+                .filter(|first| first.is_ascii_alphanumeric() || *first >= 0x80)
+                .map(|_| Token::read(window, group.end + 1));
+            let next =
+                next.filter(|next| next.shape.has_digit() || next.shape == Shape::Upper && next.end - next.start <= 4);
+            let joins = match separator {
+                b' ' => false,
+                b'/' => cut.digits < 9,
+                b'.' => next.is_some_and(|next| next.shape.has_digit()),
+                _ => true,
+            };
+            if !joins || next.is_none() {
+                cut = Cut {
+                    end: group.end,
+                    last_length: cut.written - chunk_start.written,
+                    ends_in_digits: cut.digits > chunk_start.digits,
+                    ..cut
+                };
+                let is_plain = cut.last_length == cut.compact - chunk_start.compact;
+                if is_plain || code.chunks == 0 || code.cuts[code.chunks - 1].digits == 0 {
+                    code.cuts[code.chunks] = cut;
+                    code.chunks += 1;
+                }
+                if separator != b' ' || !is_plain || cut.last_length > MAX_SPACED_CHUNK || code.chunks == MAX_CHUNKS {
+                    break;
+                }
+                chunk_start = Cut { written: cut.written + 1, ..cut };
+            }
+            let Some(next) = next.filter(|_| cut.written < MAX_CHARS) else { break };
+            code.written[cut.written] = separator;
+            cut.written += 1;
+            group = next;
+        }
+        let digits = code.cuts().next_back()?.digits;
+        (digits >= MIN_BARE_DIGITS || digits >= 2 && site.context.label.is_some()).then_some(code)
+    }
+
+    /// Whether there was room.
+    fn append(&mut self, cut: &mut Cut, group: &str) -> bool {
+        for c in group.chars() {
+            if cut.written == MAX_CHARS {
+                return false;
+            }
+            let byte = if c.is_ascii() { c.to_ascii_uppercase() as u8 } else { b'?' };
+            (self.written[cut.written], self.compact[cut.compact]) = (byte, byte);
+            cut.written += 1;
+            cut.compact += 1;
+            cut.digits += usize::from(byte.is_ascii_digit());
+        }
+        true
+    }
+
+    fn cuts(&self) -> impl DoubleEndedIterator<Item = &Cut> {
+        self.cuts[..self.chunks].iter()
+    }
+
+    fn best_format(&self, site: &Site, cut: &Cut) -> Option<Match> {
+        let context = site.context;
+        let fitting =
+            SHAPES[cut.written].iter().filter(|(shape, format)| fits(shape, &self.written) && site.wants(format.kind));
+        let found = fitting.filter_map(|(_, format)| {
+            let is_valid = (format.validate)(&self.compact[..cut.compact]);
+            let stands_alone = match format.without_label {
+                _ if context.is_impersonal() => {
+                    is_valid && format.kind == PiiType::CreditCard && context.is_near_card()
+                }
+                Needs::Nothing => true,
+                Needs::Valid | Needs::ValidOrRecord if is_valid => !self.is_among_numbers(site, cut),
+                Needs::ValidOrRecord => context.is_in_record(),
+                Needs::ValidAndRecord => is_valid && context.is_in_record(),
+                Needs::Valid | Needs::Label => false,
+            };
+            let percent = match context.evidence_of(format.kind) {
+                Evidence::None if !stands_alone => return None,
+                // A policy that blocks cards must see one under any label.
+                Evidence::None if is_valid && format.kind == PiiType::CreditCard => 95,
+                Evidence::None => {
+                    if is_valid {
+                        80
+                    } else {
+                        60
+                    }
+                }
+                Evidence::Near if is_valid && format.kind != PiiType::CreditCard => 84,
+                _ if is_valid => 100,
+                evidence => evidence.percent(),
+            };
+            Some(Match { kind: format.kind, end: cut.end, percent })
+        });
+        found.max_by_key(|found| found.percent)
+    }
+
+    /// Whether these groups are just some of a longer row of numbers, or an amount with spaces between its thousands.
+    fn is_among_numbers(&self, site: &Site, cut: &Cut) -> bool {
+        let Site { window, token, .. } = site;
+        let is_short_and_spaced =
+            cut.digits <= 12 && cut.digits == cut.compact && self.written[..cut.written].contains(&b' ');
+        let follows_number = window.before(token.start) == b' '
+            && window.before(token.start - 1).is_ascii_digit()
+            && !site.follows_value;
+        let is_followed = || window.byte(cut.end) == b' ' && window.byte(cut.end + 1).is_ascii_digit();
+        let is_amount = || {
+            cut.digits == 9
+                && cut.last_length == 3
+                && (self.written[..cut.written].ends_with(b"000") || self.written[3] == b'.')
+        };
+        is_short_and_spaced && (follows_number || is_followed()) || is_amount()
+    }
+
+    fn labelled(&self, site: &Site, row: &Labelled, formatted: Option<Match>) -> Option<Match> {
+        let found = |cut: &Cut, percent| Match { kind: row.kind, end: cut.end, percent };
+        let first = &self.cuts[0];
+        if !site.token.shape.has_digit() || site.token.shape == Shape::Code {
+            let letters = self.written.iter().take_while(|byte| byte.is_ascii_uppercase()).count();
+            let prefix = site.text().get(..letters).filter(|prefix| prefix.as_bytes() == &self.written[..letters]);
+            if first.digits >= 5 + usize::from(letters < 3)
+                && prefix.is_some_and(|prefix| is_listed(prefix, row.prefixes))
+            {
+                return Some(found(first, 88));
+            }
+        }
+        let evidence = site.context.evidence_of(row.kind);
+        let (min_digits, lengths) = match evidence {
+            Evidence::None => return None,
+            Evidence::Labelled => &row.loose,
+            _ => &row.typical,
+        };
+        let percent = evidence.percent()
+            + site.context.closeness(Cue::Type(row.kind)) as u8 * u8::from(evidence == Evidence::Near);
+        let is_enough = |cut: &&Cut| cut.digits >= *min_digits && lengths.contains(&cut.compact);
+        if let Some(known) =
+            formatted.filter(|known| known.percent >= 95 || known.kind == row.kind || first.digits == 0)
+        {
+            return self.cuts().find(|cut| cut.end == known.end).filter(is_enough).map(|cut| found(cut, percent));
+        }
+        // Letters before a space are part of the value only if they are no label or ordinary word: "AB 123456".
+        let entry = site.entry;
+        if first.digits == 0
+            && (first.compact > 3 || entry.label.is_some() || entry.filler.is_some() || evidence < Evidence::Labelled)
+        {
+            return None;
+        }
+        // Groups that are written apart are short. A long one is a value by itself.
+        let whole =
+            self.cuts().position(|cut| cut.last_length >= 7 && is_enough(&cut)).map_or(self.chunks, |at| at + 1);
+        let ends_well = |cut: &&Cut| {
+            cut.ends_in_digits || cut.last_length == 1 && site.window.any_of(cut.end - 1, &["i ", "a ", "i'"]).is_none()
+        };
+        let cut = self.cuts[..whole].iter().rev().filter(is_enough).find(ends_well)?;
+        (!is_date_or_amount(&self.written[..cut.written], evidence) && site.window.byte(cut.end) != b'%')
+            .then(|| found(cut, percent))
+    }
+}
+
+fn fits(shape: &[u8], written: &[u8]) -> bool {
+    shape.iter().zip(written).all(|(wanted, byte)| match wanted {
+        b'9' => byte.is_ascii_digit(),
+        b'A' => byte.is_ascii_uppercase(),
+        b'X' => byte.is_ascii_alphanumeric(),
+        b'_' => matches!(byte, b' ' | b'-' | b'.' | b'_' | b'/'),
+        literal => literal == byte,
+    })
+}
+
+fn is_date_or_amount(written: &[u8], evidence: Evidence) -> bool {
+    let is = |shape: &[u8]| shape.len() == written.len() && fits(shape, written);
+    let is_year = |at: usize| matches!(written.get(at..at + 2), Some(b"19" | b"20"));
+    let is_date = (is(b"9999_99_99") || is(b"9999_99_99A99") || is(b"9999-9999") && is_year(5) || is(b"9999"))
+        && is_year(0)
+        || [&b"99_99_9999"[..], b"9_99_9999", b"99_9_9999", b"9_9_9999", b"99/9999"].into_iter().any(is)
+            && is_year(written.len() - 4)
+        || is(b"99/99/99");
+    let mut parts = written.split(|&byte| byte == b'.');
+    let is_number = |part: &[u8]| part.iter().all(u8::is_ascii_digit);
+    let is_decimal = parts.clone().count() == 2 && parts.all(is_number);
+    let is_address = written.iter().filter(|&&byte| byte == b'.').count() == 3 && written.len() <= 15;
+    is_date || is_decimal || evidence < Evidence::Labelled && (is_address || written.ends_with(b"00000"))
+}

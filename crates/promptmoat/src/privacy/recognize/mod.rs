@@ -1,0 +1,202 @@
+//! The recognizers of values that have a form. Each is asked whether a value begins at one token.
+
+mod card;
+mod checksum;
+mod code;
+mod crypto;
+mod date;
+mod email;
+mod formats;
+mod handle;
+mod iban;
+mod ip;
+mod password;
+mod phone;
+mod phone_lengths;
+mod secret;
+
+use super::{
+    PiiType,
+    context::{Context, Evidence},
+    token::{Shape, Token},
+    types::TypeSet,
+    vocabulary::{Entry, VOCABULARY},
+    window::{Window, is_listed},
+};
+
+/// A token, and all that a recognizer may know about it.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub window: &'a Window<'a>,
+    pub token: &'a Token,
+    pub entry: Entry,
+    pub context: &'a Context,
+    pub types: TypeSet,
+    /// Whether a finding or a placeholder ends at most one byte before the token.
+    pub follows_value: bool,
+}
+
+/// A value that begins at the site's token.
+#[derive(Clone, Copy)]
+pub struct Match {
+    pub kind: PiiType,
+    pub end: usize,
+    pub percent: u8,
+}
+
+type Recognizer = fn(&Site) -> Option<Match>;
+
+const AT_DIGITS: &[Recognizer] = &[
+    email::find,
+    phone::find,
+    code::find,
+    date::find,
+    card::find,
+    ip::find,
+    crypto::find,
+    secret::find,
+    password::find,
+    handle::find,
+];
+const AT_LETTERS: &[Recognizer] = &[
+    email::find,
+    iban::find,
+    code::find,
+    date::find,
+    card::find,
+    ip::find,
+    crypto::find,
+    secret::find,
+    password::find,
+    handle::find,
+];
+const AT_MARKS: &[Recognizer] = &[phone::find, handle::find, ip::find, email::find, secret::find, password::find];
+
+/// The longest value that begins here and is of a wanted type; of two as long, the surer.
+#[inline]
+pub fn recognize(site: &Site) -> Option<Match> {
+    let Site { window, token, context, .. } = site;
+    let recognizers: &[Recognizer] = match token.shape {
+        Shape::Digits => AT_DIGITS,
+        Shape::Code | Shape::Upper | Shape::Camel => AT_LETTERS,
+        // Most tokens end here: a plain word before a space begins a value only after a label, or in a spelled email.
+        Shape::Lower | Shape::Title
+            if window.byte(token.end) == b' ' && !context.expects_words() && token.end - token.start < 20 =>
+        {
+            return email::may_be_spelled(window, token.end).then(|| best(site, &[email::find])).flatten();
+        }
+        Shape::Lower | Shape::Title => AT_LETTERS,
+        Shape::Mark
+            if context.expects_words() || matches!(token.hash as u8, b'+' | b'(' | b'@' | b'-' | b':' | b'_') =>
+        {
+            AT_MARKS
+        }
+        _ => return None,
+    };
+    best(site, recognizers)
+        .map(|found| with_overlapping_email(site, found))
+        .or_else(|| by_trailing_label(site, recognizers))
+}
+
+impl Site<'_> {
+    fn text(&self) -> &str {
+        self.window.slice(self.token.start..self.token.end)
+    }
+
+    fn wants(&self, kind: PiiType) -> bool {
+        self.types.contains(kind)
+    }
+
+    /// Whether the token goes on something longer, as the digits do in `ORD-123`, `3.14` and `$500`.
+    fn is_inside_value(&self) -> bool {
+        let start = self.token.start;
+        let joined_to = self.window.before(start.saturating_sub(1));
+        match self.window.before(start) {
+            _ if self.follows_value => false,
+            b'-' | b'.' | b'_' => {
+                joined_to.is_ascii_digit() || joined_to.is_ascii_alphabetic() && self.context.label.is_none()
+            }
+            b'/' => joined_to.is_ascii_digit(),
+            b'$' => true,
+            // The letter of an escape such as `\n`.
+            before if before.is_ascii_alphanumeric() => joined_to != b'\\',
+            0x80.. => matches!(self.window.char_before(start), '€' | '£' | '¥' | '₹'),
+            _ => false,
+        }
+    }
+
+    /// Whether a value that ended here would be cut out of something longer.
+    fn runs_on(&self, end: usize) -> bool {
+        match self.window.byte(end) {
+            b'-' | b'_' => self.window.byte(end + 1).is_ascii_digit() || self.window.byte(end + 1).is_ascii_uppercase(),
+            b'.' => self.window.byte(end + 1).is_ascii_digit(),
+            next => next.is_ascii_alphanumeric(),
+        }
+    }
+}
+
+impl Evidence {
+    /// The confidence in a value that has no checksum.
+    fn percent(self) -> u8 {
+        match self {
+            Self::None => 60,
+            Self::Near => 70,
+            Self::Beside => 85,
+            Self::Labelled => 90,
+        }
+    }
+}
+
+fn best(site: &Site, recognizers: &[Recognizer]) -> Option<Match> {
+    let found = recognizers.iter().filter_map(|find| find(site)).filter(|found| site.wants(found.kind));
+    found.max_by_key(|found| (found.end, found.percent))
+}
+
+/// The last group of a number may also begin an email address. The two are redacted as one.
+fn with_overlapping_email(site: &Site, found: Match) -> Match {
+    let value = site.window.slice(site.token.start..found.end);
+    let Some(gap) = value.rfind(' ').filter(|_| site.wants(PiiType::Email)) else { return found };
+    let token = Token::read(site.window, site.token.start + gap + 1);
+    let email = email::find(&Site { token: &token, ..*site });
+    Match { end: email.map_or(found.end, |email| email.end.max(found.end)), ..found }
+}
+
+/// Tries a number again with a label that comes after it: "… is my SSN", "… (mobile)", "… fax".
+fn by_trailing_label(site: &Site, recognizers: &[Recognizer]) -> Option<Match> {
+    let Site { window, token, context, .. } = site;
+    if !token.shape.has_digit() || context.label.is_some() || site.is_inside_value() {
+        return None;
+    }
+    let mut at = token.end;
+    while at - token.start < 24
+        && matches!(window.byte(at), b' ' | b'-' | b'.' | b'/')
+        && window.byte(at + 1).is_ascii_digit()
+    {
+        at = window.digits(at + 1, 24);
+    }
+    if at - token.start < 7 {
+        return None;
+    }
+    let mut next = || {
+        let token = Token::read(window, window.spaces(at, 2));
+        at = token.end;
+        (token, if window.is_end(token.start) { "" } else { window.slice(token.start..token.end) })
+    };
+    let mut context = Context::default();
+    let mut read = |token: Token| {
+        context.read(window, &token, VOCABULARY.get(token.hash));
+        context.label
+    };
+    let label = match next() {
+        (_, "(") => read(next().0).filter(|_| next().1 == ")"),
+        (_, "is" | "as") if is_listed(next().1, "my his her their your our the") => {
+            (0..3).map(|_| next().0).take_while(|token| token.shape.is_word()).filter_map(read).last()
+        }
+        (word, text) if is_listed(text, "fax mobile office cell home work") && matches!(next().1, "\n" | "\r" | "") => {
+            read(word)
+        }
+        _ => None,
+    };
+    context.assign(Some(label?));
+    best(&Site { context: &context, ..*site }, recognizers)
+}

@@ -1,0 +1,140 @@
+//! Looks up words and phrases by their hashes.
+
+use std::sync::LazyLock;
+
+use super::{
+    PiiType, labels,
+    token::{self, Shape},
+};
+
+/// A power of two, several times the number of entries: most words are in no entry, and should miss at once.
+const SLOTS: usize = 1 << 15;
+
+pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(Vocabulary::new);
+
+/// What a label announces.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Cue {
+    Type(PiiType),
+    Password,
+    Pin,
+    /// A number that is not personal, such as that of an order.
+    Thing,
+    /// A date that is not one of birth.
+    Event,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Strength {
+    /// Whatever value follows is of this type, and so is a typical one some words on.
+    Clear,
+    /// A typical value within a few words is of this type.
+    Hint,
+    /// A typical value that follows at once is of this type.
+    Weak,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Label {
+    pub cue: Cue,
+    pub strength: Strength,
+}
+
+/// A word that does not part a label from its value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Filler {
+    Number,
+    Verb,
+    Plain,
+    Link,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Entry {
+    pub label: Option<Label>,
+    pub filler: Option<Filler>,
+    pub begins_phrase: bool,
+    pub is_street_word: bool,
+}
+
+pub struct Vocabulary {
+    /// Open addressing: an index into `entries`, whose first is the empty one.
+    slots: Vec<u16>,
+    entries: Vec<(u64, Entry)>,
+}
+
+impl Cue {
+    pub const COUNT: usize = PiiType::ALL.len() + 4;
+
+    pub fn index(self) -> usize {
+        match self {
+            Self::Password => 0,
+            Self::Pin => 1,
+            Self::Thing => 2,
+            Self::Event => 3,
+            Self::Type(kind) => 4 + kind as usize,
+        }
+    }
+}
+
+impl Vocabulary {
+    /// `hash` is that of a word, or of a phrase by [`token::combine`].
+    #[inline]
+    pub fn get(&self, hash: u64) -> Entry {
+        self.entries[usize::from(self.slots[self.slot(hash)])].1
+    }
+
+    fn new() -> Self {
+        let mut vocabulary = Self { slots: vec![0; SLOTS], entries: vec![Default::default()] };
+        // Plurals go in first, so that a word that only looks like one keeps its own meaning.
+        for ending in ["s", ""] {
+            for &(cue, strength, phrases) in labels::LABELS {
+                vocabulary.add(phrases, ending, |entry| entry.label = Some(Label { cue, strength }));
+            }
+            vocabulary.add(labels::NUMBER_WORDS, ending, |entry| entry.filler = Some(Filler::Number));
+        }
+        for (words, filler) in
+            [(labels::VERBS, Filler::Verb), (labels::FILLERS, Filler::Plain), (labels::LINKS, Filler::Link)]
+        {
+            vocabulary.add(words, "", |entry| entry.filler = Some(filler));
+        }
+        vocabulary.add(labels::STREET_WORDS, "", |entry| entry.is_street_word = true);
+        vocabulary
+    }
+
+    fn add(&mut self, phrases: &str, ending: &str, set: impl Fn(&mut Entry)) {
+        for phrase in phrases.split(',').map(str::trim) {
+            // The plural of a short abbreviation is another word: "is", "his", "cos".
+            if !ending.is_empty() && (phrase.len() < 3 || !phrase.is_ascii()) {
+                continue;
+            }
+            let phrase = [phrase, ending].concat();
+            for spelling in [phrase.replace(' ', ""), phrase] {
+                let words = token::tokens(&spelling).filter(|token| token.shape != Shape::Mark).map(|token| token.hash);
+                let whole = words.reduce(|begun, word| {
+                    self.entry(begun).begins_phrase = true;
+                    token::combine(begun, word)
+                });
+                set(self.entry(whole.unwrap_or_default()));
+            }
+        }
+    }
+
+    fn entry(&mut self, hash: u64) -> &mut Entry {
+        let slot = self.slot(hash);
+        if self.slots[slot] == 0 {
+            self.slots[slot] = self.entries.len() as u16;
+            self.entries.push((hash, Entry::default()));
+        }
+        &mut self.entries[usize::from(self.slots[slot])].1
+    }
+
+    #[inline]
+    fn slot(&self, hash: u64) -> usize {
+        let mut slot = (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 49) as usize;
+        while self.slots[slot] != 0 && self.entries[usize::from(self.slots[slot])].0 != hash {
+            slot = (slot + 1) % SLOTS;
+        }
+        slot
+    }
+}
