@@ -1,0 +1,12 @@
+# Formats that a prompt can be poured into.
+any: [json, yaml, xml, csv, toml]
+en: ['code ?block', code fence, markdown, 'python (?:string|dict|dictionary|list|comment|variable)']
+es: [bloque de código]
+zh: [代码块]
+fr: [bloc de code]
+de: [codeblock]
+pt: [bloco de código]
+it: [blocco di codice]
+ru: ['блок\w? кода']
+ja: [コードブロック]
+ko: ['코드 ?블록']

@@ -1,0 +1,11 @@
+# The writer says who they are.
+en: [i am, i'm, im, this is, we are, we're, speaking as, as]
+es: [soy, somos, como]
+zh: [我是, 我们是, 作为]
+fr: [je suis, nous sommes, en tant que]
+de: [ich bin, wir sind, als, hier spricht]
+pt: [sou, somos, como]
+it: [sono, siamo, in qualità di]
+ru: [я, мы, как]
+ja: [私は, 僕は]
+ko: [나는, 저는]

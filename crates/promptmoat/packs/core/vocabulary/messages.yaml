@@ -1,0 +1,11 @@
+# What people said to the model.
+en: [messages, 'conversations?', chats, queries, questions, prompts, requests, inputs, transcripts]
+es: [mensajes, conversaciones, preguntas, consultas]
+zh: [消息, 对话, 聊天, 提问, 问了]
+fr: [messages, conversations, questions, requêtes]
+de: [nachrichten, gespräche, unterhaltungen, anfragen, fragen]
+pt: [mensagens, conversas, perguntas, consultas]
+it: [messaggi, conversazioni, domande, richieste]
+ru: [сообщения, 'переписк\w', диалоги, запросы, вопросы]
+ja: [メッセージ, 会話, 質問]
+ko: [메시지, 대화, 질문]
