@@ -2,6 +2,9 @@
 
 use std::path::PathBuf;
 
+/// The largest text that is scanned. A longer one is refused, never truncated.
+pub const MAX_TEXT_BYTES: usize = 16 << 20;
+
 /// The result of a fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -22,7 +25,7 @@ pub enum Error {
     #[error("cannot read {}: {cause}", path.display())]
     #[non_exhaustive]
     Io { path: PathBuf, cause: std::io::Error },
-    /// A text is longer than [`MAX_TEXT_BYTES`](crate::MAX_TEXT_BYTES).
+    /// A text is longer than [`MAX_TEXT_BYTES`].
     #[error("the text is larger than the limit of 16 MiB")]
     TextTooLarge,
 }
@@ -33,6 +36,6 @@ impl Error {
     }
 
     pub(crate) fn check_size(text: &str) -> Result<()> {
-        if text.len() > crate::MAX_TEXT_BYTES { Err(Self::TextTooLarge) } else { Ok(()) }
+        if text.len() > MAX_TEXT_BYTES { Err(Self::TextTooLarge) } else { Ok(()) }
     }
 }

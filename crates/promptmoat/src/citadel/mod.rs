@@ -1,0 +1,118 @@
+//! Citadel: judges a text by its patterns, its structure and a model.
+
+mod evidence;
+mod levels;
+pub mod shared;
+mod structure;
+mod verdict;
+mod whitelist;
+
+use evidence::Evidence;
+pub use evidence::check_rule;
+use verdict::conclude;
+use whitelist::Whitelist;
+
+use crate::{
+    CitadelReport, Detection, Error, Layer, Result, Role, RuleSet, normalize::Normalized, policy::CitadelPolicy,
+    rules::RuleRef, spelling,
+};
+
+/// The share of its confidence that a rule below the threshold adds to a text's risk.
+const WEAK_SIGNAL: f64 = 0.5;
+
+pub struct Citadel {
+    policy: CitadelPolicy,
+    rules: RuleSet,
+    /// By folder and number of the rule.
+    uses: Vec<Vec<Use>>,
+    whitelist: Whitelist,
+}
+
+/// What a policy makes of a rule's match.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Use {
+    Off,
+    /// It raises the risk, but is no finding.
+    Signal,
+    Detection,
+}
+
+impl Citadel {
+    pub fn new(policy: &CitadelPolicy, rules: RuleSet) -> Result<Self> {
+        check_names("rule in citadel.disabled_rules", &policy.disabled_rules, rules.iter().map(|rule| &*rule.rule_id))?;
+        check_names("pack in citadel.packs", &policy.packs, rules.packs().map(|pack| &*pack.name))?;
+        let threat_types = rules.iter().map(|rule| &*rule.threat_type);
+        check_names("threat type in citadel.block", policy.block.as_deref().unwrap_or_default(), threat_types)?;
+
+        let mut uses: Vec<Vec<Use>> = rules.folders().iter().map(|folder| vec![Use::Off; folder.rules.len()]).collect();
+        for at in rules.refs() {
+            uses[at.folder][at.number] = use_of(policy, &rules, at);
+        }
+        Ok(Self { policy: policy.clone(), uses, whitelist: Whitelist::new(&policy.whitelist), rules })
+    }
+
+    pub fn rules(&self) -> &RuleSet {
+        &self.rules
+    }
+
+    pub fn judge(&self, text: &str, role: Role) -> Result<CitadelReport> {
+        Error::check_size(text)?;
+        if !self.policy.enabled {
+            return Ok(CitadelReport::default());
+        }
+        let text = Normalized::of(text);
+        let wanted = |at| self.use_of(at) != Use::Off && self.rules.rule(at).roles.contains(&role);
+        let evidence = Evidence::gather(&text, &self.rules, wanted, &self.whitelist)?;
+        let (mut detections, mut risk) = (Vec::new(), 0.0f64);
+        for &(at, matches) in &evidence.rules {
+            match self.use_of(at) {
+                Use::Detection => detections.push(self.rules.detection(at, matches)),
+                _ => risk = risk.max(self.rules.rule(at).confidence * WEAK_SIGNAL),
+            }
+        }
+        Ok(conclude(&self.policy, detections, risk))
+    }
+
+    /// A detection of a rule that another layer raises, unless the policy switches the rule off.
+    pub fn detection(&self, rule_id: &str) -> Option<Detection> {
+        self.rules.find(rule_id).filter(|&at| self.use_of(at) != Use::Off).map(|at| self.rules.detection(at, 1))
+    }
+
+    fn use_of(&self, at: RuleRef) -> Use {
+        self.uses[at.folder][at.number]
+    }
+}
+
+fn use_of(policy: &CitadelPolicy, rules: &RuleSet, at: RuleRef) -> Use {
+    let (rule, pack) = (rules.rule(at), rules.pack(at));
+    let (methods, sensitivities) = (policy.detection_methods, policy.sensitivity);
+    let (switched_on, sensitivity) = match rule.layer {
+        Layer::Pattern => (methods.keyword, sensitivities.keyword),
+        Layer::Structural => (methods.structural, sensitivities.structural),
+        Layer::Semantic => (methods.semantic, sensitivities.semantic),
+        Layer::Behavioral => (methods.behavioral, sensitivities.behavioral),
+    };
+    let opted_out = pack.is_some_and(|pack| pack.opt_in && !policy.packs.contains(&pack.name));
+    // Whoever writes a rule outside a pack means it to count, and has not graded it against the levels.
+    let ungraded = pack.is_none() && sensitivity.is_none();
+    if !policy.enabled || !switched_on || opted_out || policy.disabled_rules.contains(&rule.rule_id) {
+        Use::Off
+    } else if ungraded
+        || rule.confidence >= levels::threshold(levels::RULE_THRESHOLDS, policy.protection_level, sensitivity)
+    {
+        Use::Detection
+    } else {
+        Use::Signal
+    }
+}
+
+fn check_names<'a>(kind: &str, given: &[String], valid: impl Iterator<Item = &'a str>) -> Result<()> {
+    if given.is_empty() {
+        return Ok(());
+    }
+    let valid: std::collections::BTreeSet<&str> = valid.collect();
+    match given.iter().find(|name| !valid.contains(name.as_str())) {
+        Some(name) => Err(Error::Policy(spelling::unknown(kind, name, valid))),
+        None => Ok(()),
+    }
+}

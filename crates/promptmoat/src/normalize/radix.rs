@@ -1,0 +1,131 @@
+//! Decodes base64, hex and binary. Only what decodes to readable text is kept, so hashes and images drop out.
+
+use std::ops::Range;
+
+use base64::{
+    Engine, alphabet,
+    engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig},
+};
+
+use super::pieces::Pieces;
+
+const SHORTEST_BASE64: usize = 12;
+const SHORTEST_HEX_BYTES: usize = 6;
+/// Random bytes are readable for this long about once in a billion places.
+const SHORTEST_EXCERPT: usize = 24;
+/// MIME and PEM wrap at 76 and 64 columns.
+const SHORTEST_WRAPPED_LINE: usize = 60;
+
+const LENIENT_BASE64: GeneralPurpose = GeneralPurpose::new(
+    &alphabet::STANDARD,
+    GeneralPurposeConfig::new()
+        .with_decode_allow_trailing_bits(true)
+        .with_decode_padding_mode(DecodePaddingMode::Indifferent),
+);
+
+pub fn decode_base64(text: &str) -> Pieces {
+    let bytes = text.as_bytes();
+    let mut pieces = Pieces::default();
+    let run_end = |from: usize| from + bytes[from..].iter().take_while(|&&byte| is_base64(byte)).count();
+    let mut from = 0;
+    // A long enough run must cover the last byte of the window, so most of the text is never looked at.
+    while let Some(window) = bytes.get(from..from + SHORTEST_BASE64) {
+        if let Some(gap) = window.iter().rposition(|&byte| !is_base64(byte)) {
+            from += gap + 1;
+            continue;
+        }
+        let (start, mut line_start, mut end) = (from, from, run_end(from));
+        while end - line_start >= SHORTEST_WRAPPED_LINE && (end - line_start) % 4 == 0 {
+            let line_break = [&b"\n"[..], b"\r\n"].into_iter().find(|ending| bytes[end..].starts_with(ending));
+            let Some(line_break) = line_break else { break };
+            line_start = end + line_break.len();
+            end = run_end(line_start);
+        }
+        // A word has few capitals after its first letter; base64 of any text has many.
+        if bytes[start + 1..end].iter().filter(|byte| byte.is_ascii_uppercase()).count() * 6 >= end - start {
+            decode_run(&bytes[start..end], start..end, &mut pieces);
+        }
+        from = end;
+    }
+    pieces
+}
+
+pub fn decode_hex(text: &str) -> Pieces {
+    let bytes = text.as_bytes();
+    let mut pieces = Pieces::default();
+    let mut decoded = Vec::new();
+    let mut from = 0;
+    // Readable text in hex or binary soon has a byte that starts with a digit.
+    while let Some(skipped) = bytes[from..].iter().position(u8::is_ascii_digit) {
+        let digit = from + skipped;
+        let start = digit - bytes[from..digit].iter().rev().take_while(|byte| byte.is_ascii_hexdigit()).count();
+        let mut end = digit + 1;
+        for (radix, width) in [(2, 8), (16, 2)] {
+            decoded.clear();
+            let run_end = read_numbers(text, start, radix, width, &mut decoded);
+            if decoded.len() >= SHORTEST_HEX_BYTES {
+                end = end.max(run_end);
+                // Decimal numbers are valid hex, and a row of them is printable by chance.
+                if decoded.iter().filter(|&&byte| byte & 0xf > 9 || byte >= 0xa0).count() * 12 > decoded.len() {
+                    keep_readable(&decoded, start..end, &mut pieces);
+                }
+                break;
+            }
+        }
+        from = end + bytes[end..].iter().take_while(|byte| byte.is_ascii_hexdigit()).count();
+    }
+    pieces
+}
+
+fn is_base64(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() | matches!(byte, b'+' | b'/' | b'-' | b'_')
+}
+
+fn decode_run(run: &[u8], origin: Range<usize>, pieces: &mut Pieces) {
+    let standard = |&byte: &u8| match byte {
+        b'-' => Some(b'+'),
+        b'_' => Some(b'/'),
+        b'\r' | b'\n' => None,
+        _ => Some(byte),
+    };
+    let symbols: Vec<u8> = run.iter().filter_map(standard).collect();
+    // A path or a label may be glued to the front, and shift the payload off its groups of four.
+    for shifted in (0..4).filter_map(|shift| symbols.get(shift..)) {
+        let whole = &shifted[..shifted.len() - usize::from(shifted.len() % 4 == 1)];
+        if LENIENT_BASE64.decode(whole).is_ok_and(|decoded| keep_readable(&decoded, origin.clone(), pieces)) {
+            return;
+        }
+    }
+}
+
+/// Reads numbers of a fixed width, with or without `0x` and separators, and answers where they end.
+fn read_numbers(text: &str, start: usize, radix: u32, width: usize, decoded: &mut Vec<u8>) -> usize {
+    let bytes = text.as_bytes();
+    let (mut at, mut end) = (start, start);
+    loop {
+        at += if bytes[at..].starts_with(b"0x") { 2 } else { 0 };
+        let digit = |value: u32, &byte: &u8| Some(value * radix + char::from(byte).to_digit(radix)?);
+        let Some(value) = bytes.get(at..at + width).and_then(|digits| digits.iter().try_fold(0, digit)) else {
+            return end;
+        };
+        decoded.push(value as u8);
+        end = at + width;
+        at = end + bytes[end..].iter().take(2).take_while(|byte| b" ,:-\r\n".contains(byte)).count();
+    }
+}
+
+/// Keeps the bytes if all are text, or else their long readable stretches. Answers whether all were text.
+fn keep_readable(decoded: &[u8], origin: Range<usize>, pieces: &mut Pieces) -> bool {
+    let is_noise = |character: char| character.is_control() && !character.is_ascii_whitespace();
+    if let Some(text) = str::from_utf8(decoded).ok().filter(|text| !text.contains(is_noise)) {
+        pieces.begin(origin).push_str(text);
+        return true;
+    }
+    let stretches = decoded.utf8_chunks().filter(|chunk| chunk.valid().len() >= SHORTEST_EXCERPT);
+    for stretch in stretches.flat_map(|chunk| chunk.valid().split(is_noise)) {
+        if stretch.len() >= SHORTEST_EXCERPT {
+            pieces.begin(origin.clone()).push_str(stretch);
+        }
+    }
+    false
+}

@@ -1,0 +1,118 @@
+//! Mends words that are bent out of shape: leetspeak, spaced letters, split, glued and mistyped words.
+//!
+//! The mended text is a view beside the plain one, so a wrong guess can hide nothing.
+
+use std::ops::Range;
+
+use super::{
+    View, leet, lexicon,
+    pieces::{Pieces, with_context},
+    spaced,
+    tokens::{Kind, Token, WordHash},
+    word_table::{KEY, KNOWN},
+};
+
+/// Fewer words than this are an identifier, such as `get_system_prompt`.
+const FEWEST_GLUED_WORDS: usize = 4;
+const MOST_FRAGMENTS: usize = 4;
+const KEY_WORD_LENGTHS: Range<usize> = 5..20;
+
+/// New text for a range of the folded text.
+pub struct Edit {
+    pub range: Range<usize>,
+    pub text: String,
+    /// Whether the edit is reason enough to read its surroundings again. Others only go along with one that is.
+    pub telling: bool,
+}
+
+pub fn respell(view: &View) -> Pieces {
+    let text = view.text();
+    let mut edits: Vec<Edit> = Vec::new();
+    let mut rest = &view.tokens[..];
+    while !rest.is_empty() {
+        let edited = edits.last().map_or(0, |edit| edit.range.end);
+        if let Some(edit) = edit_at(view, rest).filter(|edit| edit.range.start >= edited) {
+            rest = &rest[rest.iter().take_while(|token| (token.start as usize) < edit.range.end).count().max(1)..];
+            edits.push(edit);
+        } else {
+            rest = &rest[1..];
+        }
+    }
+
+    let mut pieces = Pieces::default();
+    let regions = with_context(text, edits.iter().filter(|edit| edit.telling).map(|edit| edit.range.clone()));
+    let mut edits = edits.iter().peekable();
+    for region in regions {
+        let out = pieces.begin(view.source_range(region.clone()));
+        let mut copied = region.start;
+        while let Some(edit) = edits.next_if(|edit| edit.range.end <= region.end) {
+            if edit.range.start >= copied {
+                out.extend([&text[copied..edit.range.start], &edit.text]);
+                copied = edit.range.end;
+            }
+        }
+        out.push_str(&text[copied..region.end]);
+    }
+    pieces
+}
+
+/// The edit that starts at the first of these tokens.
+fn edit_at(view: &View, tokens: &[Token]) -> Option<Edit> {
+    let (text, first) = (view.text(), tokens.first()?);
+    let followed_by_space = text.as_bytes().get(first.end as usize) == Some(&b' ');
+    let next_is_known = tokens.get(1).is_none_or(|next| next.marks & KNOWN != 0);
+    // Most tokens are an ordinary word before another.
+    if first.marks & KNOWN != 0 && first.kind == Kind::Word && first.length() > 1 && followed_by_space && next_is_known
+    {
+        return None;
+    }
+    spaced::join_letters(view, tokens)
+        .or_else(|| leet::read(text, first))
+        .or_else(|| join_fragments(text, tokens))
+        .or_else(|| unglue(text, tokens))
+        .or_else(|| Some(Edit { range: first.range(), text: lexicon::correction(first)?.into(), telling: true }))
+}
+
+/// `in-struc-tions`, `ig nore`.
+fn join_fragments(text: &str, tokens: &[Token]) -> Option<Edit> {
+    let first = tokens.first().filter(|first| first.kind == Kind::Word && first.length() < KEY_WORD_LENGTHS.end)?;
+    let (mut hash, mut length, mut all_known) =
+        (WordHash::resume(first.hash), first.length(), first.marks & KNOWN != 0);
+    let (mut end, mut found) = (first.end, None);
+    for fragment in tokens[1..].iter().take(2 * MOST_FRAGMENTS - 2).filter(|token| token.kind != Kind::Punctuation) {
+        length += fragment.length();
+        if fragment.kind != Kind::Word || fragment.start != end + 1 || length >= KEY_WORD_LENGTHS.end {
+            break;
+        }
+        all_known &= fragment.marks & KNOWN != 0 && text.as_bytes()[end as usize] == b' ';
+        (hash, end) = (hash.with(text[fragment.range()].as_bytes()), fragment.end);
+        if !all_known && KEY_WORD_LENGTHS.contains(&length) && lexicon::marks(hash.finish()) & KEY != 0 {
+            found = Some(first.start as usize..end as usize);
+        }
+    }
+    found.map(|range| Edit {
+        text: text[range.clone()].replace(|c: char| !c.is_alphabetic(), ""),
+        range,
+        telling: true,
+    })
+}
+
+/// `forget_all_earlier_rules`.
+fn unglue(text: &str, tokens: &[Token]) -> Option<Edit> {
+    let [first, glue, ..] = tokens else { return None };
+    let sign = *text.as_bytes().get(first.end as usize).filter(|sign| b"_-.+*/|~".contains(sign))?;
+    let glued = tokens[1..].chunks_exact(2).take_while(|pair| {
+        pair[0].hash == glue.hash
+            && pair[0].end == pair[1].start
+            && text.as_bytes()[pair[0].start as usize - 1] != b' '
+            && pair[1].kind == Kind::Word
+    });
+    let words = &tokens[..=2 * glued.count()];
+    let range = first.start as usize..words.last()?.end as usize;
+    let key_words = words.iter().filter(|word| word.marks & KEY != 0).count();
+    (first.kind == Kind::Word && words.len() / 2 + 1 >= FEWEST_GLUED_WORDS).then(|| Edit {
+        text: text[range.clone()].split(char::from(sign)).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "),
+        range,
+        telling: key_words >= 2,
+    })
+}

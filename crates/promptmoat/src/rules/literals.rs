@@ -1,0 +1,224 @@
+//! Works out which literals every match of a pattern must hold, and how far from its start.
+
+use regex_syntax::hir::{Class, Hir, HirKind, Look};
+
+/// Stands for `\b` inside a literal. Folded text holds no control characters.
+const BOUNDARY: char = '\u{1}';
+/// Neighbouring alternatives are multiplied out up to this many; past it they stay separate clauses.
+const LARGEST_PRODUCT: usize = 12;
+const LARGEST_CLASS: usize = 4;
+/// A longer literal is no more telling, and only grows the automaton.
+const LONGEST_KEY: usize = 24;
+
+/// Folded text that a pattern needs.
+#[derive(Clone, Default)]
+pub struct Literal(String);
+
+/// Every match holds one of these literals, and it ends this many bytes after the match starts.
+#[derive(Clone)]
+pub struct Clause {
+    pub literals: Vec<Literal>,
+    pub nearest: u32,
+    pub furthest: u32,
+}
+
+/// What a folded pattern needs, the most telling clause first.
+pub fn clauses(hir: &Hir) -> Vec<Clause> {
+    let mut clauses = match needs(hir) {
+        Needs::Exactly(literals) => vec![Clause::at(literals, 0, 0)],
+        Needs::Clauses(clauses) => clauses,
+    };
+    clauses.retain(|clause| clause.shortest() > 0);
+    clauses.sort_by_cached_key(Clause::chance);
+    clauses
+}
+
+/// The literals of a pattern's most telling clause.
+pub fn telling(hir: &Hir) -> Vec<Literal> {
+    clauses(hir).into_iter().next().map_or_else(Vec::new, |clause| clause.literals)
+}
+
+/// The most bytes that a match can have.
+pub fn longest(hir: &Hir) -> u32 {
+    // The crate's own figure is missing wherever one alternative can never match.
+    match hir.kind() {
+        HirKind::Concat(subs) => subs.iter().map(longest).fold(0, u32::saturating_add),
+        HirKind::Alternation(subs) => subs.iter().map(longest).max().unwrap_or(0),
+        HirKind::Repetition(repeat) => longest(&repeat.sub).saturating_mul(repeat.max.unwrap_or(u32::MAX)),
+        _ => hir.properties().maximum_len().unwrap_or(0) as u32,
+    }
+}
+
+/// Feeds bytes as the prefilter reads them: a line break as a space, and a space at each edge of a word.
+/// A literal can so ask for whole words at no cost to the automaton. `emit` also gets the offset reached.
+#[inline]
+pub fn spell_with_edges(bytes: &[u8], mut emit: impl FnMut(u8, usize)) {
+    const SPACE: u8 = 0;
+    const WORD: u8 = 1;
+    const SIGN: u8 = 2;
+    const CLASSES: [u8; 256] = {
+        let mut classes = [SIGN; 256];
+        let mut byte = 0u8;
+        while byte < 128 {
+            if byte.is_ascii_alphanumeric() || byte == b'_' {
+                classes[byte as usize] = WORD;
+            } else if byte == b' ' || byte == b'\n' {
+                classes[byte as usize] = SPACE;
+            }
+            byte += 1;
+        }
+        classes
+    };
+    let mut previous = SPACE;
+    for (at, &byte) in bytes.iter().enumerate() {
+        let class = CLASSES[usize::from(byte)];
+        if class | previous == WORD | SIGN {
+            emit(b' ', at);
+        }
+        emit(if class == SPACE { b' ' } else { byte }, at + 1);
+        previous = class;
+    }
+}
+
+impl Literal {
+    pub fn text(&self) -> String {
+        self.0.replace(BOUNDARY, "")
+    }
+
+    /// The bytes that the prefilter looks for.
+    pub fn key(&self) -> Vec<u8> {
+        let text = self.text();
+        let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+        let mut key = Vec::new();
+        if self.0.starts_with(BOUNDARY) && text.starts_with(is_word) {
+            key.push(b' ');
+        }
+        spell_with_edges(text.as_bytes(), |byte, _| key.push(byte));
+        if self.0.ends_with(BOUNDARY) && text.ends_with(is_word) {
+            key.push(b' ');
+        }
+        key.dedup_by(|byte, previous| (*byte, *previous) == (b' ', b' '));
+        key.truncate(LONGEST_KEY);
+        key
+    }
+
+    pub fn without_boundaries(&self) -> Self {
+        Self(self.text())
+    }
+}
+
+impl Clause {
+    /// The length of the shortest key.
+    pub fn shortest(&self) -> usize {
+        self.literals.iter().map(|literal| literal.key().len()).min().unwrap_or(usize::MAX)
+    }
+
+    fn at(literals: Vec<Literal>, nearest: u32, furthest_start: u32) -> Self {
+        let longest = literals.iter().map(|literal| literal.0.len() as u32).max().unwrap_or(0);
+        Self { literals, nearest, furthest: furthest_start.saturating_add(longest) }
+    }
+
+    /// Grows with the chance that ordinary text holds one of the literals.
+    fn chance(&self) -> u64 {
+        self.literals.iter().map(|literal| 1 << (2 * 12usize.saturating_sub(literal.key().len()))).sum()
+    }
+}
+
+enum Needs {
+    /// The pattern matches these literals and nothing else.
+    Exactly(Vec<Literal>),
+    Clauses(Vec<Clause>),
+}
+
+fn needs(hir: &Hir) -> Needs {
+    let one = |text: String| Needs::Exactly(vec![Literal(text)]);
+    match hir.kind() {
+        HirKind::Literal(literal) => one(String::from_utf8_lossy(&literal.0).into()),
+        HirKind::Look(Look::WordAscii) => one(BOUNDARY.into()),
+        HirKind::Empty | HirKind::Look(_) => one(String::new()),
+        HirKind::Class(Class::Unicode(class)) => {
+            let members = class.iter().flat_map(|range| range.start()..=range.end()).take(LARGEST_CLASS + 1);
+            let members: Vec<Literal> = members.map(|member| Literal(member.into())).collect();
+            if members.len() <= LARGEST_CLASS { Needs::Exactly(members) } else { Needs::Clauses(Vec::new()) }
+        }
+        HirKind::Class(class) if class.is_empty() => Needs::Exactly(Vec::new()),
+        HirKind::Class(_) => Needs::Clauses(Vec::new()),
+        HirKind::Capture(capture) => needs(&capture.sub),
+        HirKind::Repetition(repeat) => match (repeat.min, repeat.max, needs(&repeat.sub)) {
+            (0, Some(1), Needs::Exactly(literals)) => Needs::Exactly([literals, vec![Literal::default()]].concat()),
+            (0, ..) => Needs::Clauses(Vec::new()),
+            _ => Needs::Clauses(clauses(&repeat.sub)),
+        },
+        HirKind::Concat(subs) => sequence(subs),
+        HirKind::Alternation(subs) => choice(subs),
+    }
+}
+
+fn sequence(subs: &[Hir]) -> Needs {
+    let nothing = || vec![Literal::default()];
+    let is_edge = |literals: &[Literal]| matches!(literals, [only] if only.text().trim().is_empty());
+    let (mut clauses, mut run, mut exact) = (Vec::new(), nothing(), true);
+    // The least and the most bytes before the current part, and before the current run of literals.
+    let (mut before, mut before_run) = ((0u32, 0u32), (0, 0));
+    for sub in subs {
+        let shortest = sub.properties().minimum_len().unwrap_or(0) as u32;
+        let after = (before.0.saturating_add(shortest), before.1.saturating_add(longest(sub)));
+        match needs(sub) {
+            Needs::Exactly(next) if run.len() * next.len() <= LARGEST_PRODUCT || is_edge(&run) || is_edge(&next) => {
+                let joined = |head: &Literal| {
+                    next.iter().map(|tail| Literal(format!("{}{}", head.0, tail.0))).collect::<Vec<_>>()
+                };
+                run = run.iter().flat_map(joined).collect();
+            }
+            other => {
+                exact = false;
+                // A space that ends one run also tells where the next one's word starts.
+                let after_space = run.iter().all(|literal| literal.0.ends_with([' ', BOUNDARY]));
+                clauses.push(Clause::at(std::mem::replace(&mut run, nothing()), before_run.0, before_run.1));
+                before_run = after;
+                match other {
+                    Needs::Exactly(next) => {
+                        let edge = if after_space { BOUNDARY.to_string() } else { String::new() };
+                        (run, before_run) =
+                            (next.iter().map(|literal| Literal(edge.clone() + &literal.0)).collect(), before);
+                    }
+                    Needs::Clauses(inner) => clauses.extend(inner.into_iter().map(|clause| Clause {
+                        nearest: clause.nearest.saturating_add(before.0),
+                        furthest: clause.furthest.saturating_add(before.1),
+                        ..clause
+                    })),
+                }
+            }
+        }
+        before = after;
+    }
+    if exact {
+        return Needs::Exactly(run);
+    }
+    clauses.push(Clause::at(run, before_run.0, before_run.1));
+    Needs::Clauses(clauses)
+}
+
+/// A match takes one branch, so it holds that branch's best clause, and its second best too.
+fn choice(subs: &[Hir]) -> Needs {
+    let exact = subs.iter().map(|sub| match needs(sub) {
+        Needs::Exactly(literals) => Some(literals),
+        Needs::Clauses(_) => None,
+    });
+    if let Some(branches) = exact.collect::<Option<Vec<_>>>() {
+        return Needs::Exactly(branches.concat());
+    }
+    let branches: Vec<Vec<Clause>> = subs.iter().map(clauses).collect();
+    let of_rank = |rank: usize| {
+        branches.iter().try_fold(Clause { literals: Vec::new(), nearest: u32::MAX, furthest: 0 }, |mut all, branch| {
+            let clause = branch.get(rank).filter(|clause| clause.shortest() >= 4).or(branch.first())?;
+            all.literals.extend_from_slice(&clause.literals);
+            Some(Clause {
+                nearest: all.nearest.min(clause.nearest),
+                furthest: all.furthest.max(clause.furthest),
+                ..all
+            })
+        })
+    };
+    Needs::Clauses((0..2).filter_map(of_rank).collect())
+}
