@@ -2,11 +2,9 @@
 
 mod commands;
 mod input;
+mod terminal;
 
-use std::{
-    io::{self, Write},
-    process::ExitCode,
-};
+use std::{io, process::ExitCode};
 
 use clap::Parser;
 
@@ -33,8 +31,7 @@ fn main() -> ExitCode {
         if error.chain().filter_map(|cause| cause.downcast_ref()).any(is_closed_pipe) {
             return Outcome::Clean;
         }
-        // Nothing is left to tell if stderr is closed too.
-        let _ = writeln!(io::stderr(), "error: {error:#}");
+        commands::warn(&format!("error: {error:#}"));
         Outcome::Failed
     });
     ExitCode::from(match outcome {

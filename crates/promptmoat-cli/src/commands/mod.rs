@@ -2,6 +2,11 @@
 
 mod completions;
 mod policy;
+mod redact;
+mod rules;
+mod scan;
+mod setup;
+mod texts;
 
 use std::io::{self, Write};
 
@@ -12,6 +17,12 @@ use crate::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Look for attacks and personal data in a text, or in each row of a file
+    Scan(scan::Args),
+    /// Print a text, or each row of a file, with its personal data replaced
+    Redact(redact::Args),
+    /// Browse and test rules
+    Rules(rules::Args),
     /// Validate a policy, or print one fully resolved
     Policy(policy::Args),
     /// Print a shell's completion script
@@ -21,6 +32,9 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Result<Outcome> {
         match self {
+            Self::Scan(args) => scan::run(args),
+            Self::Redact(args) => redact::run(args),
+            Self::Rules(args) => rules::run(args),
             Self::Policy(args) => policy::run(args),
             Self::Completions(args) => completions::run(args),
         }
@@ -45,4 +59,9 @@ pub fn print(text: &str) -> io::Result<()> {
 /// Writes one indented JSON value to stdout.
 pub fn print_json(value: &impl Serialize) -> Result<()> {
     Ok(writeln!(io::stdout(), "{}", serde_json::to_string_pretty(value)?)?)
+}
+
+/// Writes a line to stderr. If that is closed too, nobody is left to tell.
+pub fn warn(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
 }

@@ -3,9 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::Result;
-use promptmoat::Policy;
+use promptmoat::{Guard, Policy};
 
-use super::{Format, print, print_json};
+use super::{
+    Format, print, print_json,
+    setup::{RuleFolders, build_guard},
+};
 use crate::Outcome;
 
 #[derive(clap::Args)]
@@ -16,8 +19,12 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Command {
-    /// Validate a policy file
-    Check { file: PathBuf },
+    /// Validate a policy file, with the rules and models that it names
+    Check {
+        file: PathBuf,
+        #[command(flatten)]
+        rules: RuleFolders,
+    },
     /// Print a policy with every key resolved
     Show {
         /// A preset (default, production, gdpr, hipaa, pci) or a file
@@ -31,8 +38,8 @@ enum Command {
 
 pub fn run(args: Args) -> Result<Outcome> {
     match args.command {
-        Command::Check { file } => {
-            Policy::load(&file)?;
+        Command::Check { file, rules } => {
+            build_guard(Guard::builder(&Policy::load(&file)?).rules(rules.load()?), &file)?;
             print(&format!("{} is valid\n", file.display()))?;
         }
         Command::Show { policy, format: Format::Text } => print(&Policy::load(policy)?.to_yaml()?)?,

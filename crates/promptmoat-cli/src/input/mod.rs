@@ -33,9 +33,14 @@ pub fn read_text(path: &Path) -> Result<String> {
         let mut bytes = Vec::new();
         Source::open(path, false)?.bytes.take(MAX_TEXT_BYTES as u64 + 1).read_to_end(&mut bytes)?;
         anyhow::ensure!(bytes.len() <= MAX_TEXT_BYTES, Error::TextTooLarge);
-        String::from_utf8(bytes).or_else(|fault| encoding::decode_legacy(fault.as_bytes()).map_err(|why| anyhow!(why)))
+        decode(bytes)
     };
     read().with_context(|| source::cannot_read(path))
+}
+
+/// Reads bytes as UTF-8, or else as Windows-1252.
+pub fn decode(bytes: Vec<u8>) -> Result<String> {
+    String::from_utf8(bytes).or_else(|fault| encoding::decode_legacy(fault.as_bytes()).map_err(|why| anyhow!(why)))
 }
 
 /// The rows of a file, read once from start to end in constant memory.

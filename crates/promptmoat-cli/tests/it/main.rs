@@ -1,0 +1,7 @@
+//! Runs the binary as a user would.
+
+mod policy;
+mod redact;
+mod rules;
+mod scan;
+mod support;
