@@ -1,1 +1,4 @@
 //! The gateway, scan API, portal and storage behind `promptmoat serve`.
+
+#[doc(hidden)]
+pub mod wire;

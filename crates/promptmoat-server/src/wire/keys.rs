@@ -1,0 +1,154 @@
+//! What the providers' key and type names say about the values under them.
+//!
+//! A name that is not listed here holds text, so a field that a provider adds is scanned from its first day.
+
+use std::borrow::Cow;
+
+/// What stands under a key.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Key {
+    /// Text, or the parts of one. The key says nothing of what the text is about.
+    Prose,
+    /// What a tool gave back.
+    Result,
+    Reasoning,
+    /// JSON of the user's own design, where a key is a label and a number may be personal data.
+    Data,
+    /// A name, an id or an opaque token that must arrive unchanged. It is text after all if it does not look like one.
+    Identifier,
+    Tools,
+    Schema,
+    /// The tokens of a neighbouring text.
+    Spelling,
+    /// Text whose key may tell what it is.
+    Other,
+}
+
+pub(super) fn classify(key: &str) -> Key {
+    match key {
+        "content" | "text" | "refusal" | "transcript" | "summary" | "delta" | "prompt" | "suffix" | "system"
+        | "instructions" | "description" | "data" | "output_text" => Key::Prose,
+        "output" | "outputs" | "result" | "results" | "stdout" | "stderr" | "error" | "documents" | "cited_text" => {
+            Key::Result
+        }
+        "reasoning" | "reasoning_content" | "reasoning_details" | "thinking" | "thinking_blocks" => Key::Reasoning,
+        "arguments" | "input" | "input_examples" | "metadata" | "attributes" | "env" => Key::Data,
+        "tools" | "functions" | "tool" | "mcp_servers" => Key::Tools,
+        "parameters" | "schema" | "input_schema" | "output_schema" => Key::Schema,
+        "logprobs" | "token_ids" => Key::Spelling,
+        "type"
+        | "role"
+        | "name"
+        | "namespace"
+        | "model"
+        | "object"
+        | "status"
+        | "phase"
+        | "id"
+        | "call_id"
+        | "item_id"
+        | "tool_call_id"
+        | "tool_use_id"
+        | "tool_id"
+        | "caller_id"
+        | "approval_request_id"
+        | "file_id"
+        | "file_ids"
+        | "video_id"
+        | "container"
+        | "container_id"
+        | "conversation"
+        | "previous_response_id"
+        | "previous_message_id"
+        | "vector_store_ids"
+        | "skill_id"
+        | "request_id"
+        | "workspace_id"
+        | "user_profile_id"
+        | "created_by"
+        | "version"
+        | "server_label"
+        | "server_name"
+        | "tool_name"
+        | "toolset_name"
+        | "tool_choice"
+        | "finish_reason"
+        | "stop_reason"
+        | "service_tier"
+        | "obfuscation"
+        | "media_type"
+        | "format"
+        | "encoding_format"
+        | "detail"
+        | "effort"
+        | "reasoning_effort"
+        | "verbosity"
+        | "truncation"
+        | "include"
+        | "modalities"
+        | "voice"
+        | "ttl"
+        | "expires_at"
+        | "fingerprint"
+        | "system_fingerprint"
+        | "signature"
+        | "thought_signature"
+        | "fallback_credit_token" => Key::Identifier,
+        _ if key.starts_with("encrypted_") => Key::Identifier,
+        _ => Key::Other,
+    }
+}
+
+/// Whether a key of a tool's definition holds an address or a credential with which the provider reaches the tool.
+pub(super) fn is_connection(key: &str) -> bool {
+    matches!(key, "authorization" | "authorization_token" | "headers" | "server_url" | "url" | "domain_secrets")
+}
+
+/// The kind of unscannable content that a type or a key names.
+pub(super) fn media(name: &str) -> Option<&'static str> {
+    Some(match name {
+        "image"
+        | "images"
+        | "image_url"
+        | "input_image"
+        | "computer_screenshot"
+        | "image_generation_call"
+        | "partial_image_b64" => "image",
+        "audio" | "audio_url" | "input_audio" | "output_audio" | "response.audio.delta" => "audio",
+        "video" | "video_url" | "input_video" | "input_video_reference" => "video",
+        "file" | "input_file" | "file_data" | "container_upload" => "file",
+        _ => return None,
+    })
+}
+
+/// Whether a key of some media holds its bytes, or says where they are.
+pub(super) fn is_payload(key: &str) -> bool {
+    matches!(key, "data" | "url" | "result" | "delta" | "file_url" | "file_id" | "video_id") || media(key).is_some()
+}
+
+/// Whether a type of block or item holds something that the model reads, but that the user did not write.
+pub(super) fn is_tool_output(kind: &str) -> bool {
+    matches!(kind, "document" | "browser_state" | "mcp_list_tools" | "mcp_tool_listing")
+        || kind.ends_with("_result")
+        || kind.ends_with("_output")
+}
+
+/// A key as a lenient parser reads it. Go's, which Ollama uses, takes `Role` and `meſſages` for the usual names.
+pub(super) fn fold(key: &str) -> Cow<'_, str> {
+    if key.bytes().all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase()) {
+        Cow::Borrowed(key)
+    } else {
+        Cow::Owned(key.to_uppercase().to_lowercase())
+    }
+}
+
+pub(super) fn is_identifier(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-.:/+=".contains(&byte))
+}
+
+/// Whether a key is a programmer's name, too short and too poor in digits to hold a value or an instruction.
+pub(super) fn is_plain_name(key: &str) -> bool {
+    key.len() <= 40
+        && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-$".contains(&byte))
+        && key.bytes().filter(u8::is_ascii_digit).count() <= 3
+}

@@ -1,0 +1,150 @@
+//! Guards a request on its way to the provider.
+
+use std::{borrow::Cow, fmt, mem};
+
+use promptmoat::{Action, CitadelReport, Direction, Guard, Role, Vault};
+
+use super::{
+    Api, Malformed, ReplyContext, Verdicts, escape,
+    fields::{Age, Field, Fields, Passage, Voice},
+    json::{self, Edits, Node, Value},
+    leak::Fingerprint,
+    reply::never_blocking,
+    scanner::{Rewrite, Scanner, readable},
+    verdicts::merge_reports,
+};
+
+/// What the model reads in place of an old message that the policy blocks.
+pub(super) const NOTICE: &str = "This message was removed by the security policy.";
+
+const MAX_NAME_BYTES: usize = 256;
+
+/// Gives Citadel's verdict on a text: [`Guard::judge`], or a cache in front of it. Messages come to it oldest first.
+pub type Judge<'a> = dyn FnMut(&str, Role) -> promptmoat::Result<CitadelReport> + 'a;
+
+/// A request after the guards.
+pub struct GuardedRequest {
+    /// What to send upstream, or `None` if that is the client's own bytes.
+    pub body: Option<Vec<u8>>,
+    pub verdicts: Verdicts,
+    pub model: Option<String>,
+    /// The provider's field for the end user, unredacted.
+    pub end_user: Option<String>,
+    /// The id of a conversation that the provider keeps.
+    pub conversation: Option<String>,
+    pub stream: bool,
+    pub reply: ReplyContext,
+}
+
+/// Judges and redacts every text of a request.
+pub fn guard_request(api: Api, body: &[u8], guard: &Guard, judge: &mut Judge<'_>) -> Result<GuardedRequest, Malformed> {
+    let source = json::text(body)?;
+    let root = json::parse_object(source, json::MAX_REQUEST_VALUES)?;
+    let fields = Fields::of_request(api, &root)?;
+    let mut pass = Pass {
+        scanner: Scanner::new(guard.clone(), Direction::Input, Vault::default()),
+        rewrite: Rewrite::default(),
+        system_prompt: Vec::new(),
+    };
+    for passage in fields.passages.iter().filter(|passage| !passage.fields.is_empty()) {
+        pass.guard_passage(passage, judge);
+    }
+    pass.rewrite.hide_spellings(&fields);
+
+    let name = |node: Option<&Node<'_>>| {
+        let name = node?.as_str().filter(|name| !name.is_empty())?;
+        Some(name[..name.floor_char_boundary(MAX_NAME_BYTES)].to_owned())
+    };
+    let anthropic_user = root.get("metadata").filter(|_| api.is_anthropic()).and_then(|data| data.get("user_id"));
+    let Scanner { guard, vault, verdicts, .. } = pass.scanner;
+    let can_leak = guard.policy().citadel.enabled && api != Api::CountTokens;
+    let system_prompt = Fingerprint::new(if can_leak { &pass.system_prompt } else { &[] });
+    Ok(GuardedRequest {
+        body: pass.rewrite.edits.apply(source).map(String::into_bytes),
+        model: name(root.get("model")),
+        end_user: [root.get("safety_identifier"), root.get("user"), anthropic_user].into_iter().find_map(name),
+        conversation: name(root.get("conversation").map(|conversation| conversation.get("id").unwrap_or(conversation))),
+        stream: root.get("stream").is_some_and(|stream| stream.raw == "true"),
+        verdicts: Verdicts { unscannable: fields.unscannable.clone(), ..verdicts },
+        reply: ReplyContext::new(api, guard, vault, system_prompt),
+    })
+}
+
+impl fmt::Debug for GuardedRequest {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("GuardedRequest").field("verdicts", &self.verdicts).finish_non_exhaustive()
+    }
+}
+
+struct Pass<'a> {
+    scanner: Scanner,
+    rewrite: Rewrite,
+    /// As the model will read it.
+    system_prompt: Vec<Cow<'a, str>>,
+}
+
+impl<'a> Pass<'a> {
+    fn guard_passage(&mut self, passage: &Passage<'a>, judge: &mut Judge<'_>) {
+        let texts = passage.voice.role().map(|_| readable(&passage.fields)).unwrap_or_default();
+        let mut citadel = CitadelReport::default();
+        for (text, role) in texts.iter().zip(passage.voice.role().into_iter().cycle()) {
+            if let Some(report) = self.scanner.finished(judge(text, role)) {
+                merge_reports(&mut citadel, &report);
+            }
+        }
+        if passage.voice == Voice::Reasoning {
+            citadel = never_blocking(citadel);
+        }
+        let mut privacy = self.redact(passage);
+
+        // A client sends its history again with each turn, so blocking for an old message would end the conversation.
+        let is_replaced = passage.age != Age::Newest && citadel.action().max(privacy) == Action::Block;
+        let verdicts = &mut self.scanner.verdicts;
+        if is_replaced {
+            let (signed, unsigned) = passage.fields.iter().partition::<Vec<&Field<'_>>, _>(|field| field.is_signed);
+            unsigned.iter().for_each(|field| replace_by_notice(field.node, &mut self.rewrite.edits));
+            verdicts.replaced_messages += usize::from(!unsigned.is_empty());
+            privacy = privacy.min(if signed.is_empty() { Action::Redact } else { Action::Flag });
+        }
+        verdicts.privacy_action = verdicts.privacy_action.max(privacy);
+        let is_old = is_replaced || passage.age == Age::Answered;
+        merge_reports(if is_old { &mut verdicts.history } else { &mut verdicts.citadel }, &citadel);
+    }
+
+    /// Returns Privacy Guard's action on this passage alone.
+    fn redact(&mut self, passage: &Passage<'a>) -> Action {
+        let so_far = mem::take(&mut self.scanner.verdicts.privacy_action);
+        for field in &passage.fields {
+            let cleaned = self.scanner.field(field, &mut self.rewrite);
+            if passage.voice == Voice::System {
+                self.system_prompt.push(cleaned.map_or(Cow::Borrowed(field.text()), Cow::Owned));
+            }
+        }
+        mem::replace(&mut self.scanner.verdicts.privacy_action, so_far)
+    }
+}
+
+impl Voice {
+    /// The role in which Citadel judges the text, if it does.
+    pub(super) fn role(self) -> Option<Role> {
+        match self {
+            Self::Setting | Self::System => None,
+            Self::User => Some(Role::User),
+            Self::Tool => Some(Role::Tool),
+            Self::Assistant | Self::Reasoning => Some(Role::Assistant),
+        }
+    }
+}
+
+/// Keeps the field's shape, since a provider refuses tool arguments that are not a JSON object.
+fn replace_by_notice(node: &Node<'_>, edits: &mut Edits) {
+    let notice = escape::quote(NOTICE);
+    let object = format!("{{\"notice\":{notice}}}");
+    let json = match &node.value {
+        Value::Object(_) => object,
+        Value::Array(_) => "[]".to_owned(),
+        Value::String(text) if text.trim_ascii_start().starts_with('{') => escape::quote(&object),
+        _ => notice,
+    };
+    edits.replace(node, json);
+}
