@@ -71,7 +71,15 @@ impl Scanner {
             let entry = if token.shape.is_word() { vocabulary.get(token.hash) } else { Entry::default() };
             let placeholder_end = placeholders.end_of(&window, start);
             let follows_value = self.hidden_end.is_some_and(|end| self.at - end <= 1);
-            let site = Site { window: &window, token: &token, entry, context: &self.context, types, follows_value };
+            let site = Site {
+                window: &window,
+                token: &token,
+                entry,
+                context: &self.context,
+                types,
+                placeholders,
+                follows_value,
+            };
             let found = if placeholder_end.is_none() { recognize(&site) } else { None };
             if window.is_starved() {
                 return;

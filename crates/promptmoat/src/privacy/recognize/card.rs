@@ -34,7 +34,11 @@ fn expiry(site: &Site) -> Option<Match> {
     let end = window.digits(second_start, 5);
     let second: Option<u32> = window.slice(second_start..end).parse().ok().filter(|_| is_joined || is_of_card);
     let is_pair = match (first, second) {
-        (1..=12, Some(10..=99 | 2000..=2099)) => is_of_card || !is_numeric || window.byte(mark) != b'.',
+        // Without a label, "1 / 10" is a fraction.
+        (1..=12, Some(10..=99 | 2000..=2099)) if !is_labelled => {
+            token.end - token.start == 2 || context.previous.is_some()
+        }
+        (1..=12, Some(10..=99 | 2000..=2099)) => is_of_card || window.byte(mark) != b'.',
         (2000..=2099, Some(1..=12)) => is_of_card,
         _ => false,
     };

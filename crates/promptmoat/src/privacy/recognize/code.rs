@@ -176,7 +176,7 @@ impl Code {
         found.max_by_key(|found| found.percent)
     }
 
-    /// Whether these groups are just some of a longer row of numbers, or an amount with spaces between its thousands.
+    /// Whether these groups are just some of a longer row of numbers, an amount, or a subtraction.
     fn is_among_numbers(&self, site: &Site, cut: &Cut) -> bool {
         let Site { window, token, .. } = site;
         let is_short_and_spaced =
@@ -190,7 +190,7 @@ impl Code {
                 && cut.last_length == 3
                 && (self.written[..cut.written].ends_with(b"000") || self.written[3] == b'.')
         };
-        is_short_and_spaced && (follows_number || is_followed()) || is_amount()
+        is_short_and_spaced && (follows_number || is_followed()) || is_amount() || window.byte(cut.end) == b'='
     }
 
     fn labelled(&self, site: &Site, row: &Labelled, formatted: Option<Match>) -> Option<Match> {
@@ -199,13 +199,16 @@ impl Code {
         if !site.token.shape.has_digit() || site.token.shape == Shape::Code {
             let letters = self.written.iter().take_while(|byte| byte.is_ascii_uppercase()).count();
             let prefix = site.text().get(..letters).filter(|prefix| prefix.as_bytes() == &self.written[..letters]);
-            if first.digits >= 5 + usize::from(letters < 3)
-                && prefix.is_some_and(|prefix| is_listed(prefix, row.prefixes))
-            {
+            let is_telling =
+                if letters < 3 { first.digits >= 6 && !site.context.is_impersonal() } else { first.digits >= 5 };
+            if is_telling && prefix.is_some_and(|prefix| is_listed(prefix, row.prefixes)) {
                 return Some(found(first, 88));
             }
         }
-        let evidence = site.context.evidence_of(row.kind);
+        // "Move the medical records to Q4 2023" does not say what the records' number is.
+        let is_aside = site.context.linked && !site.context.stated && !site.context.assigned;
+        let evidence =
+            site.context.evidence_of(row.kind).min(if is_aside { Evidence::Beside } else { Evidence::Labelled });
         let (min_digits, lengths) = match evidence {
             Evidence::None => return None,
             Evidence::Labelled => &row.loose,

@@ -65,8 +65,8 @@ pub const FORMATS: &[Format] = &[
     format(Ssn, "999-99-9999", checksum::ssn_parts, Needs::Valid),
     format(Ssn, "999_99_9999", checksum::ssn, Needs::ValidOrRecord),
     // United Kingdom: National Insurance and NHS numbers, and the driving licence.
-    format(NationalId, "AA999999A AA_999999_A", checksum::uk_nino, Needs::ValidOrRecord),
-    format(NationalId, "AA_99_99_99_A", checksum::uk_nino, Needs::Nothing),
+    format(NationalId, "AA999999A", checksum::uk_nino, Needs::ValidOrRecord),
+    format(NationalId, "AA_99_99_99_A AA_999999_A", checksum::uk_nino, Needs::Nothing),
     format(MedicalRecordNumber, "999_999_9999 9999999999", checksum::uk_nhs, Needs::Label),
     format(DriversLicense, "AXXXX999999AX9AA AXXXX_999999_AX9AA", checksum::none, Needs::Nothing),
     // Canada: the Social Insurance Number.

@@ -25,7 +25,7 @@ fn v4(site: &Site) -> Option<usize> {
     let continues_number = window.before(token.start) == b'.'
         && window.before(token.start - 1).is_ascii_alphanumeric()
         && !site.follows_value;
-    if token.shape != Shape::Digits || !is_separator || continues_number || context.is_impersonal() {
+    if token.shape != Shape::Digits || !is_separator || continues_number {
         return None;
     }
     let (mut octets, mut end) = ([0u8; 4], token.start);
@@ -36,9 +36,10 @@ fn v4(site: &Site) -> Option<usize> {
     }
     let runs_on =
         window.byte(end).is_ascii_alphanumeric() || window.byte(end) == b'.' && window.byte(end + 1).is_ascii_digit();
-    let is_pinned_version = window.slice(0..token.start).ends_with("==");
+    let is_version = (context.is_impersonal() || window.slice(0..token.start).ends_with("=="))
+        && octets.iter().filter(|&&octet| octet > 40).count() < 3;
     // A netmask, and the address that means "any", are no one's.
-    (!runs_on && !is_pinned_version && octets != [0; 4] && octets[..2] != [255; 2]).then_some(end)
+    (!runs_on && !is_version && octets != [0; 4] && octets[..2] != [255; 2]).then_some(end)
 }
 
 fn v6(site: &Site) -> Option<usize> {

@@ -18,6 +18,7 @@ mod secret;
 use super::{
     PiiType,
     context::{Context, Evidence},
+    placeholder::Placeholders,
     token::{Shape, Token},
     types::TypeSet,
     vocabulary::{Entry, VOCABULARY},
@@ -32,6 +33,7 @@ pub struct Site<'a> {
     pub entry: Entry,
     pub context: &'a Context,
     pub types: TypeSet,
+    pub placeholders: &'a Placeholders,
     /// Whether a finding or a placeholder ends at most one byte before the token.
     pub follows_value: bool,
 }

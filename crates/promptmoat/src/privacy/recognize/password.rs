@@ -26,7 +26,8 @@ pub fn find(site: &Site) -> Option<Match> {
     }
     let (end, percent) =
         in_url(site).map(|end| (end, 95)).or_else(|| Some((pin(site).or_else(|| labelled(site))?, 80)))?;
-    Some(Match { kind: Secret, end, percent })
+    let holds_placeholder = (site.token.start..end).any(|at| site.placeholders.end_of(site.window, at).is_some());
+    (!holds_placeholder).then_some(Match { kind: Secret, end, percent })
 }
 
 /// The password and host of `postgres://ana:password@host` would pass for an email address, so it takes in both.
@@ -60,7 +61,9 @@ fn labelled(site: &Site) -> Option<usize> {
     let (start, before, first) = (token.start, window.before(token.start), window.byte(token.start));
     let is_given = evidence > Evidence::Near && (context.assigned || context.stated);
     let is_field = context.at_field_start && evidence == Evidence::Labelled;
-    let begins_value = matches!(before, 0 | b' ' | b'\t' | b'\n' | b'"' | b'\'' | b'`' | 0x80..)
+    let is_bold = window.slice(0..start).ends_with(" **");
+    let begins_value = is_bold
+        || matches!(before, 0 | b' ' | b'\t' | b'\n' | b'"' | b'\'' | b'`' | 0x80..)
         || is_given && matches!(before, b':' | b'=' | b'>');
     let is_syntax = matches!(first, b'"' | b'\'' | b'`' | b':' | b'=' | b'\\' | b',' | b'<' | b'>' | 0x80..)
         && token.shape == Shape::Mark;
@@ -86,6 +89,7 @@ fn labelled(site: &Site) -> Option<usize> {
     let mut value = window.slice(start..run_end);
     let is_delimited = is_field || is_quoted && window.byte(run_end) == before;
     if !is_delimited {
+        value = if is_bold { value.split_once("**")?.0 } else { value };
         value = value.split("\\n").next()?.trim_end_matches(['.', ',', ';', ':', '?', '\'', '}', ']']);
         value = if value.contains('(') { value } else { value.trim_end_matches(')') };
     }

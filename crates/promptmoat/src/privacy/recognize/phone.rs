@@ -7,6 +7,7 @@ use crate::{
 };
 
 const MAX_GROUPS: usize = 9;
+const MIN_DIGITS: usize = 6;
 /// E.164 allows 15, to which come an exit code and a trunk zero.
 const MAX_DIGITS: usize = 18;
 
@@ -40,19 +41,19 @@ pub fn find(site: &Site) -> Option<Match> {
         return None;
     }
     let number = Number::read(window, token.start)?;
-    if number.groups[number.count - 1].total < 6 || token.shape != Shape::Mark && site.is_inside_value() {
+    if number.groups[number.count - 1].total < MIN_DIGITS || token.shape != Shape::Mark && site.is_inside_value() {
         return None;
     }
-    let is_bare_allowed = number.has_plus || !context.is_impersonal();
+    let is_bare_allowed = number.has_plus || number.groups[0].is_bracketed || !context.is_impersonal();
     let readings = (1..=number.count).rev().filter_map(|count| {
         let groups = &number.groups[..count];
         let end = extension(window, groups[count - 1].end);
         let is_cut_off = site.runs_on(end) && window.any_of(end, &["-fax", "-office"]).is_none()
             || matches!(window.byte(end), b':' | b'%') && window.byte(end + 1).is_ascii_digit();
-        if is_cut_off || groups[count - 1].is_bracketed {
+        if is_cut_off || groups[count - 1].is_bracketed || groups[count - 1].total < MIN_DIGITS {
             return None;
         }
-        let known = number.known_form(site, groups).filter(|_| is_bare_allowed);
+        let known = number.known_form(site, groups).filter(|_| is_bare_allowed || end > groups[count - 1].end);
         let percent = known.map(|percent| if evidence > Evidence::None { 98 } else { percent });
         Some((
             known.is_some_and(|percent| percent >= 75),
@@ -70,7 +71,7 @@ impl Number {
         let (mut at, mut total, mut separator_before) = (start, 0, 0);
         while number.count < MAX_GROUPS {
             let is_bracketed = window.byte(at) == b'(';
-            at += usize::from(is_bracketed);
+            at = if is_bracketed { window.spaces(at + 1, 1) } else { at };
             if number.count == 0 && window.byte(at) == b'+' {
                 number.has_plus = true;
                 at = window.spaces(at + 1, 1);
@@ -89,7 +90,12 @@ impl Number {
             number.groups[number.count] = Group { length: digits.len(), total, end, separator_before, is_bracketed };
             number.count += 1;
             (at, separator_before) = match window.byte(end) {
-                b' ' if matches!(window.byte(end + 1), b'-' | b'/') && total < 8 => (window.spaces(end + 2, 1), b'-'),
+                b' ' if total < 8
+                    && (number.has_plus || number.digits[0] == b'0' || number.groups[0].is_bracketed)
+                    && matches!(window.byte(end + 1), b'-' | b'/') =>
+                {
+                    (window.spaces(end + 2, 1), b'-')
+                }
                 b'/' if total >= 7 => break,
                 separator @ (b' ' | b'-' | b'.' | b'/' | b'_') => (end + 1, separator),
                 b'(' => (end, b' '),
@@ -105,9 +111,9 @@ impl Number {
         let digits = &self.digits[..groups[groups.len() - 1].total];
         let is_decimal = groups.len() == 2 && groups[1].separator_before == b'.';
         if self.has_plus {
-            let is_long_enough = digits.len() >= if groups.len() > 2 { 8 } else { 10 };
+            let is_long_enough = digits.len() >= if groups.len() > 1 && digits[0] != b'1' { 8 } else { 10 };
             let is_exact = is_international(digits)
-                && digits.len() >= 8
+                && is_long_enough
                 && (!is_decimal || digits.len() >= 11 && groups[0].length <= 2);
             return if is_exact {
                 Some(95)
@@ -167,7 +173,7 @@ impl Number {
         let is_round = self.digits[..total].ends_with(b"00000");
         match evidence {
             Evidence::None => false,
-            Evidence::Labelled => (6..=15).contains(&total) && !is_other,
+            Evidence::Labelled => total <= 15 && !is_other,
             Evidence::Beside => (if groups.len() > 1 { 7 } else { 8 }..=13).contains(&total) && !is_other && !is_round,
             Evidence::Near => (if groups.len() > 1 { 7 } else { 9 }..=12).contains(&total) && !is_other && !is_round,
         }
