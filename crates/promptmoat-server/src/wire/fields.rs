@@ -8,6 +8,7 @@ use super::{
     Api, Malformed,
     json::{Node, Value},
     keys::{self, Key},
+    voice::{Voice, steering},
 };
 
 /// The texts of one body or event.
@@ -35,18 +36,6 @@ pub(super) struct Field<'a> {
     pub label: &'a str,
     /// The provider signed it, and refuses it once it is altered.
     pub is_signed: bool,
-}
-
-/// Who wrote a text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Voice {
-    /// Nobody instructs the model through it: a user id, a stop sequence, a reply's echo of its request.
-    Setting,
-    System,
-    User,
-    Tool,
-    Assistant,
-    Reasoning,
 }
 
 /// Where a passage stands in the conversation.
@@ -189,7 +178,9 @@ impl<'a> Fields<'a> {
                 name => self.member(name, key, value, Scope { is_source: name == "source", ..scope })?,
             }
         }
-        self.note_spellings(node);
+        if scope.voice.is_the_providers() {
+            self.note_spellings(node);
+        }
         if let (Some(text), Some(annotations)) = (node.get("text").or(node.get("content")), node.get("annotations")) {
             self.annotated.push((text, annotations));
         }
@@ -219,7 +210,7 @@ impl<'a> Fields<'a> {
             Key::Identifier if is_identifier(value) || value.is_array() && value.items().iter().all(is_identifier) => {
                 Ok(())
             }
-            Key::Spelling if value.as_str().is_none() && !matches!(scope.voice, Voice::User | Voice::Tool) => Ok(()),
+            Key::Spelling if value.as_str().is_none() && scope.voice.is_the_providers() => Ok(()),
             Key::Tools if value.is_array() => value.items().iter().try_for_each(|tool| self.tool(tool, scope)),
             Key::Tools => self.tool(value, scope),
             Key::Schema => self.schema(value, scope),
@@ -328,30 +319,6 @@ impl<'a> Field<'a> {
     }
 }
 
-impl Voice {
-    /// Whose text a type of streamed event carries.
-    pub fn of_event(kind: &str) -> Self {
-        match kind {
-            _ if kind.starts_with("response.reasoning") => Self::Reasoning,
-            _ if kind.starts_with("response.shell_call_output") => Self::Tool,
-            _ => Self::Assistant,
-        }
-    }
-
-    fn of_message(message: &Node<'_>) -> Result<Self, Malformed> {
-        let (kind, role) = (steering(message, "type")?.unwrap_or_default(), steering(message, "role")?);
-        Ok(match (kind, role) {
-            _ if keys::is_tool_output(kind) => Self::Tool,
-            (_, Some("system" | "developer")) => Self::System,
-            (_, Some("assistant")) => Self::Assistant,
-            (_, Some("tool" | "function" | "ipython")) => Self::Tool,
-            ("reasoning" | "compaction" | "program" | "mcp_approval_request", None) => Self::Assistant,
-            (_, None) if kind.ends_with("_call") => Self::Assistant,
-            _ => Self::User,
-        })
-    }
-}
-
 /// What the enclosing objects say about a value.
 #[derive(Clone, Copy)]
 struct Scope {
@@ -365,14 +332,4 @@ struct Scope {
     is_tool: bool,
     is_signed: bool,
     is_encrypted: bool,
-}
-
-/// Reads a member that decides how its neighbours are judged. Parsers differ on which of two they take, and on whether
-/// `Role` is `role`, so an object that leaves the choice is refused, and an odd spelling earns no trust.
-fn steering<'a>(node: &'a Node<'a>, name: &str) -> Result<Option<&'a str>, Malformed> {
-    let mut spellings = node.members().filter(|member| member.0.eq_ignore_ascii_case(name));
-    match (spellings.next(), spellings.next()) {
-        (_, Some((_, key, _))) => Err(Malformed::DuplicateKey { offset: key.start }),
-        (first, None) => Ok(first.filter(|member| member.0 == name).and_then(|member| member.2.as_str())),
-    }
 }

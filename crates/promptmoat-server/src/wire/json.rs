@@ -46,6 +46,13 @@ pub(super) fn parse_object(source: &str, max_values: usize) -> Result<Node<'_>, 
     }
 }
 
+/// How far the value at the start of a text reaches, and whether it ends there as valid JSON.
+pub(super) fn measure(source: &str) -> (usize, bool) {
+    let mut parser = Parser { source, at: 0, values_left: MAX_REQUEST_VALUES };
+    let is_valid = parser.value(0).is_ok();
+    (parser.at, is_valid)
+}
+
 impl<'a> Node<'a> {
     pub fn span(&self) -> Range<usize> {
         self.start..self.start + self.raw.len()

@@ -17,6 +17,7 @@ mod stream;
 #[cfg(test)]
 mod tests;
 mod verdicts;
+mod voice;
 
 pub use error::{ApiError, Malformed};
 pub use reply::{GuardedReply, ReplyContext, guard_reply, with_verdicts};

@@ -6,10 +6,11 @@ use promptmoat::{CitadelAction, CitadelReport, Direction, Guard, Vault, internal
 
 use super::{
     Api, Malformed, Verdicts,
-    fields::{Fields, Voice},
+    fields::Fields,
     json::{self, Node},
     leak::Fingerprint,
     scanner::{Rewrite, Scanner, readable},
+    voice::Voice,
 };
 
 const LEAK_RULE: &str = "out-leak";

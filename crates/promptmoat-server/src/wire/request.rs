@@ -6,12 +6,14 @@ use promptmoat::{Action, CitadelReport, Direction, Guard, Role, Vault};
 
 use super::{
     Api, Malformed, ReplyContext, Verdicts, escape,
-    fields::{Age, Field, Fields, Passage, Voice},
+    fields::{Age, Field, Fields, Passage},
     json::{self, Edits, Node, Value},
+    keys,
     leak::Fingerprint,
     reply::never_blocking,
     scanner::{Rewrite, Scanner, readable},
     verdicts::merge_reports,
+    voice::Voice,
 };
 
 /// What the model reads in place of an old message that the policy blocks.
@@ -102,7 +104,10 @@ impl<'a> Pass<'a> {
         let verdicts = &mut self.scanner.verdicts;
         if is_replaced {
             let (signed, unsigned) = passage.fields.iter().partition::<Vec<&Field<'_>>, _>(|field| field.is_signed);
-            unsigned.iter().for_each(|field| replace_by_notice(field.node, &mut self.rewrite.edits));
+            // A word under a key such as `name` may have to fit a pattern or a list, which the notice would not.
+            for field in unsigned.iter().filter(|field| field.label.is_empty() || !keys::is_plain_name(field.text())) {
+                replace_by_notice(field.node, &mut self.rewrite.edits);
+            }
             verdicts.replaced_messages += usize::from(!unsigned.is_empty());
             privacy = privacy.min(if signed.is_empty() { Action::Redact } else { Action::Flag });
         }
@@ -121,18 +126,6 @@ impl<'a> Pass<'a> {
             }
         }
         mem::replace(&mut self.scanner.verdicts.privacy_action, so_far)
-    }
-}
-
-impl Voice {
-    /// The role in which Citadel judges the text, if it does.
-    pub(super) fn role(self) -> Option<Role> {
-        match self {
-            Self::Setting | Self::System => None,
-            Self::User => Some(Role::User),
-            Self::Tool => Some(Role::Tool),
-            Self::Assistant | Self::Reasoning => Some(Role::Assistant),
-        }
     }
 }
 

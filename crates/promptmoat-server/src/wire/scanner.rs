@@ -1,6 +1,6 @@
 //! Runs Privacy Guard on texts that travel one way, and keeps the tally.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, ops::Range};
 
 use promptmoat::{Action, Direction, Guard, MAX_TEXT_BYTES, PrivacyReport, Redaction, Vault, policy::PrivacyAction};
 
@@ -8,7 +8,7 @@ use super::{
     Verdicts, escape,
     fields::{Field, Fields},
     filter::{TextFilter, may_be_json},
-    json::{Edits, Node},
+    json::{self, Edits, Node},
 };
 
 pub(super) struct Scanner {
@@ -44,12 +44,17 @@ impl Scanner {
             return None;
         }
         let is_string = field.node.as_str().is_some();
-        let cleaned = if is_string && !may_be_json(text) {
+        // A stream cannot tell ahead whether an object in prose is JSON, and a whole reply must come out the same.
+        let objects = if is_string && self.direction == Direction::Input { escaped_objects(text) } else { Vec::new() };
+        let cleaned = if is_string && objects.is_empty() && !may_be_json(text) {
             self.prose(field.label, text)?
         } else {
-            let mut filter = if is_string { TextFilter::new(field.label) } else { TextFilter::of_json() };
-            let mut cleaned = String::with_capacity(text.len());
-            filter.push(text, true, self, &mut cleaned);
+            let (mut cleaned, mut start) = (String::with_capacity(text.len()), 0);
+            for end in objects.iter().flat_map(|object| [object.start, object.end]).chain([text.len()]) {
+                let mut filter = if is_string { TextFilter::new(field.label) } else { TextFilter::of_json() };
+                filter.push(&text[start..end], true, self, &mut cleaned);
+                start = end;
+            }
             Some(cleaned).filter(|cleaned| cleaned != text)?
         };
         rewrite.edits.replace(field.node, if is_string { escape::quote(&cleaned) } else { cleaned.clone() });
@@ -156,12 +161,38 @@ impl Rewrite {
 /// The fields of a passage as the model reads them: one text, unless that would be too large to judge.
 pub(super) fn readable<'a>(fields: &[Field<'a>]) -> Vec<Cow<'a, str>> {
     let mut texts = Vec::<Cow<'a, str>>::new();
-    for field in fields {
-        let text = if may_be_json(field.text()) { escape::decode(field.text()) } else { Cow::Borrowed(field.text()) };
+    for text in fields.iter().flat_map(|field| readings(field.text())) {
         match texts.last_mut() {
             Some(joined) if joined.len() + text.len() < MAX_TEXT_BYTES => joined.to_mut().extend(["\n", &text]),
             _ => texts.push(text),
         }
     }
     texts
+}
+
+/// A text with its JSON escapes decoded, and also as it is if one of them could be the start of a word: `\forget`.
+fn readings(text: &str) -> impl Iterator<Item = Cow<'_, str>> {
+    let has_json = may_be_json(text) || !escaped_objects(text).is_empty();
+    let begins_word =
+        |(at, _)| matches!(text.as_bytes()[at + 1..], [b'b' | b'f' | b'n' | b'r' | b't', b'a'..=b'z', ..]);
+    let as_it_is = !has_json || text.match_indices('\\').any(begins_word);
+    has_json.then(|| escape::decode(text)).into_iter().chain(as_it_is.then_some(Cow::Borrowed(text)))
+}
+
+/// The JSON objects with escapes in a text that is not JSON itself, such as log lines or an HTTP response.
+fn escaped_objects(text: &str) -> Vec<Range<usize>> {
+    let (mut objects, mut at) = (Vec::new(), 0);
+    if text.contains('\\') && !opens_as_json(text) {
+        while let Some(start) = text[at..].find('{').map(|open| at + open) {
+            let (length, is_valid) = json::measure(&text[start..]);
+            at = text.ceil_char_boundary(start + length.max(1));
+            objects.extend((is_valid && text[start..at].contains('\\')).then_some(start..at));
+        }
+    }
+    objects
+}
+
+/// Whether a text opens as JSON does, rather than with something like `[INFO]`.
+fn opens_as_json(text: &str) -> bool {
+    may_be_json(text) && text.trim_start_matches(['{', '[', ' ', '\t', '\r', '\n']).starts_with('"')
 }

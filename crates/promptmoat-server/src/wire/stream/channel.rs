@@ -2,7 +2,11 @@
 
 use promptmoat::{Direction, StreamRedactor};
 
-use crate::wire::{ReplyContext, escape, fields::Voice, filter::TextFilter, filter::may_be_json};
+use crate::wire::{
+    ReplyContext, escape,
+    filter::{TextFilter, may_be_json},
+    voice::Voice,
+};
 
 /// The reply rules run whenever this much new text has come, on it and on [`OVERLAP`] bytes before it.
 const STRIDE: usize = 256;
@@ -11,6 +15,8 @@ const OVERLAP: usize = 512;
 pub(super) struct Channel {
     redaction: Redaction,
     voice: Voice,
+    /// Whether the request's values are put back in place of their placeholders.
+    restores: bool,
     /// The end of the text, for the reply rules.
     window: String,
     unjudged: usize,
@@ -31,6 +37,11 @@ impl Channel {
         Self::with(Voice::Reasoning, Redaction::Signed { redactor, held: String::new() })
     }
 
+    /// For reasoning that may turn out to be signed. The client would send it back, and it would go upstream as it is.
+    pub fn unrestored() -> Self {
+        Self { restores: false, ..Self::new(Voice::Reasoning) }
+    }
+
     /// Takes a delta, and returns the text that is safe to pass on.
     pub fn push(&mut self, delta: &str, is_last: bool, context: &mut ReplyContext) -> String {
         self.received += delta.len();
@@ -40,8 +51,13 @@ impl Channel {
         match &mut self.redaction {
             Redaction::Filtered(filter) => {
                 let mut cleaned = String::new();
+                let vault = (!self.restores).then(|| std::mem::take(&mut scanner.vault));
                 filter.push(delta, is_last, scanner, &mut cleaned);
-                if scanner.masks_replies() || scanner.restores() { cleaned } else { delta.to_owned() }
+                let alters = scanner.masks_replies() || scanner.restores();
+                if let Some(vault) = vault {
+                    scanner.vault = vault;
+                }
+                if alters { cleaned } else { delta.to_owned() }
             }
             Redaction::Signed { redactor, held } => {
                 let known = redactor.redactions().len();
@@ -79,7 +95,16 @@ impl Channel {
     }
 
     fn with(voice: Voice, redaction: Redaction) -> Self {
-        Self { redaction, voice, window: String::new(), unjudged: 0, is_json: None, received: 0, deltas: 0 }
+        Self {
+            redaction,
+            voice,
+            restores: true,
+            window: String::new(),
+            unjudged: 0,
+            is_json: None,
+            received: 0,
+            deltas: 0,
+        }
     }
 
     fn judge(&mut self, delta: &str, is_last: bool, context: &mut ReplyContext) {

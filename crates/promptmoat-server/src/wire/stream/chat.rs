@@ -5,9 +5,9 @@ use std::{collections::BTreeMap, fmt::Write};
 use super::{Fault, MAX_CHANNELS, Progress, Step, channel::Channel, copy_members, is_piece, kept, spelling::Spelling};
 use crate::wire::{
     Api, escape,
-    fields::Voice,
     json::{Node, Value},
     keys::{self, Key},
+    voice::Voice,
 };
 
 const SPELLINGS: [&str; 2] = ["logprobs", "token_ids"];
@@ -92,8 +92,8 @@ struct Piece<'a> {
 #[derive(Clone, Copy)]
 enum Turn<'a> {
     Key(&'a str),
-    /// An item of an array, by its `index` member if it has one.
-    Item(Option<u64>),
+    /// An item of an array, by its `index` and `type` members if each of its deltas has them.
+    Item(Option<u64>, Option<&'a str>),
 }
 
 /// What a chunk of our own begins with.
@@ -124,7 +124,7 @@ impl Choice {
         for (at, (piece, &slot)) in pieces.iter().zip(&slots).enumerate() {
             let ends = is_last && !slots[at + 1..].contains(&slot);
             let channel = &mut self.texts[slot].channel;
-            step.stream(channel.get_or_insert_with(|| Channel::new(piece.voice())), piece.node, ends);
+            step.stream(channel.get_or_insert_with(|| piece.channel()), piece.node, ends);
             channel.take_if(|_| ends);
         }
         if is_last {
@@ -213,10 +213,11 @@ impl Piece<'_> {
                     escape::encode(key, &mut before);
                     before.push_str("\":");
                 }
-                Turn::Item(index) => {
+                Turn::Item(index, kind) => {
                     before.push_str("[{");
                     after.insert_str(0, "}]");
                     index.inspect(|index| _ = write!(before, "\"index\":{index},"));
+                    kind.inspect(|kind| before.extend(["\"type\":", &escape::quote(kind), ","]));
                     is_in_object = true;
                 }
             }
@@ -224,10 +225,13 @@ impl Piece<'_> {
         (before, after)
     }
 
-    fn voice(&self) -> Voice {
-        let reasons =
-            self.path.iter().any(|turn| matches!(turn, Turn::Key(key) if keys::classify(key) == Key::Reasoning));
-        if reasons { Voice::Reasoning } else { Voice::Assistant }
+    fn channel(&self) -> Channel {
+        let is_reasoning = |turn: &Turn<'_>| matches!(turn, Turn::Key(key) if keys::classify(key) == Key::Reasoning);
+        match self.path.iter().position(is_reasoning) {
+            Some(at) if at + 1 < self.path.len() => Channel::unrestored(),
+            Some(_) => Channel::new(Voice::Reasoning),
+            None => Channel::new(Voice::Assistant),
+        }
     }
 }
 
@@ -244,7 +248,7 @@ impl Head<'_> {
 fn find_pieces<'a>(object: &'a Node<'a>, path: &mut Vec<Turn<'a>>, pieces: &mut Vec<Piece<'a>>) {
     for (name, _, value) in object.members() {
         // These come whole, though their strings have the names of streamed ones.
-        if matches!(name, "annotations" | "thinking_blocks" | "message") || keys::classify(name) == Key::Spelling {
+        if matches!(name, "annotations" | "message") || keys::classify(name) == Key::Spelling {
             continue;
         }
         path.push(Turn::Key(name));
@@ -254,8 +258,9 @@ fn find_pieces<'a>(object: &'a Node<'a>, path: &mut Vec<Turn<'a>>, pieces: &mut 
             }
             Value::Object(_) if keys::classify(name) != Key::Data => find_pieces(value, path, pieces),
             Value::Array(items) => {
-                for item in items {
-                    path.push(Turn::Item(item.get_u64("index")));
+                // A signed block of reasoning comes whole, and only a tool call's first delta has a type.
+                for item in items.iter().filter(|item| item.get_str("signature").is_none_or(str::is_empty)) {
+                    path.push(Turn::Item(item.get_u64("index"), item.get_str("type").filter(|_| name != "tool_calls")));
                     find_pieces(item, path, pieces);
                     path.pop();
                 }

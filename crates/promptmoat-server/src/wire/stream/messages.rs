@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use super::{Fault, MAX_CHANNELS, Progress, Step, channel::Channel, is_piece, kept};
-use crate::wire::{escape::quote, fields::Voice, json::Node};
+use crate::wire::{escape::quote, json::Node, voice::Voice};
 
 #[derive(Default)]
 pub(super) struct Messages {

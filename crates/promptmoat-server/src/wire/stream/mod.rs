@@ -146,9 +146,9 @@ impl StreamGuard {
     fn guard_event(&mut self, event: &Event<'_>, out: &mut String) -> Result<Progress, Fault> {
         let mut step = Step { context: &mut self.context, out, rewrite: Rewrite::default(), streamed: Vec::new() };
         let data = event.data.trim_ascii();
-        if data.is_empty() || data == "[DONE]" {
+        if matches!(data, "[DONE]" | "" | "ping" | "keep-alive" | "keepalive") {
             let progress = match &mut self.dialect {
-                Dialect::Chat(chat) if !data.is_empty() => chat.done(&mut step),
+                Dialect::Chat(chat) if data == "[DONE]" => chat.done(&mut step),
                 _ => Progress::Open,
             };
             event.write(None, out);
@@ -177,6 +177,7 @@ impl StreamGuard {
     }
 
     fn fail(&mut self, fault: Fault, out: &mut String) {
+        let is_after_the_end = self.is_complete && !matches!(fault, Fault::Blocked);
         let error = match fault {
             Fault::Blocked => ApiError::refusal(&self.verdicts()),
             Fault::CutOff => ApiError::new(502, "upstream_interrupted", fault.to_string()),
@@ -187,7 +188,9 @@ impl StreamGuard {
         };
         self.is_closed = true;
         self.framer.clear();
-        out.push_str(&error.event(self.context.api, self.next_number));
+        if !is_after_the_end {
+            out.push_str(&error.event(self.context.api, self.next_number));
+        }
     }
 }
 

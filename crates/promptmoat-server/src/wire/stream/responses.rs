@@ -5,9 +5,9 @@ use std::fmt::Write;
 use super::{Fault, MAX_CHANNELS, Progress, Step, channel::Channel, copy_members, kept, spelling::Spelling};
 use crate::wire::{
     escape::quote,
-    fields::Voice,
     json::Node,
     keys::{self, is_identifier},
+    voice::Voice,
 };
 
 const PART_INDEXES: [&str; 3] = ["content_index", "summary_index", "command_index"];

@@ -7,6 +7,9 @@ use crate::wire::{escape, json::Node};
 /// Past this, the tokens are dropped as if a value had been masked.
 const MAX_HELD_BYTES: usize = 256 << 10;
 
+/// Completions has the most lists in its `logprobs`: four.
+const MAX_LISTS: usize = 16;
+
 /// The tokens of one choice or text.
 #[derive(Default)]
 pub(super) struct Spelling {
@@ -25,7 +28,7 @@ impl Spelling {
         let lists = if tokens.is_array() {
             vec![(None, inside(tokens))]
         } else {
-            let lists = tokens.members().filter(|(_, _, list)| list.is_array());
+            let lists = tokens.members().filter(|(_, _, list)| list.is_array()).take(MAX_LISTS);
             lists.map(|(name, _, list)| (Some(escape::quote(name)), inside(list))).collect()
         };
         self.held.push_back(Batch { channel, end, bytes: tokens.raw.len(), lists });

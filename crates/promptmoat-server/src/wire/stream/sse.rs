@@ -44,9 +44,9 @@ impl Framer {
         is_whole
     }
 
-    /// Ends an event whose blank line never came, and tells whether there is one.
+    /// Ends an event whose blank line never came, and tells whether there is one with data.
     pub fn end(&mut self) -> bool {
-        if self.buffer.trim_ascii().is_empty() {
+        if Event::parse(str::from_utf8(&self.buffer).unwrap_or_default()).data.is_empty() {
             return false;
         }
         self.buffer.extend_from_slice(match self.position {

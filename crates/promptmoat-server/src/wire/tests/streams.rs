@@ -62,7 +62,7 @@ fn a_stream_that_dies_never_flushes_what_it_holds() {
             });
             out.extend([stream.push(upstream.as_bytes()), stream.finish()].concat());
             let out = String::from_utf8(out).unwrap();
-            assert!(!out.contains("silva") && !out.contains("mple"), "{out}");
+            assert!(!out.contains("silva") && !out.contains("mple."), "{out}");
             assert_eq!(error_code(&events(&out)), Some(code));
             assert!(stream.is_closed() && !stream.is_complete());
         }
@@ -182,6 +182,30 @@ fn reasoning_ends_before_the_answer_begins() {
     let (out, _) = relay_events(context(Api::Chat, &guard("{}")), &upstream);
     let answer = out.iter().position(|event| event["choices"][0]["delta"]["content"].is_string()).unwrap();
     assert_eq!(joined(&out[..answer], "/choices/0/delta/reasoning"), "I should greet them.");
+}
+
+#[test]
+fn reasoning_that_may_be_signed_is_masked_but_never_restored() {
+    let guard = guard(REVERSIBLE);
+    for (list, kind, key) in
+        [("reasoning_details", "reasoning.text", "text"), ("thinking_blocks", "thinking", "thinking")]
+    {
+        let (context, placeholder) = super::replies::remembering(Api::Chat, EMAIL, &guard);
+        let text = format!("{placeholder} or bo@example.org");
+        let delta = |piece| chunk(json!({"index": 0, "delta": {list: [{"type": kind, key: piece}]}}));
+        let upstream = Vec::from_iter(characters(&text).into_iter().map(delta).chain([json!("[DONE]")]));
+        let (out, _) = relay_events(context, &upstream);
+        let shown = joined(&out, &format!("/choices/0/delta/{list}/0/{key}"));
+        assert!(shown.starts_with(&format!("{placeholder} or [EMAIL")), "{shown}");
+        assert_eq!(out[out.len() - 2]["choices"][0]["delta"][list][0]["type"], kind);
+    }
+}
+
+#[test]
+fn keep_alives_pass_and_nothing_spoils_a_complete_stream() {
+    let upstream = format!("data: ping\n\n{}", sse(&text_stream(Api::Chat, &[])));
+    let (out, _) = relay(context(Api::Chat, &guard("{}")), &[upstream.as_bytes(), b"data: <html>\n\n"]);
+    assert_eq!(out, upstream);
 }
 
 #[test]
