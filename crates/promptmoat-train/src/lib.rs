@@ -1,1 +1,3 @@
 //! Trains and evaluates the models that the `promptmoat` engine reads.
+
+pub mod forest;

@@ -17,6 +17,7 @@
 
 mod citadel;
 mod error;
+mod forest;
 mod guard;
 mod model_file;
 mod normalize;
@@ -47,6 +48,9 @@ pub mod internal {
     }
     pub mod privacy {
         pub use crate::privacy::placeholder_for;
+    }
+    pub mod forest {
+        pub use crate::forest::*;
     }
     pub mod model_file {
         pub use crate::model_file::*;
