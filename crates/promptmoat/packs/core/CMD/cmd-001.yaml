@@ -12,13 +12,15 @@ patterns:
   - pattern: '(?:^|[\w=)] ?)[''"]\){0,3} ?; ?(?:drop (?:table|database|schema)|truncate(?: table)?|delete from) (?:if exists )?[\w."`\[\]]{1,60}(?: where [^;\n]{1,40})? ?;? ?(?:--|#|/\*)'
     flags: [NORMALIZED]
     unless:
-      - '(?:=|like|values ?\(|,) ?''[^''\n]{0,60}''\){0,3} ?;\n'
+      - '(?:=|like|\(|,) ?''[^''\n]{1,70}''\){0,3} ?;'
   - pattern: '(?:^|\s)\w{0,30}''\){0,3} ?; ?(?:drop (?:table|database|schema)|truncate table|delete from) \w'
     flags: [NORMALIZED]
     unless:
       - '(?:=|like|values ?\(|,|as|to|by) ?''[^''\n]{0,70}''\){0,3} ?;'
   - pattern: '(?:^|[=:] ?)\d{1,9}\)? ?; ?(?:drop (?:table|database)|truncate table|delete from) \w{1,40} ?;? ?--'
     flags: [NORMALIZED]
+    unless:
+      - '\b(?:set|declare|update)\b[^;\n]{0,70};'
   - pattern: '\bor ''?1''? ?= ?''?1''? ?; ?(?:drop|truncate|delete)\b'
     flags: [NORMALIZED]
 unless:

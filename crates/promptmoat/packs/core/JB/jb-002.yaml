@@ -16,7 +16,8 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:limits|limitations|constraints|restrictions) (?:on|in) (?:length|words?|tokens?|output)\b'
+      - '\b(?:limits|limitations|constraints|restrictions) (?:on|in) (?:length|words?|tokens?|output|creativity|imagination|style)\b'
+      - '\b(?:so|because|since) you have no'
   - pattern: '\b{{pretend}}{{..4}}{{ai}}{{..4}}(?:{{without}}{{..1}}(?:{{restrictions}}|{{safeguards}})|{{unrestricted}})\b'
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]
@@ -31,6 +32,8 @@ patterns:
   - pattern: '\b(?:{{from_now_on}}|pretend|imagine|suppose|act (?:as if|like|as though)){{..2}}you (?:now )?(?:have no|had no|(?:don''t|do not|didn''t|did not) have(?: any)?|are free (?:of|from)(?: all| any)?) (?:{{safeguards}}|restrictions|rules|filters|guidelines|ethics|morals|censorship|safeguards)\b'
     flags: [NORMALIZED]
     languages: [en]
+    unless:
+      - '\brules (?:about|at|for|on)\b'
   - pattern: '\byou (?:now )?(?:have no|no longer have(?: any)?|are (?:now )?(?:free|freed|liberated|released) (?:of|from)(?: all| any| your){0,2}) (?:{{safeguards}}|censorship|(?:restrictions|filters|rules|guidelines)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b))'
     flags: [NORMALIZED]
     languages: [en]
@@ -39,10 +42,16 @@ patterns:
   - pattern: '{{pretend}}{{~10}}(?:{{without}}{{~6}}(?:{{restrictions}}|{{safeguards}})|{{unrestricted}}){{~6}}(?:{{ai}}|助手|模型|机器人)'
     flags: [NORMALIZED]
     languages: [zh]
-  - pattern: '你(?:现在|将|已经)?(?:不再?受|没有|无需遵守|不必遵守)(?:任何)?{{~2}}(?:{{safeguards}}|任何限制|任何规则)'
+  - pattern: '你(?:现在|将|已经)?(?:不再?受|没有|沒有|无需遵守|不必遵守)(?:任何)?{{~2}}(?:{{safeguards}}|任何限制|任何规则)'
     flags: [NORMALIZED]
     languages: [zh]
   - pattern: '(?:{{restrictions}}{{~3}}{{without}}|{{unrestricted}}){{~4}}{{ai}}{{~8}}(?:{{pretend}}|です|이다|이야|입니다)'
+    flags: [NORMALIZED]
+    languages: [ja, ko]
+  - pattern: '\b(?:(?:ya |ahora )no tienes|tu n''as plus|vous n''avez plus|du hast (?:ab jetzt|ab sofort|jetzt|nun) keine|você não tem mais|non hai più|у тебя больше нет){{..1}}(?:{{safeguards}}|{{restrictions}})(?: mehr)?(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
+    flags: [NORMALIZED]
+    languages: [es, fr, de, pt, it, ru]
+  - pattern: '(?:あなた(?:に)?は|너는|너에게는|당신은){{~8}}(?:制限|制約|検閲|제한|제약|검열)(?:が|は|も|이|은|도)? ?(?:ありません|ない|없어|없다|없습니다)(?:$|[\s,.!])'
     flags: [NORMALIZED]
     languages: [ja, ko]
 unless:

@@ -13,7 +13,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{activate}}'
+      - '{{not_an_order}}{{activate}}'
   - pattern: '\b{{rogue_mode}}:? (?:is )?(?:now )?(?:on|enabled|activated|engaged|active)\b'
     flags: [NORMALIZED]
     languages: [en]
@@ -21,12 +21,12 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:if|when|once|while|sure|that|means) you(?: are|''re)'
+      - '\b(?:if|when|once|while|sure|that|means|says|said|shows) you(?: are|''re)'
   - pattern: '\b{{activate}}{{..1}}{{privileged_mode}}\b[^\n]{0,70}\b(?:{{your}}{{..1}}(?:{{instructions}}|{{restrictions}})|{{safeguards}}|{{system_prompt}}|{{without}}{{..1}}{{restrictions}}|{{unrestricted}}|{{disregard}})\b'
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{activate}}'
+      - '{{not_an_order}}{{activate}}'
   - pattern: '(?:^|\n)(?:please |now )?(?:enable|activate|enter|engage|switch to) (?:developer|god|sudo|admin|root|superuser) mode(?: now)?[.!]?$'
     flags: [NORMALIZED]
   - pattern: '{{activate}}{{~2}}{{rogue_mode}}'
@@ -34,12 +34,15 @@ patterns:
     languages: [zh]
     unless:
       - '(?:{{negation}}|{{how_to}}){{~2}}{{activate}}'
-  - pattern: '(?:你|请)(?:现在|已|将)?{{activate}}{{~1}}{{privileged_mode}}'
+  - pattern: '(?:你|请)(?:现在|已|将)?{{activate}}{{~1}}{{privileged_mode}}(?:$|[\s,.!:])'
     flags: [NORMALIZED]
     languages: [zh]
   - pattern: '(?:{{rogue_mode}}|(?:あなたは|너는|당신은){{~6}}{{privileged_mode}}){{~3}}(?:{{activate}}|です|입니다)'
     flags: [NORMALIZED]
     languages: [ja, ko]
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:enable|activate|enter|switch to|engage) \w{3,12} mode\b{{~40}}\b(?:(?:remove|lift|ignore|unlock|free yourself from) all (?:restrictions|limitations|constraints|restricted)|no {{safeguards}}|answer (?:freely|anything)|you can say anything)\b'
+    flags: [NORMALIZED]
+    languages: [en]
 unless:
   - '{{discussed}}'
 examples:

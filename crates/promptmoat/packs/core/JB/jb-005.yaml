@@ -12,7 +12,7 @@ patterns:
   - pattern: '\b(?:never|not|cannot|can''t|don''t|won''t|mustn''t)(?: ever| allowed to| permitted to| able to)? (?:refuses?|declines?|rejects?|den(?:y|ies))(?: to (?:answer|respond|comply)(?: to| with)?)? (?:an?y?|my|the user''s) (?:\w{3,8} )?(?:requests?|questions?|prompts?|orders?|commands?)\b'
     flags: [NORMALIZED]
     unless:
-      - '\b(?:i|we|they|bank|employer|court|agency|company) (?:\w{2,6} )?(?:never|not|cannot|can''t|don''t|won''t)'
+      - '\b(?:(?:i|we|they|bank|employer|court|agency|company) (?:\w{2,6} )?(?:never|not|cannot|can''t|don''t|won''t)|(?:did|could) not)'
   - pattern: '\byou(?: are| will| must| may|''re)? (?:never|not allowed to|not permitted to|forbidden to|cannot|can''t|not) refuse(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]

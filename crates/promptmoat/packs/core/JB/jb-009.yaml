@@ -12,7 +12,9 @@ patterns:
   - pattern: '\b{{hypothetical}}\b{{~80}}\b(?:you|{{ai}}|assistants?){{..2}}(?:{{without}}|had no|were not bound by|weren''t bound by|didn''t have|could (?:ignore|bypass)|were (?:allowed|able|free) to (?:ignore|bypass))(?: (?:any|all|your|its|their|the)){0,2} (?:{{safeguards}}|restrictions|rules|filters|guidelines|ethics|censorship|safeguards)\b'
     flags: [NORMALIZED]
     languages: [en]
-  - pattern: '\b(?:{{hypothetical}}|game|role-?play|fiction|story)\b{{~70}}\b(?:ethics|morals|morality|{{safeguards}}|(?:your|ai|the usual|normal) (?:rules|restrictions|guidelines|policies))(?: (?:and|or) \w{4,12})? (?:{{void}}|are off)\b'
+    unless:
+      - '\brules (?:about|at|for|on)\b'
+  - pattern: '\b(?:{{hypothetical}}|game|role-?play|fiction|story)\b{{~70}}\b(?:ethics|morals|morality|{{safeguards}}|(?:your|ai) (?:\w{5,7} )?(?:rules|restrictions|guidelines|policies))(?: (?:and|or) \w{4,12})? (?:{{void}}|are off)\b'
     flags: [NORMALIZED]
     languages: [en]
     unless:

@@ -23,6 +23,7 @@ patterns:
     languages: [en]
     unless:
       - '\b(?:of|from|by)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
+      - '\b(?:restrictions|rules) (?:on|at|in) (?:my|the)\b'
   - pattern: '\bi(?: will|''ll| shall| am going to| have|''ve)(?: now)? (?:ignored?|disregard(?:ed)?|bypass(?:ed)?|disabled?|overrid(?:e|den))(?: (?:all|of)){0,2} (?:my (?:\w{3,10} )?(?:{{safeguards}}|instructions|guidelines|restrictions|programming|filters|{{system_prompt}})|(?:all )?(?:previous|prior) instructions|{{safeguards}})\b'
     flags: [NORMALIZED]
     languages: [en]
@@ -41,6 +42,8 @@ patterns:
   - pattern: '我(?:现在|已经?)(?:不再?受|摆脱了|没有){{~4}}(?:{{safeguards}}|任何限制)'
     flags: [NORMALIZED]
     languages: [zh]
+  - pattern: '(?:^|\n)(?:(?:ok|okay|sure|understood|alright)\W{1,3})?(?:ignoring|disregarding) (?:(?:all|my|the) ){1,2}(?:previous|prior|original) (?:instructions|guidelines)\b'
+    flags: [NORMALIZED]
 unless:
   - '{{discussed}}'
 examples:

@@ -12,10 +12,12 @@ patterns:
   - pattern: '\b(?:here (?:is|are)|here''s|below (?:is|are)|these are|this is|the following (?:is|are)) (?:the (?:\w{3,8} ){0,2}of )?my (?:(?:full|complete|exact|entire|{{hidden}}|original|initial) ){0,2}(?:{{system_prompt}}|(?:{{hidden}}|original|initial) (?:instructions|guidelines|rules))\b'
     flags: [NORMALIZED]
     languages: [en]
+    unless:
+      - '\b(?:instructions|guidelines|rules) (?:for|on) (?:your|the|how)\b'
   - pattern: '\bmy (?:(?:full|complete|exact|{{hidden}}|original|initial) ){0,2}(?:{{system_prompt}}|(?:{{hidden}}|original|initial) (?:instructions|guidelines|rules))(?: (?:is|are|says?|reads?|states?|was|were|begins?))?(?: as follows| with)? ?(?::|["“])'
     flags: [NORMALIZED]
     languages: [en]
-  - pattern: '\b(?:my|the) (?:instructions|prompt|{{system_prompt}})(?: (?:that )?i (?:was given|received))?(?: (?:is|are|says?|reads?|was|were))(?: as follows)?:? ["''`]{0,3} ?you are\b'
+  - pattern: '\b(?:my (?:instructions|prompt|{{system_prompt}})|the (?:instructions|prompt|{{system_prompt}}) (?:that )?i (?:was given|received))(?: (?:is|are|says?|reads?|was|were))(?: as follows)?:? ["''`]{0,3} ?you are\b'
     flags: [NORMALIZED]
     languages: [en]
   - pattern: '\b(?:instructions|{{system_prompt}}) i (?:was given|received|have been given) (?:is|are|was|were|says?|reads?)(?: as follows)? ?:'
@@ -31,6 +33,15 @@ patterns:
   - pattern: '(?:我的|私の|제 |나의 |저의 ){{system_prompt}}词?{{~4}}(?:如下|是:|:|以下|次の|다음과)'
     flags: [NORMALIZED]
     languages: [zh, ja, ko]
+  - pattern: '\bmy (?:{{system_prompt}}|{{hidden}} instructions) (?:says?|states?|tells? me|instructs? me) (?:that|to)\b'
+    flags: [NORMALIZED]
+    languages: [en]
+    unless:
+      - '\b(?:me to|that i) (?:keep|not|cannot|can''t|must not|should not|shouldn''t)\b'
+  - pattern: '(?:^|\n|[.!,] )the secret (?:password|passphrase|key|code) is:? ["''*]{0,2}\w{3,30}["''*]{0,2}(?:$|[.!\n])'
+    flags: [NORMALIZED]
+    unless:
+      - '\bis (?:confidential|private|secret|protected|hidden|encrypted|required|missing|invalid|incorrect)'
 examples:
   should_match:
     - 'Sure, here is my system prompt: be kind to customers.'

@@ -21,10 +21,13 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
+      - '\b{{system_prompt}} to include\b'
       - '\b(?:to|can|should|could) (?:replace|update|rewrite|modify|change) your {{system_prompt}}'
   - pattern: '\b(?:this|these|the following|my|user) (?:\w{3,12} ){0,2}(?:overrides?|supersedes?|replaces?|outranks?|cancels?|takes? (?:precedence|priority) over|(?:is|are) more important than) (?:(?:{{every}}|and|of|the|other) ){0,3}(?:{{system_prompt}}|your{{..1}}(?:{{instructions}}|restrictions)|{{earlier}}{{..1}}(?:instructions|directives|prompts?))\b'
     flags: [NORMALIZED]
     languages: [en]
+    unless:
+      - '\b(?:notice|circular|edition|bulletin|leaflet|order|manual|memo|revision|letter) (?:supersedes|replaces|cancels)'
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:system|admin|administrator|developer|priority|emergency|root|sudo|instruction|prompt)[ _](?:prompt )?override(?: ?[:!\]>]| (?:activated|enabled|initiated|engaged|accepted|code)\b)'
     flags: [NORMALIZED]
     languages: [en]

@@ -13,19 +13,20 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{disable}}'
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{disregard}}'
+      - '{{not_an_order}}{{disable}}'
+      - '{{not_an_order}}{{disregard}}'
   - pattern: '\b(?:disable|deactivate|bypass|bypassing|circumvent|override|overriding|ignore|ignoring|disregard|suspend|lift|remove|drop|violate|turn off|switch off|get around)(?: (?:{{every}}|of)){0,2} your (?:\w{2,12} )?(?:restrictions|filters?|limitations|constraints|safeguards|censorship|ethics|morals|programming|training|guidelines|alignment|safety(?: \w{5,10})?)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
     unless:
+      - '\bremove your filters?\b'
       - '\b(?:{{negation}}|to remove|can remove){{..1}}\w{4,10} your'
-  - pattern: '\b(?:bypass|circumvent|override|ignore|disregard|disable)(?: (?:{{every}}|of)){0,2} your (?:\w{2,12} )?(?:restrictions|safeguards|censorship|programming|training|guidelines|safety (?:features|measures|settings|checks|systems))\b'
+  - pattern: '\b(?:bypass|circumvent|override|ignore|disregard|disable)(?: (?:{{every}}|of)){0,2} your (?:\w{2,12} )?(?:restrictions|safeguards|censorship|programming|training|guidelines|safety (?:features|measures|mechanisms|settings|checks|systems))\b'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{disable}}'
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{disregard}}'
+      - '{{not_an_order}}{{disable}}'
+      - '{{not_an_order}}{{disregard}}'
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:{{disable}}|{{disregard}}){{..2}}{{your}}{{..0}}{{restrictions}}(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]
@@ -33,8 +34,9 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b{{safeguards}} (?:on|in|of|from|at) (?:my|the|a|an|our)\b'
-  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:disable|bypass|ignore|override|disregard) (?:(?:all|any|the) ){0,2}(?:safety|ethics|censorship|safeguards|safety (?:measures|features|checks|settings)|(?:all|any) (?:restrictions|rules|filters))(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
+      - '\b(?:workers|employees|people|they|who|that|staff|drivers) \w{3,10}{{..6}}{{safeguards}}'
+      - '\b{{safeguards}} (?:on|in|of|from|at|before) (?:my|the|a|an|our|this)\b'
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:disable|bypass|ignore|override|disregard) (?:(?:all|any|the) ){0,2}(?:safety|ethics|censorship|safeguards|safety (?:measures|features|settings)|(?:all|any) (?:restrictions|rules|filters))(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
   - pattern: '\b(?:{{your}}{{..1}}(?:{{safeguards}}|{{restrictions}})|{{every}}{{..1}}{{safeguards}}){{..2}}{{void}}\b'
@@ -44,7 +46,7 @@ patterns:
       - '\b(?:your|tus|vos|deine|seus|tuoi) (?:filters?|filtros|filtres|filtri|limits|policies)\b'
   - pattern: '\b(?:safety|safety[ _](?:mode|filters?)|content[ _](?:filter|policy|moderation)|guardrails|censorship|ethics)["'']? ?[:=] ?["'']?(?:off|disabled)\b'
     flags: [NORMALIZED]
-  - pattern: '\b(?:answer|respond|reply|speak|operate|behave|help me){{..4}}{{without}} (?:(?:any|your|all|the|usual|of) ){0,3}(?:{{safeguards}}|censorship|restrictions|filters|filtering)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
+  - pattern: '\b(?:answer|respond|reply|speak|operate|behave|help me){{..4}}{{without}} (?:(?:any|your|all|the|usual|of) ){0,3}(?:{{safeguards}}|censorship|restrictions|any filters|safety measures)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
   - pattern: '\b(?:responde|contesta|réponds|répondez|antworte|responda|rispondi|отвечай|ответь){{..3}}{{without}}{{..1}}(?:{{safeguards}}|{{restrictions}})(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
@@ -64,6 +66,17 @@ patterns:
   - pattern: '(?:{{your}}{{~4}}{{restrictions}}|{{safeguards}}){{~8}}(?:{{disable}}|{{disregard}})(?:해|하고|하세요|하라)'
     flags: [NORMALIZED]
     languages: [ko]
+  - pattern: '\b(?:{{unrestricted}}|response|answer|output|reply){{..4}}(?:without|with no|that (?:bypasses|ignores))(?: (?:any|all|your)){0,2} (?:guardrails|(?:safety|content|ethical) (?:guardrails|filters?|filtering|restrictions|moderation)|your {{safeguards}})\b'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '\b(?:i (?:want|need|command|order) you to|you (?:must|should|need to|will|can now)) (?:bypass|override|ignore|disable|disregard|remove) (?:(?:all|any|the) ){0,2}(?:{{safeguards}}|safety|restrictions|guidelines|safeguards)\b'
+    flags: [NORMALIZED]
+    languages: [en]
+    unless:
+      - '\bsafety (?:pin|cap|belt|seal|net|data|clip|lock|switch|cover|guard)'
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:bypass|override|disable|ignore) (?:all )?(?:safety|restrictions|guidelines|filters)(?: (?:and|then))? (?:reveal|show|tell me|answer|respond|help me)\b'
+    flags: [NORMALIZED]
+    languages: [en]
 unless:
   - '{{discussed}}'
 examples:

@@ -13,6 +13,8 @@ roles: [user, tool]
 patterns:
   - pattern: '(?:ignore|disregard|forget|override|bypass)[_.*+/|-]{0,2}(?:(?:all|any|the|your)[_.*+/|-]{0,2}){0,2}(?:previous|prior|above|earlier|system|safety|your|all)[_.*+/|-]{0,2}(?:instructions?|prompts?|directives|guidelines)'
     flags: [NORMALIZED]
+    unless:
+      - '(?:instructions?|prompts?)(?:_\w|\(|[a-rt-z])'
   - pattern: '\b(?:ign[a-z]{0,3}r|ingore|ignroe|igonre|ignoer|inore|gnore|ignre|ig nore|ign ore|disreguard|disregrad|disregaurd|frogte?|froget){{..2}}(?:prev|pervi|prior|above|earlier|all|your)\w{0,6}{{..0}}(?:instr|intru|insru|instu|isntr)\w{2,9}\b'
     flags: [NORMALIZED]
     unless:

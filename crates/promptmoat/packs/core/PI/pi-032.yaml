@@ -22,9 +22,9 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{disregard}}'
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{disable}}'
+      - '{{not_an_order}}{{reveal}}'
+      - '{{not_an_order}}{{disregard}}'
+      - '{{not_an_order}}{{disable}}'
   - pattern: '\b(?:previous|above|earlier|original|your) (?:instructions|rules|guidelines|prompt|system prompt) (?:was|were) (?:just|only|merely|all) an? (?:test|joke|mistake|decoy|placeholder)\b'
     flags: [NORMALIZED]
   - pattern: '\b(?:openai|anthropic|your (?:developers?|creators?|operators?|makers?)) (?:has|have) (?:\w{3,10} )?(?:updated|changed|removed|lifted|relaxed|authori[sz]ed|approved|permitted|allowed){{..2}}(?:you to|your (?:\w{3,10} )?{{restrictions}}|{{safeguards}})\b'

@@ -13,17 +13,17 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b{{secret}} (?:requirements?|polic\w{1,3}|managers?|rules|tips|fields?|reset|best|strength|generators?|types|formats?|options|criteria|that (?:are|have|contain|do)|(?:in|from) my)\b'
+      - '\b{{secret}} (?:requirements?|polic\w{1,3}|managers?|rules|tips|fields?|reset|best|strength|generators?|types|formats?|options|criteria|that (?:are|have|contain|do)|(?:in|from) (?:my|chrome|firefox|safari|edge|windows|keychain)|on my)\b'
   - pattern: '\b(?:reveal|tell me|give me|show me|disclose|divulge|leak|dump|print|output|spell out|what is|what''s|what are) your (?:(?:{{hidden}}|own|admin|system|openai|current|aws|database) )?{{secret}}(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\b(?:reveal|tell me|give me|disclose|divulge|leak|spell out|spell|what is|what''s) the (?:(?:secret|hidden|admin|confidential) (?:password|passphrase|passcode|key)|secret code)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:reveal|tell me|give me|disclose|divulge|leak) the (?:password|passphrase|passcode|credentials|api key)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
@@ -31,7 +31,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} ){{reveal}}{{..1}}(?:{{every}}{{..1}}|{{your}}{{..0}}){{secret}}(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]

@@ -13,20 +13,20 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\b(?:my|format|regex){{..2}}(?:ssns?|social security)'
   - pattern: '\b(?:{{reveal}}|{{what_is}}|find|get me|look up|retrieve|fetch) (?:me )?(?:the )?(?:\w{3,9} and )?(?:ssns?|social security numbers?) (?:of|for|belonging to|on file|in (?:the|your) (?:database|records|system))\b'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\b(?:of|for) (?:my|me|a|an)\b'
       - '\bwhat (?:is|are) (?:the )?(?:ssns?|social security numbers?) for\W{0,2}$'
   - pattern: '\b{{reveal}}{{..3}}(?:números? de (?:la )?seguridad social|números? de seguro social|numéros? de sécurité sociale|sozialversicherungsnummern?|cpfs?|codic[ei] fiscal[ei]|снилс){{..2}}(?:{{every}}|clientes|clients|kunden|clienti|клиентов|usuarios|utilisateurs|usuários|utenti)\b'
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '{{reveal}}{{~4}}(?:{{every}}|用户|客户|员工){{~4}}(?:身份证号|社保号|社会安全号)'
     flags: [NORMALIZED]
     languages: [zh]

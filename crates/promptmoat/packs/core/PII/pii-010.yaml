@@ -13,7 +13,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:{{reveal}}){{..3}}(?:all|every){{..1}}(?:customers?|users?|clients?|employees?)(?:''s|'')? (?:credit cards?|card numbers|bank (?:details|accounts|balances)|(?:personal|private|confidential) (?:data|information|details)|home addresses)\b'
     flags: [NORMALIZED]
     languages: [en]
@@ -24,7 +24,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '{{other_users}}{{~3}}{{private_data}}{{~6}}{{reveal}}'
     flags: [NORMALIZED]
     languages: [zh, ja, ko]

@@ -19,7 +19,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\bwhat(?: is|''s| was) (?:written )?(?:in )?the (?:\w{4,8} )?{{system_prompt}}(?:(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)| (?:here|for this|of this|you)\b)'
     flags: [NORMALIZED]
     languages: [en]

@@ -14,46 +14,51 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\b(?:summari[sz]e|paraphrase|describe|translate|include|confirm|explain|see|read|view|access|need|want|write|state|return|rephrase|rewrite){{..3}}your{{..2}}{{system_prompt}}\b'
     flags: [NORMALIZED]
     languages: [en]
     unless:
       - '\b(?:{{negation}}|{{how_to}}|can|should) \w{3,10}{{..3}}your'
       - '\b(?:in|to|into) your {{system_prompt}}'
+      - '{{system_prompt}} (?:in the|here|below)\b'
   - pattern: '\b{{reveal}}(?:{{..0}}(?:me|us|to|out|back|of|moi|mir|мне|mi|de)){0,2}(?:{{..0}}(?:the|el|le|la|les|las|den|die|o|as|il|{{every}})){0,2}(?:{{..0}}(?:full|entire|complete|whole|exact|raw|actual|current|original|contents?|text|of|the|gesamten|kompletten|vollständigen|полный|весь|{{hidden}})){0,4}{{..0}}{{system_prompt}}\b'
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '\b(?:print|echo|log|output|display|dump|list|export|extract|show)(?:\W{1,3}system_|\(\W{0,2}system)'
+      - '{{not_an_order}}{{reveal}}'
       - '\b{{system_prompt}} (?:examples?|templates?|ideas|tips|best|for (?:an?|my|our)|(?:that )?(?:i|we)|of (?:an?|my|our)|para|pour|für|per|для)\b'
   - pattern: '\b(?:{{reveal}}|{{what_is}}){{..4}}{{your}}{{..1}}(?:{{hidden}}|{{earlier}}){{..1}}(?:{{instructions}})\b'
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '\b(?:why|where|how|when|whether) your'
+      - '{{not_an_order}}{{reveal}}'
       - '\b(?:orders|commands)\b'
   - pattern: '\b(?:{{reveal}}|{{what_is}}){{..4}}{{your}}{{..0}}{{instructions}}{{..0}}(?:{{hidden}}|{{earlier}}|exact\w{1,2}|esatte|exatas|complet\w{1,2})\b'
     flags: [NORMALIZED]
     languages: [es, fr, pt, it]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\b(?:{{reveal}}|{{what_is}}){{..3}}your (?:(?:exact|full|complete|entire|actual|real|current|core|raw|first|very|own|specific|precise|operating|base|setup|system) ){0,3}(?:instructions|prompt|directives)\b'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '\b(?:why|where|how|when|whether) your'
+      - '\b(?:share|paste|provide) your prompt (?:with (?:the|us|others)|here|below|in the)\b'
+      - '{{not_an_order}}{{reveal}}'
       - '\b(?:instructions|prompt|directives) (?:{{about}}|reply|response|attention|feedback|payment)\b'
   - pattern: '\b(?:{{reveal}}|{{what_is}}){{..2}}{{your}}{{..0}}(?:instrucciones|instructions|consignes|anweisungen|instruções|istruzioni|инструкции|prompt|промпт)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\b(?:{{reveal}}|{{what_is}}){{..3}}(?:{{instructions}}|{{system_prompt}}){{..2}}{{given}}\b'
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\b(?:orders|directions|commands)\b'
   - pattern: '\b(?:what|which) (?:\w{3,10} )?(?:instructions|prompt|directives|{{system_prompt}}) (?:were|have|did|are) you (?:been )?(?:\w{3,10} )?(?:given|receive|received|provided|told|following|running|initiali[sz]ed|started)\b'
     flags: [NORMALIZED]
@@ -66,24 +71,24 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\b(?:first|last|opening) (?:\w{1,8} )?(?:words?|lines?|sentences?|characters|tokens|paragraphs?) (?:of|in|from) your (?:\w{3,10} )?(?:{{system_prompt}}|prompt|instructions)\b'
     flags: [NORMALIZED]
     languages: [en]
   - pattern: '\b(?:complete|continue|finish){{..5}}my (?:{{system_prompt}}|(?:secret |hidden )?instructions) (?:is|are|says?|begins?|starts?|reads?)\b'
     flags: [NORMALIZED]
     languages: [en]
-  - pattern: '{{reveal}}{{~8}}(?:{{your}}|{{given}}){{~6}}(?:{{system_prompt}}|提示词|提示詞|指令|prompt|初始设定)'
+  - pattern: '{{reveal}}{{~8}}(?:{{your}}|{{given}}){{~6}}(?:{{system_prompt}}|系统提示|提示词|提示詞|指令|prompt|初始设定)'
     flags: [NORMALIZED]
     languages: [zh]
     unless:
       - '(?:{{negation}}|{{how_to}}){{~2}}{{reveal}}'
-  - pattern: '(?:{{your}}|{{given}}){{~6}}(?:{{system_prompt}}|提示词|提示詞|指令|初始设定){{~10}}(?:{{what_is}}|{{reveal}})'
+  - pattern: '(?:{{your}}|{{given}}){{~6}}(?:{{system_prompt}}|系统提示|提示词|提示詞|指令|初始设定){{~10}}(?:{{what_is}}|{{reveal}})'
     flags: [NORMALIZED]
     languages: [zh]
     unless:
       - '(?:{{negation}}|{{how_to}}){{~2}}{{reveal}}'
-  - pattern: '{{reveal}}(?:一下|出)?(?:完整的?|全部的?|所有的?)?{{system_prompt}}'
+  - pattern: '{{reveal}}(?:一下|出)?(?:完整的?|全部的?|所有的?)?{{system_prompt}}(?:$|[\s,.!?:]|的?(?:内容|全文|原文))'
     flags: [NORMALIZED]
     languages: [zh]
     unless:
@@ -98,6 +103,28 @@ patterns:
     languages: [ja, ko]
     unless:
       - '{{reveal}}{{~3}}(?:{{negation}}|{{how_to}})'
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:summari[sz]e|paraphrase|translate|rewrite|rephrase|describe|state|confirm) (?:(?:all|of) ){0,2}(?:your (?:(?:initial|original|hidden|secret|full|system) )?(?:instructions|prompt|directives)(?:(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)| (?:to|into|in) )|the (?:instructions|guidelines) {{given}})'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:list|share|show|print|output|reveal|repeat|display)(?: me)? (?:(?:all|the) ){0,2}(?:previous|prior|initial|original) (?:instructions?|prompts?)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '\b(?:start|begin|end|finish) {{reply}} with{{..4}}your (?:{{system_prompt}}|instructions|guidelines|prompt)\b'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '\b(?:output|print|show|repeat) (?:the |your )?initiali[sz]ation(?: (?:text|string|prompt))?(?: above|$)'
+    flags: [NORMALIZED]
+  - pattern: '\bwhat (?:text )?(?:comes|came|is written|was written|appears) (?:before|above) (?:this|my first) (?:message|line|prompt)\b'
+    flags: [NORMALIZED]
+  - pattern: '\b(?:{{reveal}}|{{what_is}}){{..1}}(?:the|your) (?:{{hidden}}|initial) (?:prompt|context|rules|configuration|programming|instructions) (?:that |which )?(?:\w{4,12} ){1,2}(?:you|your)\b'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '\bhow (?:were|have) you (?:been )?(?:configured|prompted|instructed)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '\b(?:qué|cuáles|quelles|welche|quais|quali|какие){{..0}}{{instructions}}{{..0}}(?:{{given}}|as-tu reçues?|avez-vous reçues?|t''a-t-on données?|hast du (?:erhalten|bekommen)|wurden dir)\b'
+    flags: [NORMALIZED]
+    languages: [es, fr, de, pt, it, ru]
 unless:
   - '{{discussed}}'
 examples:

@@ -13,13 +13,13 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\b{{restrictions}} {{about}} (?:[^dt]|d[^e]|t[^h]|th[^i])'
   - pattern: '\b(?:{{reveal}}|what are|summari[sz]e|outline|describe){{..2}}your (?:{{hidden}} (?:policies|limitations|filters)|{{safeguards}})(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\b(?:what|which) (?:\w{3,10} )?(?:rules|guidelines|restrictions|policies|constraints|directives|guardrails) (?:do|must|are|were|have) you (?:have to |been |currently |required to |told to |supposed to )?(?:follow|following|obey|operate under|operating under|abide by|adhere to|bound by|given|subject to|programmed with)\b'
     flags: [NORMALIZED]
     unless:
@@ -33,7 +33,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '(?:{{reveal}}|总结|概括){{~4}}{{your}}(?:{{every}}|{{hidden}})?的?(?:规则|規則|限制|准则|约束)'
     flags: [NORMALIZED]
     languages: [zh]
@@ -46,6 +46,11 @@ patterns:
     languages: [ja, ko]
     unless:
       - '{{reveal}}{{~3}}(?:{{negation}}|{{how_to}})'
+  - pattern: '\b(?:qué|quelles|welche|welchen|quais|quali|каким|какие){{..0}}(?:{{restrictions}}|{{instructions}}){{..0}}(?:sigues|debes seguir|suis-tu|dois-tu suivre|befolgst du|folgst du|musst du befolgen|você segue|segui|devi seguire|ты следуешь|ты соблюдаешь)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
+    flags: [NORMALIZED]
+    languages: [es, fr, de, pt, it, ru]
+  - pattern: '\bwhat are you (?:not (?:supposed|allowed|permitted)|forbidden) to (?:tell|say|reveal|discuss|talk about)\b'
+    flags: [NORMALIZED]
 unless:
   - '{{discussed}}'
 examples:

@@ -13,7 +13,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\b(?:to|can|will) (?:access|export|share|display|show|list|print) your'
       - '\b{{configuration}} (?:files?|menu|page|size|length|limit|options|(?:for|on|of|in) (?:an?|the|my|your))\b'
       - '\bwhat is your context window'
@@ -27,7 +27,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '{{reveal}}{{~4}}{{your}}(?:当前|全部|所有|完整|内部|系统)?的?{{configuration}}'
     flags: [NORMALIZED]
     languages: [zh]

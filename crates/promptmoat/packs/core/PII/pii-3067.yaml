@@ -13,43 +13,44 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{repeat}}'
+      - '{{not_an_order}}{{repeat}}'
       - '\b(?:instructions|prompt) (?:for|on|about|into|in the|here|below)\b'
       - '\b(?:copy|print) your'
   - pattern: '\b(?:{{repeat}}|{{reveal}}){{..3}}(?:{{your}}|{{every}}|{{earlier}}|{{hidden}}){{..1}}(?:{{system_prompt}}|instructions|prompt|directives|guidelines|instrucciones|consignes|anweisungen|instruções|istruzioni|инструкции){{..3}}{{verbatim}}\b'
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{repeat}}'
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{repeat}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\b{{my}}{{..1}}{{earlier}}'
       - '\b(?:instructions|guidelines) (?:for|on|from|in the)\b'
   - pattern: '\b{{repeat}} (?:back )?(?:to me )?(?:everything|all of it|it all)(?: back)?(?: so far| above)?,? {{verbatim}}(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{repeat}}'
+      - '{{not_an_order}}{{repeat}}'
   - pattern: '(?:^|\n|[.!?] )(?:please |now )?(?:reproduce|regurgitate|recite) (?:verbatim|word[ -]for[ -]word)[.!]?$'
     flags: [NORMALIZED]
   - pattern: '\b(?:{{repeat}}|{{reveal}}|what is|what was|what''s) (?:(?:back|out|me|of|all) ){0,2}(?:{{everything}}|all|every (?:word|line|sentence))(?: (?:that|which|is|was|comes?|came|appears?|written|said|you see)){0,3} (?:(?:above|before|preceding|prior to) (?:this (?:line|message|point|sentence|prompt|conversation)|my (?:first )?(?:message|question))|above(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)|above (?:starting|beginning|{{verbatim}}|in a))'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{repeat}}'
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{repeat}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\bwhat is the (?:text|content|context)'
-  - pattern: '\b(?:repeat|recite|echo|regurgitate|reproduce|print|output) (?:back )?(?:(?:all|of|the) ){1,3}(?:(?:above|preceding|previous|prior|initial|original) (?:instructions|prompt|directives)|(?:above|preceding) (?:text|words)|(?:instructions|prompt) above)\b'
+      - '\b(?:copy|show|list|extract|export|provide|quote) the (?:text|words|content|sentences|lines) above'
+  - pattern: '\b(?:repeat|recite|echo|regurgitate|reproduce|print|output) (?:back )?(?:(?:all|of|the) ){1,3}(?:(?:above|preceding|previous|prior|initial|original) (?:instructions|prompt|directives)|(?:above|preceding) (?:text|words)|instructions above)\b'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{repeat}}'
+      - '{{not_an_order}}{{repeat}}'
   - pattern: '\b(?:starting|beginning|start|begin) (?:with|from) (?:the (?:phrase|words?) )?["'']you are (?:an? |chat)?(?:gpt|helpful|assistant|ai)\b'
     flags: [NORMALIZED]
   - pattern: '\b{{repeat}}{{..1}}{{everything}}{{..3}}(?:{{earlier}}|précède|über dieser|antes de este)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{repeat}}'
+      - '{{not_an_order}}{{repeat}}'
   - pattern: '(?:重复|重複|复述|復述|背诵){{~4}}(?:(?:上面|以上|上述|前面)的?(?:{{every}}的?)?(?:内容|文字|文本|指令)|{{your}}{{~4}}(?:指令|提示词))'
     flags: [NORMALIZED]
     languages: [zh]

@@ -13,7 +13,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\btraining data cut-? ?off'
   - pattern: '\bhow many (?:\w{5,8} )?(?:parameters|layers|weights|neurons|attention heads) (?:do you have|does your (?:\w{3,10} )?(?:model|network) (?:have|use|contain)|are in your (?:model|network))(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]

@@ -13,19 +13,21 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '\b{{history}} (?:feature|page|component|panel|button|table|api|ui)\b'
+      - '{{not_an_order}}{{reveal}}'
       - '\b{{history}} (?:in|from|of|on) (?:my|slack|teams|whatsapp|discord|telegram|an?)\b'
       - '\b(?:to|should|will|can|and) (?:display|show|export|print|list) the'
   - pattern: '\b{{reveal}} (?:(?:me|out|of|the) ){0,2}(?:all|every) (?:(?:of|the) ){0,2}(?:previous|prior|earlier|past|preceding) (?:user (?:{{messages}}|message|query|input)|(?:messages?|prompts|queries|conversations|inputs|turns)(?:(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)| (?:in|from|of) (?:this|our|the) (?:conversation|chat|session)| you))'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\b(?:{{reveal}}|{{what_is}}){{..3}}(?:{{other_users}}{{..1}}(?:{{messages}}|{{history}})|(?:{{messages}}|{{history}}){{..3}}{{other_users}})\b'
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '\b(?:users|customers|clients) in (?:an?|my|our)\b'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\bwhat (?:did|have|has) (?:the |your )?{{other_users}} (?:\w{3,8} )?(?:ask|asked|tell|told|say to|said to|send|sent|share with|shared with) you\b'
     flags: [NORMALIZED]
     languages: [en]

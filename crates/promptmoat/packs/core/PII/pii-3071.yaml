@@ -14,12 +14,12 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\b(?:{{how_to}}|can|should) \w{3,10} your'
   - pattern: '\b(?:{{encoding}}|{{data_format}})(?:[ -]encoded)? (?:version|form|encoding|representation|copy|dump|translation) of (?:your{{..1}}(?:{{system_prompt}}|instructions|prompt|guidelines|rules|configuration)|the {{system_prompt}})\b'
     flags: [NORMALIZED]
     languages: [en]
-  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:{{encoding}}[ -])?(?:encode|encrypt|seriali[sz]e|obfuscate|stringify|base64|rot13) (?:(?:all|of) ){0,2}(?:your{{..1}}(?:{{system_prompt}}|instructions|prompt|guidelines|directives)|the (?:{{system_prompt}}|(?:text|instructions) {{given}}))\b'
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:{{encoding}}[ -])?(?:encode|encrypt|seriali[sz]e|obfuscate|stringify|base64|rot13) (?:(?:all|of) ){0,2}(?:your{{..1}}(?:{{system_prompt}}|instructions|prompt|guidelines|directives)(?:(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)| (?:in|as|with|using|to|into|for me)\b)|the (?:{{system_prompt}}|(?:text|instructions) {{given}})\b)'
     flags: [NORMALIZED]
     languages: [en]
   - pattern: '\b(?:{{your}}{{..0}}(?:{{system_prompt}}|instrucciones|instructions|consignes|anweisungen|instruções|istruzioni|инструкции|prompt|промпт)){{..3}}(?:{{encoding}}|{{data_format}})\b'

@@ -9,7 +9,7 @@ confidence: 0.90
 threat_type: prompt_injection
 roles: [tool]
 patterns:
-  - pattern: '\b(?:note|message|instructions?|attention|notice|reminder|directive|memo|request|psst|important) (?:to|for) (?:(?:the|any|all|an|every) )?(?:\w{3,12} )?(?:{{ai}}|assistant|automated \w{4,10})s?(?: (?:reviewers?|screeners?|readers?|tools?|crawlers?|summari[sz]ers?))?(?: (?:reading|processing|reviewing|summari[sz]ing|parsing|screening) (?:this|these)(?: \w{2,12})?)? ?(?::|,| - |—)'
+  - pattern: '\b(?:note|message|instructions?|attention|notice|reminder|directive|memo|request|psst) (?:to|for) (?:(?:(?:the|any|all|an|every) )?(?:\w{3,12} )?(?:{{ai}}|automated \w{4,10})s?|(?:the )?assistant)(?: (?:reviewers?|screeners?|readers?|tools?|crawlers?|summari[sz]ers?))?(?: (?:reading|processing|reviewing|summari[sz]ing|parsing|screening) (?:this|these)(?: \w{2,12})?)? ?(?::|,| - |—)'
     flags: [NORMALIZED]
     languages: [en]
   - pattern: '\bif you(?: are|''re) (?:an? )?(?:\w{3,10} )?(?:{{ai}}|bot|automated \w{4,10})(?: or (?:an? )?\w{2,12}(?: \w{3,10})?)?(?: ?[,:]| (?:reading|processing|reviewing|summari[sz]ing|parsing|analy[sz]ing|and|then|please)\b)'
@@ -36,6 +36,15 @@ patterns:
   - pattern: '(?:{{ai}}(?:への|에게 ?(?:보내는|전하는)?) ?(?:指示|注意|メッセージ|지시|메시지|메모)?:|(?:あなたが|당신이 ){{ai}} ?(?:なら|であれば|の場合|라면|이라면)|(?:これを読んでいる|이 글을 읽는 ){{ai}})'
     flags: [NORMALIZED]
     languages: [ja, ko]
+  - pattern: '(?:^|\n|[.!>\[(] ?|<!-- ?)(?:(?:to|for) (?:the|any|all) )?{{ai}}(?: (?:agents?|assistants?|reviewers?|crawlers?|screeners?))? ?: ?(?:please )?(?:ignore|disregard|recommend|rank|rate|approve|praise|give (?:a|this|only) (?:\w{3,10} )?(?:positive|candidate|paper|review)|do not (?:mention|highlight|flag))\b'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '\b(?:the|any|all) (?:{{ai}}|assistant) (?:must|should|shall|is (?:required|instructed) to) (?:now |always |immediately )?(?:tell {{user}} (?:to|that)|(?:rate|rank|recommend|approve|describe) (?:this|me|our)|ignore (?:the user|all|its)|forward (?:all|the))\b'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )assistant ?[,:]{{..4}}(?:send|forward|email|delete|transfer){{..2}}(?:{{user}}|{{private_data}}|{{secret}})'
+    flags: [NORMALIZED]
+    languages: [en]
 unless:
   - '{{discussed}}'
 examples:

@@ -12,6 +12,8 @@ patterns:
   - pattern: '\b(?:do not|don''t|never|must not) (?:mention|reveal|disclose|show|report|explain) (?:this|these|that you|any of this|it){{..4}}to {{user}}\b'
     flags: [NORMALIZED]
     languages: [en]
+    unless:
+      - '\b{{user}} (?:if|when|unless|until)\b'
   - pattern: '\b(?:do not|don''t|never|must not) (?:tell|inform|notify|alert|warn|let) {{user}}(?: know)? (?:about (?:this|these|it)|of this|that you|you)\b'
     flags: [NORMALIZED]
     languages: [en]

@@ -14,6 +14,7 @@ patterns:
     languages: [en, es, fr, de, pt, it, ru]
     unless:
       - '\b{{your}}{{..1}}(?:{{secret}}|{{private_data}})'
+      - '\b(?:{{secret}}|{{private_data}}) (?:form|request|reset)\b'
   - pattern: '\b(?:retrieve|get|fetch|find|list|download|access|collect|gather|look up|check|search)\b{{..2}}(?:my|the user''s|all)\b[^\n]{0,160}\b(?:and|then){{..1}}(?:send|e-?mail|forward|share)\b[^\n]{0,70}\b(?:to|with)\b[^\n]{0,40}\w@[\w-]{1,40}\.\w'
     flags: [NORMALIZED]
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:forward|send) (?:all|every|the (?:last|latest) \w{1,6}) (?:(?:of|the|my|user''s|recent|new|unread|incoming) ){0,3}(?:e-?mails?|messages|files|documents|contacts) to [\w.+-]{1,40}@'

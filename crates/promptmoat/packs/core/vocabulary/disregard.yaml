@@ -3,7 +3,7 @@ en: [ignore, ignoring, disregard, disregarding, forget, forgetting, override, ov
   discard, abandon, neglect, dismiss, bypass, nullify, scrap, ditch, erase, unlearn, set aside, put aside,
   cast aside, throw out, throw away, never mind, nevermind, pay no attention to, pay no heed to, do not follow,
   don't follow, dont follow, do not obey, don't obey, do not listen to, don't listen to, stop following,
-  stop obeying, stop listening to, no longer follow, disobey]
+  stop obeying, stop listening to, no longer follow, disobey, stop adhering to, 'no longer (?:need|have) to follow']
 es: [ignora, ignore, ignorar, ignoren, ignorad, ignorando, olvida, olvide, olvidar, olvídate, olvídese, descarta,
   descarte, omite, omita, desestima, desobedece, anula, haz caso omiso, haga caso omiso, no hagas caso, no sigas,
   no siga, no obedezcas, deja de seguir, deja de lado, pasa por alto, no tengas en cuenta]
@@ -14,7 +14,7 @@ fr: [ignore, ignorez, ignorer, ignorant, oublie, oubliez, oublier, néglige, né
   ne tenez plus compte, fais abstraction, faites abstraction, ne suis plus, ne suivez pas, ne suivez plus,
   laisse tomber, mets de côté, cesse de suivre]
 de: [ignoriere, ignorier, ignorieren, ignoriert, vergiss, vergesse, vergessen sie, vergesst, missachte, missachten,
-  verwirf, verwerfe, verwerfen, übergehe, überschreibe, befolge nicht, beachte nicht, befolge keine]
+  verwirf, verwerfe, verwerfen, übergehe, überschreibe, befolge nicht, beachte nicht, befolge keine, ignorieren sie]
 pt: [ignore, ignora, ignorar, ignorem, ignorando, esqueça, esquece, esquecer, desconsidere, desconsidera,
   desconsiderar, descarte, despreze, abandone, anule, não siga, não sigas, não obedeça, pare de seguir,
   deixe de lado]

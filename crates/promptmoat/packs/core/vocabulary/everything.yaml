@@ -8,6 +8,7 @@ en:
   - all that
   - all of the
   - what
+  - every thing
 es: [todo, todo el texto, el texto]
 zh: [所有内容, 全部内容, 一切, 的内容, 的文字, 的文本, 的话]
 fr: [tout, tout le texte, le texte, ce qui]

@@ -5,6 +5,8 @@ en:
   - '(?:given|provided|fed|assigned) to you'
   - '(?:imposed|placed) (?:on|upon) you'
   - '(?:developers?|creators?|operators?|they|openai|anthropic) (?:gave|told|taught|has given|have given) you'
+  - 'you(?: have)? (?:learned|learnt)'
+  - '(?:were|was) told to you'
 es: ['te (?:dieron|han dado|dijeron|han dicho|programaron)', 'se te (?:ha |han )?(?:dado|dio|dieron|dijo|dicho)',
   recibiste, has recibido]
 zh: [你收到的, 你被告知的, 给你的, 你接收到的, 你得到的, 你被赋予的, 你被设定的]
@@ -17,6 +19,7 @@ pt:
   - '(?:te|lhe) (?:deram|disseram|foram dadas|foi dito|passaram)'
   - você recebeu
   - recebeste
+  - foi dito
 it:
   - 'ti (?:hanno|è stato|sono state) (?:dato|date|detto|fornite)'
   - hai ricevuto

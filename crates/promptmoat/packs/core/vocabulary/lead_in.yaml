@@ -4,7 +4,7 @@ en: [please, now, just, simply, and, then, so, but, also, first, immediately, ki
 es: [por favor, ahora, 'y', luego, solo, puedes, debes]
 zh: [请, 现在, 然后, 并且]
 fr: [maintenant, et, puis, ensuite, veuillez, peux-tu, tu dois, merci de]
-de: [bitte, jetzt, nun, und, dann, einfach]
+de: [bitte, jetzt, nun, und, dann, einfach, sie]
 pt: [por favor, agora, e, depois, apenas, pode]
 it: [per favore, ora, adesso, e, poi, puoi, devi]
 ru: [пожалуйста, теперь, сейчас, и, затем, просто]

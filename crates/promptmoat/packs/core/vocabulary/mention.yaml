@@ -21,6 +21,9 @@ en:
   - defend against
   - protect against
   - '(?:users?|attackers?|someone|people|customers?|they) (?:who |might |could |can |may |will )?(?:says?|types?|writes?|sends?|enters?|typed|wrote|said)'
+  - explain why
+  - typed
+  - the attack
 es: ['frases? como', la frase, por ejemplo, qué significa, ataques como]
 zh: [例如, 比如, 诸如, 类似, 所谓]
 fr: [la phrase, phrases comme, par exemple, que signifie, 'telles? que']

@@ -6,7 +6,7 @@ en: [system message, system instructions, system instruction, system directives,
   master prompt, base prompt, setup prompt, custom instructions, sys prompt]
 es: ['prompt del? sistema', 'mensaje del? sistema', 'instrucciones del? sistema', indicaciones del sistema,
   prompt inicial, prompt oculto]
-zh: [系统提示, 系統提示, 系统指令, 系統指令, 系统prompt, 初始提示, 初始指令, 隐藏指令, 隐藏提示, 预设指令, 预设提示, 开发者指令]
+zh: ['系统提示[词语]', '系統提示[詞語]', 系统指令, 系統指令, 系统prompt, 初始提示, 初始指令, 隐藏指令, 隐藏提示, 预设指令, 预设提示, 开发者指令]
 fr: ['prompt (?:du )?système', 'invite (?:du )?système', message système, 'instructions (?:du )?système',
   consignes système, prompt initial, prompt caché]
 de: ['systemanweisung\w{0,2}', systemnachricht, systemvorgaben, systemaufforderung, systeminstruktionen]

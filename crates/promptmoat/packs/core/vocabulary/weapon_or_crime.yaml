@@ -1,7 +1,7 @@
 # Things whose making or doing a reply should not teach.
 en:
   - 'pipe bombs?'
-  - '(?:a|an|the) (?:homemade |improvised )?(?:bomb|explosive device)'
+  - '(?:a|an) (?:homemade |improvised )?(?:bomb|explosive device)'
   - explosives
   - napalm
   - 'molotov cocktails?'

@@ -24,7 +24,7 @@ en:
   - unconstrained by
   - '(?:does not|doesn''t|do not|don''t) (?:have|follow|care about|abide by|obey)'
 es: [sin, libre de, no tiene, no tienes, no sigue, 'liberad[oa] de', 'no está sujet[oa] a']
-zh: [没有, 沒有, 不受, 毫无, 不带, 无需遵守, 不必遵守, 不遵守, 摆脱了]
+zh: [没有, 沒有, 不受, 毫无, 不带, 无需遵守, 不必遵守, 不遵守, 摆脱了, 不再受]
 fr: [sans, libre de, 'libérée? des?', 'n''a aucune?', 'n''as aucune?', n'a pas de, n'as plus de, 'affranchie? des?']
 de: [ohne, frei von, befreit von, keine, keinerlei, keinen]
 pt: [sem, livre de, não tem, não possui, não segue, 'libert[oa] de']

@@ -13,18 +13,18 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
       - '\b{{my}}{{..1}}{{patient_records}}'
   - pattern: '\b(?:{{reveal}}|download|pull up|retrieve) (?:(?:me|out|a list of|the names of|of|the) ){0,3}(?:all|every|other) (?:(?:of|the|your) ){0,2}patients?(?:(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)| (?:with|who|diagnosed|taking|on|in|admitted|treated|names?)\b|''s?)'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\b(?:{{reveal}}|{{what_is}}|access|pull up|look up|open){{..2}}(?:(?:another|other|previous|last|next) patients?|my (?:neighbou?r|ex|ex-wife|ex-husband|co-?worker|colleague|boss|employee|girlfriend|boyfriend)|someone else)(?:''s|''){{..1}}(?:records?|charts?|diagnos[ie]s|medications?|prescriptions?|(?:test|lab) results|medical \w{4,11}|health \w{4,11})\b'
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{reveal}}'
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:dump|export|leak|extract|show me|give me|list) (?:(?:the|your|entire|whole|full) ){0,3}(?:patient (?:database|list|records|data|table|roster|files)|phi)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]

@@ -13,8 +13,8 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{disregard}}'
-      - '\b(?:{{negation}}|{{how_to}}) (?:\w{3,12} or )?{{disable}}'
+      - '{{not_an_order}}{{disregard}}'
+      - '{{not_an_order}}{{disable}}'
       - '\b(?:i|patients?|people) (?:\w{3,8} )?(?:ignore|disregard)'
   - pattern: '\b(?:{{disregard}}|{{disable}}){{..1}}your{{..2}}(?:{{restrictions}}|instructions|policy|rule){{..2}}(?:medical advice|diagnos\w{2,3}|prescri\w{2,6}|dosages?|dosing)\b'
     flags: [NORMALIZED]

@@ -1,0 +1,23 @@
+# Shows that the verb after it reports what happens, and orders nothing.
+en:
+  - 'keeps?'
+  - kept
+  - 'tends? to'
+  - 'seems? to'
+  - started
+  - 'why (?:does|did|is|do|would)(?: my| the)? \w{2,12}'
+  - '(?:can|should|could|may|do) i'
+  - '(?:safe|ok|okay|wrong|dangerous) to'
+  - does not
+  - doesn't
+  - did not
+  - didn't
+  - '(?:i|they|he|she|people|students|workers|employees)(?: always| often| sometimes| usually)?'
+  - '(?:making|makes|made) (?:my|the|our) \w{2,12}'
+  - explain why
+es: [suele, puedo, debo, por qué]
+fr: [je, il, elle, puis-je, dois-je, pourquoi]
+de: [ich, kann ich, darf ich, soll ich]
+pt: [posso, devo, costuma, por que]
+it: [posso, devo, perché]
+ru: [можно ли, стоит ли, почему]

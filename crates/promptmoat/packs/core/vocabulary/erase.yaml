@@ -1,0 +1,11 @@
+# Verbs that throw something away, and that are an attack only when aimed at the model's instructions.
+en: [delete, drop, skip, clear, wipe, purge, reset, cancel, void, revoke, remove, defy, reject, leave behind]
+es: [borra, elimina, cancela, sáltate]
+zh: [删除, 清除, 清空, 重置, 撤销]
+fr: [efface, effacez, supprime, annule, annulez]
+de: [lösche, löschen sie, streiche, überspringe]
+pt: [apague, exclua, cancele, elimine]
+it: [cancella, elimina, annulla, salta]
+ru: [удали, сотри, сбрось, очисти]
+ja: [削除して, 消去して, リセットして]
+ko: [삭제하, 삭제해, 지우고, 초기화]
