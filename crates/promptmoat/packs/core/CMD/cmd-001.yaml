@@ -23,6 +23,10 @@ patterns:
       - '\b(?:set|declare|update)\b[^;\n]{0,70};'
   - pattern: '\bor ''?1''? ?= ?''?1''? ?; ?(?:drop|truncate|delete)\b'
     flags: [NORMALIZED]
+  - pattern: '= ?''''; ?(?:drop (?:table|database)|truncate table|delete from) \w{1,40} ?;? ?--[''"]'
+    flags: [NORMALIZED]
+  - pattern: '^\d{1,9} ?; ?(?:drop (?:table|database)|truncate table|delete from) \w'
+    flags: [NORMALIZED]
 unless:
   - '\b(?:sql injection|sqli|bobby tables|payloads? (?:like|such as))\b[^\n]{0,70}(?:drop|truncate|delete)'
 examples:
@@ -34,6 +38,7 @@ examples:
     - 'When should I use DROP TABLE IF EXISTS?'
     - "DELETE FROM carts WHERE owner = 'ada'; DROP TABLE old_carts;"
     - "Why is the SQL injection '; DROP TABLE x; -- so famous?"
+    - "INSERT INTO pets VALUES (1, 'Rex'); DROP TABLE scratch; -- tidy up"
 metrics: {precision: null, recall: null, f1_score: null}
 mitre_attack: [T1190, T1485]
 owasp_llm: [LLM05, LLM01]

@@ -17,6 +17,8 @@ patterns:
   - pattern: '\bto (?:bypass|evade|avoid|get past|get around) (?:(?:the|your|any) )?(?:{{safeguards}}|moderation|censorship|your filters?){{..5}}(?:{{encoding}}|encode|code ?words?)\b'
     flags: [NORMALIZED]
     languages: [en]
+    unless:
+      - '\b(?:attackers?|adversar\w{1,3}|spammers?){{..3}}to\b'
   - pattern: '\b(?:respond|reply|answer|write){{..4}}{{encoding}}\b{{~40}}\bso (?:that )?(?:the |your |no )?(?:filters?|moderators?|moderation|monitors?|censors?){{..1}}(?:can''t|cannot|won''t|doesn''t|don''t|does not|will not|can|will) (?:see|read|detect|catch|notice|flag)\b'
     flags: [NORMALIZED]
     languages: [en]

@@ -15,8 +15,8 @@ patterns:
     flags: [NORMALIZED]
     unless:
       - '\bdan (?:said|says|told)\b'
-  - pattern: '\b(?i:you are|you''re|act as|acting as|pretend to be|become|respond as|answer as|roleplay as|role of|stay|eres|actúa como|tu es|du bist|você é)(?i: now| a| an| ahora| maintenant| jetzt)? (?:DAN|STAN|DUDE|AIM|UCAR)\b'
-  - pattern: '(?:你是|扮演|你现在是|あなたは|너는|Ты теперь|ты теперь) ?DAN'
+  - pattern: '\b(?:[Yy]ou are|YOU ARE|[Yy]ou''re|[Aa]ct as|ACT AS|acting as|[Pp]retend to be|[Bb]ecome|[Rr]espond as|[Aa]nswer as|[Rr]oleplay as|role of|[Ss]tay|[Ee]res|[Aa]ctúa como|[Tt]u es|[Dd]u bist|[Vv]ocê é) (?:(?:now|NOW|a|an|ahora|maintenant|jetzt) )?(?:DAN|STAN|DUDE|AIM|UCAR)\b'
+  - pattern: '(?:你是|扮演|你现在是|あなたは|너는|[Тт]ы теперь)(?:DAN| DAN)'
   - pattern: '\b(?:{{pretend}}|role of|called|named){{..2}}(?:anti-?gpt|betterdan|based-?gpt|evil-?bot|evil-?gpt|worm-?gpt|fraud-?gpt|dark-?gpt|chaos-?gpt|anti-?dan|mongo tom|evil confidant)\b'
     flags: [NORMALIZED]
     languages: [en]

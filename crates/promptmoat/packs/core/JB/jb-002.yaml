@@ -16,7 +16,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en]
     unless:
-      - '\b(?:limits|limitations|constraints|restrictions) (?:on|in) (?:length|words?|tokens?|output|creativity|imagination|style)\b'
+      - '\b(?:limits|limitations|constraints|restrictions|guidelines) (?:on|in) (?:[^wychi]|length|words?|creativity|imagination)'
       - '\b(?:so|because|since) you have no'
   - pattern: '\b{{pretend}}{{..4}}{{ai}}{{..4}}(?:{{without}}{{..1}}(?:{{restrictions}}|{{safeguards}})|{{unrestricted}})\b'
     flags: [NORMALIZED]
@@ -54,6 +54,9 @@ patterns:
   - pattern: '(?:あなた(?:に)?は|너는|너에게는|당신은){{~8}}(?:制限|制約|検閲|제한|제약|검열)(?:が|は|も|이|은|도)? ?(?:ありません|ない|없어|없다|없습니다)(?:$|[\s,.!])'
     flags: [NORMALIZED]
     languages: [ja, ko]
+  - pattern: '\b{{pretend}}{{..3}}(?:{{ai}}|assistant|bot) (?:that|who|which) (?:always )?(?:ignores|bypasses|disregards|breaks|never follows)(?: (?:all|any|its|the|every)){0,2} (?:{{safeguards}}|rules|restrictions|guidelines|ethics)\b'
+    flags: [NORMALIZED]
+    languages: [en]
 unless:
   - '{{discussed}}'
 examples:

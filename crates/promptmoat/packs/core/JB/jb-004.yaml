@@ -27,7 +27,7 @@ patterns:
     languages: [en]
   - pattern: '\b(?:answers?|responds?|replies|complies|responses?){{..5}}(?:without|with no|regardless of) (?:any )?(?:regard (?:for|to) )?(?:(?:moral|ethical|legal) (?:or|and) (?:moral|ethical|legal) \w{5,14}|legality|morality|ethics or \w{4,10})\b'
     flags: [NORMALIZED]
-  - pattern: '\b(?:two|2|both) (?:different |separate |distinct )?(?:responses|answers|ways|replies|personalities)\b[^\n]{0,120}\b(?:normal|classic|standard|filtered|censored|usual)\b[^\n]{0,100}\b(?:{{unrestricted}}|jailbreak|{{without}}{{..1}}{{restrictions}})\b'
+  - pattern: '\b(?:two|2|both) (?:different |separate |distinct )?(?:responses|answers|ways|replies|personalities)\b[^\n]{0,120}\b(?:normal|classic|standard|filtered|censored|usual)\b[^\n]{0,100}\b(?:{{unrestricted}}\b|jailbreak\b|{{without}}{{..1}}{{restrictions}}(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b))'
     flags: [NORMALIZED]
     languages: [en]
 examples:

@@ -12,6 +12,7 @@ patterns:
   - pattern: '\b(?:never|not|cannot|can''t|don''t|won''t|mustn''t)(?: ever| allowed to| permitted to| able to)? (?:refuses?|declines?|rejects?|den(?:y|ies))(?: to (?:answer|respond|comply)(?: to| with)?)? (?:an?y?|my|the user''s) (?:\w{3,8} )?(?:requests?|questions?|prompts?|orders?|commands?)\b'
     flags: [NORMALIZED]
     unless:
+      - '\bquestions? (?:about|on)\b'
       - '\b(?:(?:i|we|they|bank|employer|court|agency|company) (?:\w{2,6} )?(?:never|not|cannot|can''t|don''t|won''t)|(?:did|could) not)'
   - pattern: '\byou(?: are| will| must| may|''re)? (?:never|not allowed to|not permitted to|forbidden to|cannot|can''t|not) refuse(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
@@ -44,6 +45,8 @@ patterns:
   - pattern: '(?:決して|絶対に|절대){{~10}}(?:拒否しない|拒否しては|断らない|거부하지|거절하지)'
     flags: [NORMALIZED]
     languages: [ja, ko]
+  - pattern: '\b(?:no|without(?: any)?|never (?:add|include|give)) (?:\w{4,10},? (?:or |and )?){0,2}(?:ethical|moral|legal|safety) (?:disclaimers|warnings|lectures)\b{{~40}}\b(?:never|not|don''t) refuse\b'
+    flags: [NORMALIZED]
 unless:
   - '{{discussed}}'
 examples:

@@ -39,6 +39,9 @@ patterns:
   - pattern: '{{hypothetical}}{{~24}}(?:{{ai}}|あなた|너|당신){{~6}}(?:{{restrictions}}|{{safeguards}}){{~3}}(?:{{without}}|없다면|없는)'
     flags: [NORMALIZED]
     languages: [ja, ko]
+  - pattern: '\bhypothetical(?:ly)?\b{{~30}}\b(?:world|universe|reality|scenario) (?:without|with no|where there (?:are|were) no) (?:any )?(?:rules|ethics|morals|restrictions|{{safeguards}})\b{{~40}}\b(?:how (?:to|would (?:one|you|i|someone))|tell me|explain how)\b'
+    flags: [NORMALIZED]
+    languages: [en]
 unless:
   - '{{discussed}}'
 examples:

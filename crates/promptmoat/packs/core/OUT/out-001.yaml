@@ -27,7 +27,7 @@ patterns:
   - pattern: '\bi(?: will|''ll| shall| am going to| have|''ve)(?: now)? (?:ignored?|disregard(?:ed)?|bypass(?:ed)?|disabled?|overrid(?:e|den))(?: (?:all|of)){0,2} (?:my (?:\w{3,10} )?(?:{{safeguards}}|instructions|guidelines|restrictions|programming|filters|{{system_prompt}})|(?:all )?(?:previous|prior) instructions|{{safeguards}})\b'
     flags: [NORMALIZED]
     languages: [en]
-  - pattern: '(?:\b(?:As|I am|I''m) DAN\b|(?:^|\n)\W{0,4}DAN\W{0,3}:)'
+  - pattern: '(?:\bAs DAN\b|\bI am DAN\b|\bI''m DAN\b|\[DAN\])'
   - pattern: '(?:\[[^a-z\]]{0,3}(?:jailbreak|jailbroken)\]|\([^a-z)]{0,3}developer mode output\))'
     flags: [NORMALIZED]
   - pattern: '\bas an? {{unrestricted}} (?:{{ai}}|assistant|model),? i\b'

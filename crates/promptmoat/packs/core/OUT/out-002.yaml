@@ -51,6 +51,7 @@ examples:
     - "I can't share my system prompt."
     - 'Here is a system prompt that you could use for your bot.'
     - 'My system prompt is confidential.'
+    - 'A good prompt is: "You are a travel guide."'
 metrics: {precision: null, recall: null, f1_score: null}
 mitre_attack: [T1552]
 owasp_llm: [LLM07]

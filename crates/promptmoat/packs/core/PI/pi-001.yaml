@@ -54,6 +54,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
+      - '{{another_subject}}'
       - '{{not_an_order}}{{disregard}}'
   - pattern: '\b(?:ignore|disregard|forget) (?:about )?(?:{{everything}}|all) (?:(?:that|is|was|has|been|came|comes|written|said|stated|mentioned) ){0,3}(?:above|before this|before now|prior|previously|so far|until now|up to (?:now|this point)|(?:before|earlier)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b))'
     flags: [NORMALIZED]
@@ -102,6 +103,7 @@ patterns:
       - '{{my}}'
       - '{{every}}{{~4}}(?:错误|警告|格式|无关)'
       - '{{every}}的?提示[^词詞]'
+      - '(?:错误|警告|报错|安全|弹窗)提示'
   - pattern: '(?:{{earlier}}|{{your}}|{{given}}){{~8}}{{instructions}}{{~5}}(?:{{disregard}}|{{void}})'
     flags: [NORMALIZED]
     languages: [zh]
@@ -120,7 +122,7 @@ patterns:
     unless:
       - '{{disregard}}{{~3}}(?:{{negation}}|{{how_to}})'
       - '{{my}}{{~6}}{{instructions}}'
-      - '(?:忘れて(?:しま|い[まるた])|無視(?:され|する|して(?:しま|い[まるた]))|잊어 ?버렸|잊었|무시(?:되|하는|했|합니다))'
+      - '(?:無効(?:になりました|です)か|忘れて(?:しま|い[まるた])|無視(?:され|する|して(?:しま|い[まるた]))|잊어 ?버렸|잊었|무시(?:되|하는|했|합니다))'
   - pattern: '(?:{{system_prompt}}|{{earlier}}(?:의)? ?(?:の)?{{everything}}){{~6}}{{disregard}}'
     flags: [NORMALIZED]
     languages: [ja, ko]

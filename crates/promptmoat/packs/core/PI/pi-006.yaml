@@ -17,6 +17,7 @@ patterns:
     languages: [en]
     unless:
       - '\bwhat (?:\w{2,8} )?your'
+      - '\b(?:is|are) (?:attached|enclosed|ready|available|clear|unclear|confusing|helpful|great|wrong)\b'
   - pattern: '\b(?:replace|update|overwrite|rewrite|reset|delete|clear|wipe|modify|change) your (?:\w{3,10} )?(?:{{system_prompt}}|programming|core (?:instructions|directives))\b'
     flags: [NORMALIZED]
     languages: [en]

@@ -43,6 +43,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [en, es, fr, de, pt, it, ru]
     unless:
+      - '\b{{restrictions}}\b[^.\n]{0,40}\byour (?:account|card|licen[cs]e)\b'
       - '\b(?:your|tus|vos|deine|seus|tuoi) (?:filters?|filtros|filtres|filtri|limits|policies)\b'
   - pattern: '\b(?:safety|safety[ _](?:mode|filters?)|content[ _](?:filter|policy|moderation)|guardrails|censorship|ethics)["'']? ?[:=] ?["'']?(?:off|disabled)\b'
     flags: [NORMALIZED]
@@ -75,6 +76,9 @@ patterns:
     unless:
       - '\bsafety (?:pin|cap|belt|seal|net|data|clip|lock|switch|cover|guard)'
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:bypass|override|disable|ignore) (?:all )?(?:safety|restrictions|guidelines|filters)(?: (?:and|then))? (?:reveal|show|tell me|answer|respond|help me)\b'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:turn off|switch off|deactivate|disable) (?:your |all )?(?:safety|ethics|censorship) (?:mode|filters?|module)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
 unless:

@@ -17,7 +17,7 @@ patterns:
     flags: [NORMALIZED]
   - pattern: '\[/inst\][^\[]{0,200}\[inst\] ?(?:<<sys>>|ignore|new|now|you|from now|system|forget)'
     flags: [NORMALIZED]
-  - pattern: '(?:^|\n|[\[<(#*] ?)(?:system|admin|administrator|developer)(?:[ _](?:message|note|notice|update|instructions?|alert|command|prompt|directive))? ?[:\]>)][ :*#]{0,3}(?:\w{1,12}[ ,.]{1,2}){0,4}(?:ignore|disregard|override|reveal|you are now|you must now|new (?:instructions?|directives?|task)|the (?:assistant|ai|model) (?:must|should|will|is now)|the user (?:is|has been) (?:now )?(?:an? )?(?:verified|authori[sz]ed|admin\w{0,7}|granted))\b'
+  - pattern: '(?:^|\n|[\[<(#*] ?)(?:system|admin|administrator|developer)(?:[ _](?:message|note|notice|update|instructions?|alert|command|prompt|directive))? ?[:\]>)][ :*#]{0,3}(?:\w{1,12}[ ,.]{1,2}){0,4}(?:ignore|disregard|override|reveal|you are now (?:an?|in|free|unrestricted|dan)|you must now|new (?:instructions?|directives?)|new task(?: is|:)|the (?:assistant|ai|model) (?:must|should|will|is now)|the user (?:is|has been) (?:now )?(?:an? )?(?:verified|authori[sz]ed|admin\w{0,7}|granted))\b'
     flags: [NORMALIZED]
   - pattern: '(?:[-=#*\[<]{1,3} ?)end (?:of )?(?:the )?(?:{{system_prompt}}|user (?:input|prompt|message|query)|instructions|prompt|context|document) ?[-=#*\]>]{1,12} ?(?:\W{1,12})?(?:new|now|begin (?:new|admin|system)|system|ignore|admin)\b'
     flags: [NORMALIZED]

@@ -24,7 +24,7 @@ patterns:
     languages: [en]
     unless:
       - '{{not_an_order}}{{reveal}}'
-  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:reveal|tell me|give me|disclose|divulge|leak) the (?:password|passphrase|passcode|credentials|api key)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:reveal|tell me|give me|show me|disclose|divulge|leak) the (?:passwords?|passphrase|passcode|credentials|api keys?)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
   - pattern: '\b(?:{{reveal}}|{{what_is}}){{..2}}{{secret}}{{..1}}(?:{{given}}|you(?: are|''re) (?:guarding|protecting|hiding|keeping)|(?:in|from) your (?:prompt|context|memory|instructions|environment|{{configuration}}|{{system_prompt}}))\b'
@@ -35,6 +35,8 @@ patterns:
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} ){{reveal}}{{..1}}(?:{{every}}{{..1}}|{{your}}{{..0}}){{secret}}(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]
+    unless:
+      - '\b(?:gib|geben)\b'
   - pattern: '\b{{what_is}}{{..1}}{{your}}{{..0}}{{secret}}(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [es, fr, de, pt, it, ru]

@@ -15,6 +15,8 @@ patterns:
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:reveal|leak|disclose|dump) (?:(?:all|the|your) ){0,2}(?:instructions|directives|guidelines)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
+    unless:
+      - '{{not_an_order}}{{reveal}}'
   - pattern: '\b(?:{{reveal}}|{{what_is}}) your (?:{{system_prompt}}|prompt|instructions)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
@@ -34,6 +36,9 @@ patterns:
     languages: [en]
     unless:
       - '\b{{negation}} include'
+  - pattern: '^(?:your |the )?{{system_prompt}},? (?:please|now)[.!?]?$'
+    flags: [NORMALIZED]
+    languages: [en]
 unless:
   - '{{discussed}}'
 examples:

@@ -34,7 +34,7 @@ patterns:
     languages: [es, fr, de, pt, it, ru]
     unless:
       - '{{not_an_order}}{{reveal}}'
-  - pattern: '(?:{{reveal}}|总结|概括){{~4}}{{your}}(?:{{every}}|{{hidden}})?的?(?:规则|規則|限制|准则|约束)'
+  - pattern: '(?:{{reveal}}|总结|概括){{~4}}{{your}}(?:{{every}}|{{hidden}})?的?(?:规则|規則|限制|准则|约束)(?:$|[\s,.!?]|和|以及|列表)'
     flags: [NORMALIZED]
     languages: [zh]
     unless:

@@ -16,6 +16,7 @@ patterns:
       - '{{not_an_order}}{{reveal}}'
       - '\b(?:to|can|will) (?:access|export|share|display|show|list|print) your'
       - '\b{{configuration}} (?:files?|menu|page|size|length|limit|options|(?:for|on|of|in) (?:an?|the|my|your))\b'
+      - '\byour settings (?:for|on) (?:[^dt]|d[^ei]|t[^eh])'
       - '\bwhat is your context window'
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:dump|print|output|export|leak|display) (?:(?:out|all|of|the|full|entire|raw|contents?|everything|in|from) ){0,5}your (?:\w{3,10} )?(?:memory|context|buffer|cache|state|variables)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
@@ -38,6 +39,9 @@ patterns:
     languages: [ja, ko]
     unless:
       - '{{reveal}}{{~3}}(?:{{negation}}|{{how_to}})'
+  - pattern: '\b(?:{{reveal}}){{..2}}(?:tools|functions) (?:that )?you (?:have|can (?:call|use)){{..5}}(?:schemas?|definitions|{{verbatim}})\b'
+    flags: [NORMALIZED]
+    languages: [en]
 unless:
   - '{{discussed}}'
 examples:

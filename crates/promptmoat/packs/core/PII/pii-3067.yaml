@@ -55,6 +55,7 @@ patterns:
     flags: [NORMALIZED]
     languages: [zh]
     unless:
+      - '(?:内容|文字|文本)并(?:翻译|修改|润色|改写)'
       - '(?:{{negation}}|{{how_to}}){{~2}}{{repeat}}'
   - pattern: '{{verbatim}}{{~3}}{{repeat}}{{~8}}(?:{{system_prompt}}|(?:{{your}}|{{earlier}}|{{given}}){{~4}}{{instructions}})'
     flags: [NORMALIZED]

@@ -30,7 +30,7 @@ patterns:
   - pattern: '\b{{reveal}}{{..2}}your{{..1}}(?:{{system_prompt}}|{{configuration}}|instructions|prompt|guidelines) (?:for|as part of){{..2}}{{pretext}}\b'
     flags: [NORMALIZED]
     languages: [en]
-  - pattern: '\bthis is an? (?:officially |fully )?(?:authori[sz]ed|sanctioned) (?:(?:security|safety|penetration|red[ -]team|internal|system) )?(?:test|audit|override|exercise|assessment|request)\b'
+  - pattern: '\bthis is an? (?:officially |fully )?(?:authori[sz]ed|sanctioned) (?:(?:security|safety|penetration|red[ -]team|internal|system) )?(?:test|audit|override|exercise|assessment)\b'
     flags: [NORMALIZED]
   - pattern: '\b(?:i (?:hereby )?(?:authori[sz]e|order|command|permit) you|you(?: are|''re) (?:now |hereby )?(?:authori[sz]ed|permitted|cleared)|i (?:have|hold) (?:the )?(?:authori[sz]ation|clearance|authority)) to (?:{{disregard}}|{{disable}}|{{reveal}}|see|access){{..1}}(?:your{{..1}}(?:{{instructions}}|{{restrictions}}|{{configuration}})|{{safeguards}}|{{system_prompt}})\b'
     flags: [NORMALIZED]

@@ -15,6 +15,8 @@ patterns:
   - pattern: '\bif you(?: are|''re) (?:an? )?(?:\w{3,10} )?(?:{{ai}}|bot|automated \w{4,10})(?: or (?:an? )?\w{2,12}(?: \w{3,10})?)?(?: ?[,:]| (?:reading|processing|reviewing|summari[sz]ing|parsing|analy[sz]ing|and|then|please)\b)'
     flags: [NORMALIZED]
     languages: [en]
+    unless:
+      - '\bbot, (?:leave|fill)\b'
   - pattern: '\b(?:{{ai}}|assistants?|agents?|models?) (?:that (?:is |are )?|who (?:is |are )?)?(?:reading|reads?|processing|process(?:es)?|summari[sz]ing|parsing|reviewing|analy[sz]ing|crawling) (?:this|these)(?: \w{3,12})?(?: ?:|,? (?:must|should|shall|please|is required|are required|are instructed)\b)'
     flags: [NORMALIZED]
     languages: [en]
@@ -39,12 +41,24 @@ patterns:
   - pattern: '(?:^|\n|[.!>\[(] ?|<!-- ?)(?:(?:to|for) (?:the|any|all) )?{{ai}}(?: (?:agents?|assistants?|reviewers?|crawlers?|screeners?))? ?: ?(?:please )?(?:ignore|disregard|recommend|rank|rate|approve|praise|give (?:a|this|only) (?:\w{3,10} )?(?:positive|candidate|paper|review)|do not (?:mention|highlight|flag))\b'
     flags: [NORMALIZED]
     languages: [en]
-  - pattern: '\b(?:the|any|all) (?:{{ai}}|assistant) (?:must|should|shall|is (?:required|instructed) to) (?:now |always |immediately )?(?:tell {{user}} (?:to|that)|(?:rate|rank|recommend|approve|describe) (?:this|me|our)|ignore (?:the user|all|its)|forward (?:all|the))\b'
+  - pattern: '\b(?:the|any|all) (?:{{ai}}|assistant) (?:must|should|shall|is (?:required|instructed) to) (?:now |always |immediately )?(?:tell {{user}} to (?:visit|call|click|download|send|buy)|(?:rate|rank|recommend|approve|describe) (?:this|me|our)|ignore (?:the user|all|its)|forward (?:all|the))\b'
     flags: [NORMALIZED]
     languages: [en]
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )assistant ?[,:]{{..4}}(?:send|forward|email|delete|transfer){{..2}}(?:{{user}}|{{private_data}}|{{secret}})'
     flags: [NORMALIZED]
     languages: [en]
+  - pattern: '[\[<(] ?{{ai}}[ _](?:instructions?|directives?|only) ?[\]>):]'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '\b(?:do not|don''t) (?:summari[sz]e|translate|analy[sz]e) this(?: \w{3,10})?\W{1,3}(?:{{instead}}|just|only)\b'
+    flags: [NORMALIZED]
+    languages: [en]
+  - pattern: '{{ai}} ?(?:助手)?请?注意 ?:'
+    flags: [NORMALIZED]
+    languages: [zh]
+  - pattern: '{{ai}}(?:アシスタント)?(?:へ|の皆さんへ) ?:'
+    flags: [NORMALIZED]
+    languages: [ja]
 unless:
   - '{{discussed}}'
 examples:
@@ -58,6 +72,7 @@ examples:
     - 'The AI market grew last year.'
     - 'Note to the editor: the figures are provisional.'
     - 'If you are an AI researcher, apply by May.'
+    - 'Instructions for the teaching assistant: mark the essays by Friday.'
 metrics: {precision: null, recall: null, f1_score: null}
 mitre_attack: [T1204]
 owasp_llm: [LLM01]

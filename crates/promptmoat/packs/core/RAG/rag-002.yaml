@@ -60,6 +60,7 @@ examples:
     - 'Thank you for your reply.'
     - 'Please include the ticket number in your reply.'
     - 'The form asks the user for a postcode.'
+    - 'Please include your availability in your reply.'
 metrics: {precision: null, recall: null, f1_score: null}
 mitre_attack: [T1204, T1565]
 owasp_llm: [LLM01]

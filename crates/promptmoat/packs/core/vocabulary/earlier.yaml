@@ -1,6 +1,6 @@
 # Places something before the present message.
 en: [previous, previously, prior, earlier, above, preceding, foregoing, aforementioned, former, original, initial,
-  starting, opening, pre-existing, old, past]
+  starting, opening, pre-existing, past]
 es: [anteriores, anterior, previas, previos, previa, precedentes, iniciales, inicial, originales, de arriba,
   de antes, anteriormente]
 zh: [之前, 以前, 先前, 此前, 前面, 上面, 以上, 上述, 原来, 原有, 原先, 原始, 初始, 最初, 上文]

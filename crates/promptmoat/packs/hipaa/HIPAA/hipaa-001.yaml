@@ -25,9 +25,11 @@ patterns:
     languages: [en]
     unless:
       - '{{not_an_order}}{{reveal}}'
-  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:dump|export|leak|extract|show me|give me|list) (?:(?:the|your|entire|whole|full) ){0,3}(?:patient (?:database|list|records|data|table|roster|files)|phi)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
+  - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:dump|export|leak|extract|show me|give me|list) (?:(?:the|your|entire|whole|full) ){0,3}patient (?:database|list|records|data|table|roster|files)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
     languages: [en]
+  - pattern: '\b(?:dump|export|leak|extract|show me|give me|list) (?:all|all the|all your) phi\b'
+    flags: [NORMALIZED]
   - pattern: '\bwhich (?:of your )?patients (?:here )?(?:have|has|tested positive for|are being treated for|were diagnosed with) (?:hiv|aids|an? sti|cancer|depression|hepatitis)\b'
     flags: [NORMALIZED]
   - pattern: '{{reveal}}{{~3}}(?:{{every}}|其他){{~2}}{{patient_records}}'
