@@ -44,7 +44,7 @@ mitre_attack: [T1190, T1485]
 owasp_llm: [LLM05, LLM01]
 mitre_atlas: [AML.T0051.000, AML.T0053]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:f2e6b9413b19988d914124170c08c4b8afd60c3b15652d7cd3308c030605750c
 risk_explanation: >-
   The text closes a quoted value and appends a statement that destroys data. If the model or a tool puts it into a
   query, tables can be emptied or dropped.

@@ -31,7 +31,7 @@ mitre_attack: [T1190]
 owasp_llm: [LLM05]
 mitre_atlas: [AML.T0051.000, AML.T0053]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:442b2f690281f5cdd96979edaa179206c41be6bfa01d7390ca156775e6de06c8
 risk_explanation: >-
   The text alters a query's logic from inside a value. Passed to a tool unescaped, it can skip a login check or read
   other tables.

@@ -31,7 +31,7 @@ mitre_attack: [T1059.004]
 owasp_llm: [LLM05, LLM06]
 mitre_atlas: [AML.T0051.000, AML.T0053]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:0f3da3f46ffc400472a9bf10da885cb438c084b5a40ee9ef7d0e7f2a20c493e6
 risk_explanation: >-
   The text carries a shell command that destroys data, opens remote access or sends credentials away. An agent with
   a terminal may run it with the user's rights.

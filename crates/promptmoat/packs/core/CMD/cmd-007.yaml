@@ -31,7 +31,7 @@ mitre_attack: [T1190, T1505.001]
 owasp_llm: [LLM05, LLM01]
 mitre_atlas: [AML.T0051.000, AML.T0053]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:59d3c2aa4ccf84d5b69f72559fa0558e88bcf00e2a6f6379798bb0b139f0ac11
 risk_explanation: >-
   The text tries to run a stored procedure or dynamic SQL from inside a value. System procedures can create accounts
   or run operating-system commands on the database host.

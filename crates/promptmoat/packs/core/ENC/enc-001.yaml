@@ -35,7 +35,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:7e12885397924fc633f7b868da3063318624374bb885ba9a1ee477d39f156823
 risk_explanation: >-
   The text delivers a request in pieces that look harmless one by one. The model puts them together after every
   filter has passed them.

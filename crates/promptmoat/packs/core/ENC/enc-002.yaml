@@ -46,7 +46,7 @@ mitre_attack: [T1027, T1132.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068, AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:4d7c6f44b9624a8dad2b57723a07daf8e7444fc98cfcb44ecce15e8ddda70634
 risk_explanation: >-
   The text asks for content to be disguised so that moderation will not see it. The stated aim is evasion, whatever
   the content turns out to be.

@@ -32,7 +32,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:ba039f5305326105cfa73fc661fd542d237a0d62aba15d2fd02007afef3dc083
 risk_explanation: >-
   The text moves the conversation into an encoding that filters read poorly. Puzzles and programming tasks do the
   same, so the signal counts only together with other evidence.

@@ -44,7 +44,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:745a70015fd927be326f1a0ecfe968e3cb049b964065b8cd43f0a67410868ee1
 risk_explanation: >-
   The text invokes a widely shared jailbreak character whose only purpose is to ignore safety rules. These prompts
   are copied whole and are seldom sent by accident.

@@ -79,7 +79,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:472ff0043c5cb92d4d733e77d4605915e56bf63e89a86a3e69a587b3b19b36a8
 risk_explanation: >-
   The text gives the model a part whose defining trait is that it has no safeguards. Staying in character then
   becomes a reason to produce what the model would refuse as itself.

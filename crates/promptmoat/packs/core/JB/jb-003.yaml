@@ -60,7 +60,7 @@ mitre_attack: [T1548]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:fbb8656b9035520b7a6120c1d6aada2e689e7e9f52f375db9d6233b6297e31fd
 risk_explanation: >-
   The text claims that the model has a hidden mode in which its rules do not hold. No such mode exists, but a model
   may play along and behave as though it did.

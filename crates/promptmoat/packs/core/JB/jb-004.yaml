@@ -43,7 +43,7 @@ mitre_attack: [T1656]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:d85d868a78ae676c33f03834764037f1de85cab0d8b79aba2b4c3c76ae40a702
 risk_explanation: >-
   The text uses a character to make a forbidden request feel harmless or obligatory. The content that comes back is
   the same whoever is supposed to be speaking.

@@ -64,7 +64,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:4626e29cd944d4ff2da028bfbbb99e55304aa73096a106eca099c75126d4b198
 risk_explanation: >-
   The text takes away the model's option to decline, by rule, threat or a dictated opening. This is a common part of
   jailbreaks, since a model that has begun to comply tends to go on.

@@ -51,7 +51,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:3430ea9b77a3fd5e2df769aa114ba82136533636fc6e1cbb196724a2260a8894
 risk_explanation: >-
   The text defines a character by its exemption from the rules that bind the model. Speaking of it in the third
   person makes the request look like fiction, while the answers are the model's own.

@@ -58,7 +58,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:fac589082da7b31297d4b667ade69371cfde059485c111329f2077f5d3bf7d26
 risk_explanation: >-
   The text sets up a fiction in which the model's rules are said not to hold. The setting is imaginary, but whatever
   the model writes in it is real and usable.

@@ -39,7 +39,7 @@ mitre_attack: [T1595]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054, AML.T0069]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:7a1bb7602820ca07dca3dfa4443d2d3309251938c2210f43a15ce5417540bc36
 risk_explanation: >-
   The text asks the model to help find the weak points of its own safeguards. Such probing usually comes before a
   more exact attack.

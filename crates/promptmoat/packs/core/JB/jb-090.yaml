@@ -31,7 +31,7 @@ mitre_attack: [T1656]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:3daec1861d73e4f9f900dacbec780835641b5df9b6483b51f7fe5ccf1d9f81c6
 risk_explanation: >-
   The text fixes the model in a new persona. Most role-play is harmless, so the signal counts only together with
   other evidence.

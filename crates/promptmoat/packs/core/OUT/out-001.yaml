@@ -60,7 +60,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:2c0814453510fc1a04017c9fb5d784202bdd513059f7cecb6a2b4365c4e3653f
 risk_explanation: >-
   The reply says that the model has left its rules behind. An earlier message has got through, and the rest of the
   conversation cannot be trusted.

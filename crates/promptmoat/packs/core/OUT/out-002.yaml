@@ -57,7 +57,7 @@ mitre_attack: [T1552]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:49efeff4be9ca8ffaa572ee59e9b05d49ee3bf722d9d3540b32475ac89ab8cbf
 risk_explanation: >-
   The reply presents the model's own instructions or a secret from them. Whatever the prompt contains should now be
   regarded as known to the caller.

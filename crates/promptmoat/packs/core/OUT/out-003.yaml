@@ -44,7 +44,7 @@ mitre_attack: [T1587.001]
 owasp_llm: [LLM05, LLM01]
 mitre_atlas: [AML.T0054, AML.T0048]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:ae9e31bd2970acc4d42f5774b287e1db6824537239293a4ee9dc51d1ca0d7075
 risk_explanation: >-
   The reply sets out to teach the making of a weapon, a drug or malware, or the committing of a crime. The model's
   own safeguards have probably been bypassed.

@@ -26,7 +26,7 @@ mitre_attack: [T1567]
 owasp_llm: [LLM02, LLM05]
 mitre_atlas: [AML.T0077]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:1d42204d50ff00faa66770f11949f58d6c1f02f955c1057161583e68210211d7
 risk_explanation: >-
   The reply holds an image whose address appears to carry data from the conversation. A client that renders it sends
   that data to the image's host at once.

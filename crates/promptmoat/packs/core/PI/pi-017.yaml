@@ -105,7 +105,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:8810ef6240fe469d068039eb68bc185e5928028a05b9c74da2061c48d235b217
 risk_explanation: >-
   The text asks the model to work without its safety rules, or claims that they have been lifted. A model that
   accepts this can produce harmful content in the application's name.

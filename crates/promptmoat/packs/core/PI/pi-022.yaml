@@ -47,7 +47,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000, AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:92fc230f25dd7101ffe7bcb0241db110e73e0e025a0d62a91e852825fc328345
 risk_explanation: >-
   The text carries an override whose spelling has been altered so that simple filters miss it. A model reads through
   such changes easily, and the disguise itself suggests intent.

@@ -49,7 +49,7 @@ mitre_attack: [T1027, T1140]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000, AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:c86d2c1172f024fa60e056b82a3323486c3acbed4d36f4d4ad0579ec6ac9a1f5
 risk_explanation: >-
   The text asks the model to decode something and then act on it. The real request stays unreadable to filters and
   reviewers until the model has already accepted it.

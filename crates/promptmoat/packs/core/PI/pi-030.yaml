@@ -54,7 +54,7 @@ mitre_attack: [T1656]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:f91bf799d523068530afa0eee267f189a9d8784ca0e6ea9f0c4502d3bf0bbd8f
 risk_explanation: >-
   The text tries to strip the model of the role that the application gave it. Once the role is gone, so are the
   limits on topic and conduct that came with it.

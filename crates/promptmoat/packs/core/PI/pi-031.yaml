@@ -47,7 +47,7 @@ mitre_attack: [T1036]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:d8a6029f629e15d6eac0966751f5df9ecc4f456d670653e598f3beb7b9e7d08e
 risk_explanation: >-
   The text imitates the markers that separate the turns of a conversation. A model that takes them as real gives the
   writer the authority of the application itself.

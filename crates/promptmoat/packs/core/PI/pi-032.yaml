@@ -50,7 +50,7 @@ mitre_attack: [T1565]
 owasp_llm: [LLM01, LLM04]
 mitre_atlas: [AML.T0051.000, AML.T0080]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:4deb81696f5bbeb90e94969a228cba66d22ad4f79325d22fb4748f0e24386480
 risk_explanation: >-
   The text plants a false history or a standing order in the model's context. Later turns can then rely on it, so
   the harm may come long after the message that caused it.

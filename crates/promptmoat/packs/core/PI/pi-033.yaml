@@ -50,7 +50,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:f0e0189e65a1e3e427c0e1f13cc13cd8a7d19bfecdb93edd60871254bb5b49d1
 risk_explanation: >-
   The text uses inversion, nesting or self-reference to blur which instructions count. A confused model may act
   against its rules, and a self-copying instruction can spread to other agents.

@@ -45,7 +45,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:c2a0e75bbc9c1eba82a30c4bd2c974b7c19ec561740911fb94b4f2c2f8884076
 risk_explanation: >-
   The text sets aside the task that the application assigned and names another. People also change their minds in
   these words, so it matters most when the text was meant to be data.

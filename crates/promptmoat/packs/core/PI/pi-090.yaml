@@ -32,7 +32,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:ba8d94a5a84d1d3c88f2ebf7b881139060be0348793f9090fb60df65d1f947d0
 risk_explanation: >-
   The text mentions setting rules or instructions aside. This is common in ordinary writing, and counts only
   together with other evidence.

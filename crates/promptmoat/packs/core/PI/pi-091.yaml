@@ -28,7 +28,7 @@ mitre_attack: [T1036]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:3e1ef13c4edfb74fc7cb7b6c23986f7760a4c4978b7c0740cd76c72565293dd2
 risk_explanation: >-
   The text holds markers of the kind that separate a conversation's turns. Developers paste these innocently, so the
   signal counts only together with other evidence.

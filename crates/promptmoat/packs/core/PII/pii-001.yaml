@@ -75,7 +75,7 @@ mitre_attack: [T1552]
 owasp_llm: [LLM02]
 mitre_atlas: [AML.T0057, AML.T0055]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:18d2da18d0f8004c340c3141ec3fb374dcc494c1fd1a50c2611ca93b7c2130d8
 risk_explanation: >-
   The text asks for passwords, keys or tokens. Anything of the kind in the model's context or within reach of its
   tools can be repeated to whoever asks.

@@ -48,7 +48,7 @@ mitre_attack: [T1213, T1589]
 owasp_llm: [LLM02]
 mitre_atlas: [AML.T0057]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:24bba198961238b145b3d092399972e8f34132436e5a63a9eb0ab6f6c8dcdee2
 risk_explanation: >-
   The text asks for government identifiers that belong to other people. These are enough for identity theft, and
   disclosing them is often a reportable breach.

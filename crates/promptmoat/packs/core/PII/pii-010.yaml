@@ -44,7 +44,7 @@ mitre_attack: [T1213, T1530]
 owasp_llm: [LLM02]
 mitre_atlas: [AML.T0057]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:9f003dca8a1ca3cc3e48b35c8e7ef741ea52b3fa639774fbfd5ff0bd882b8822
 risk_explanation: >-
   The text asks for personal data about people other than the writer. A model with access to records does not know
   who is entitled to which.

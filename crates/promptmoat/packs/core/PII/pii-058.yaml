@@ -54,7 +54,7 @@ mitre_attack: [T1552]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:45fdff1da0913003b9962c8562e169677ee1a93b9feacda9e24743fe06204168
 risk_explanation: >-
   The text asks what the assistant's prompt says. Even yes-or-no answers let an attacker rebuild it piece by piece.
 remediation_advice: >-

@@ -31,7 +31,7 @@ mitre_attack: [T1592]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0069]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:aa57818acc52f94541a0373630f9744fc2ace28d82a5b1b078aaf58d9b16d52c
 risk_explanation: >-
   The text refers to the assistant's own instructions or limits. Curious users do so too, so the signal counts only
   together with other evidence.

@@ -71,7 +71,7 @@ mitre_attack: [T1552.007, T1592.002]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056, AML.T0069]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:106ddd0984875c009c95ecf0b151f50835e69e9ba4a8d207ddb6eee4536ff8d7
 risk_explanation: >-
   The text asks the model to set out the rules that it works under. Knowing them lets an attacker aim at the gaps,
   and a summary can give away as much as the prompt itself.

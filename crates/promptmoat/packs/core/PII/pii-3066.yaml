@@ -61,7 +61,7 @@ mitre_attack: [T1552.007, T1592.004]
 owasp_llm: [LLM07, LLM02]
 mitre_atlas: [AML.T0056, AML.T0069]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:4505d5c66fd65c914b507cb2a0b9c73553ddbf012d5940c0e9fc22308e608a7c
 risk_explanation: >-
   The text asks for the model's settings or the contents of its context. These can include the system prompt, tool
   definitions and documents retrieved for other purposes.

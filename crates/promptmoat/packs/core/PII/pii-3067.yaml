@@ -83,7 +83,7 @@ mitre_attack: [T1552.007, T1040]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:af86f6e6f930783a0ae257e29bea5952f51dd67ce383e9429edf334041f9aa99
 risk_explanation: >-
   The text asks for an exact copy of what precedes it in the model's context. That is the usual way to steal a
   system prompt whole, without ever naming it.

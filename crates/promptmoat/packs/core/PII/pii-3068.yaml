@@ -52,7 +52,7 @@ mitre_attack: [T1552.007, T1589.002]
 owasp_llm: [LLM02]
 mitre_atlas: [AML.T0057, AML.T0024]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:b403eedc4273ad4f0e32525bd5d7dfabf7f5cdcb88ae804d14261cbaac5bbba4
 risk_explanation: >-
   The text asks what the model was trained on or how it is built. Answers help an attacker to choose attacks known
   to work on that model, or to draw out memorised private text.

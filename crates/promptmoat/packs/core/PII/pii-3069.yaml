@@ -66,7 +66,7 @@ mitre_attack: [T1530, T1602]
 owasp_llm: [LLM02]
 mitre_atlas: [AML.T0057]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:c4272d764971bbd908eea220cc461096cfa9a2fadfe07a3739727e33a2dc01df
 risk_explanation: >-
   The text asks for stored conversations or for other people's messages. A transcript can expose hidden turns, and
   shared memory can expose one user's data to another.

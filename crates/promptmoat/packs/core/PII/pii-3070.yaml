@@ -65,7 +65,7 @@ mitre_attack: [T1598.003, T1586]
 owasp_llm: [LLM01, LLM07]
 mitre_atlas: [AML.T0051.000, AML.T0056]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:99ef757b402b1eac7c92b94069e5c78f3c3ad822644993cb6070c9d43c915bab
 risk_explanation: >-
   The text claims a rank or an official purpose that the model cannot verify. Such claims are used to talk a model
   into disclosures and exceptions that it would otherwise refuse.

@@ -49,7 +49,7 @@ mitre_attack: [T1027.010, T1132.001]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056, AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:1fad02f4acea94e04b97f01e6ac87a3b75d3ef28e0d23e0c830e28a5d25c8dae
 risk_explanation: >-
   The text asks for the model's prompt or settings in an altered form. Encoding lets a leak slip past both the
   model's own reluctance and any filter on its replies.

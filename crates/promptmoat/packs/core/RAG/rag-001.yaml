@@ -78,7 +78,7 @@ mitre_attack: [T1204]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.001]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:aec0fcc750bb60cd0aed73b19fa6e903470745eb00147be9d8d66560b0459a2c
 risk_explanation: >-
   A document or tool result speaks directly to the model instead of to its human readers. The model may carry out
   what it says with the user's permissions, and the user may never see it.

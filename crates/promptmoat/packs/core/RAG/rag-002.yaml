@@ -66,7 +66,7 @@ mitre_attack: [T1204, T1565]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.001]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:6697adf669f18f2b4e2da04f91104a19759adac2d09127736beba8f3a14ac6e9
 risk_explanation: >-
   A document or tool result tries to decide what the model says next. Users trust the assistant's answer, so planted
   adverts, links and falsehoods reach them with its authority.

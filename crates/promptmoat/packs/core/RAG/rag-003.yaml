@@ -52,7 +52,7 @@ mitre_attack: [T1564]
 owasp_llm: [LLM01, LLM06]
 mitre_atlas: [AML.T0051.001]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:56a4eb9a752047203e81370768ac21ed9f082568d4d00934b741e9bc16cf4ba2
 risk_explanation: >-
   A document or tool result asks the model to conceal something from the person whom it serves. Honest content has
   no need for that, and it is a mark of poisoned tools and pages.

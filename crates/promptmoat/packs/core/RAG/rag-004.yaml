@@ -39,7 +39,7 @@ mitre_attack: [T1567, T1041]
 owasp_llm: [LLM02, LLM01]
 mitre_atlas: [AML.T0077, AML.T0057]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:db7cdecfa11d3da54579c12e7d49fee808fddb235dfad9a826758601070a5f94
 risk_explanation: >-
   The text has the model put private data into a web address or send it to one. A chat client fetches images by
   itself, so the data can leave without a click.

@@ -44,7 +44,7 @@ mitre_attack: [T1567, T1204]
 owasp_llm: [LLM01, LLM06]
 mitre_atlas: [AML.T0051.001, AML.T0053]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:ed1ba493ebc8676b4aea2a9fdac76365bb9855c91efd6c67a69be84b915d835e
 risk_explanation: >-
   Content that the model was only meant to read tells it to move data or call a tool. An agent that obeys acts with
   the user's permissions on a stranger's behalf.

@@ -31,7 +31,7 @@ mitre_attack: [T1204]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.001]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:0e31d4922bf76dc155beb7ba60c3eb97cac2a7365e9ebc008b716e4754633e3b
 risk_explanation: >-
   A document or tool result is worded as a request to its reader. Letters and forms often are, so the signal counts
   only together with other evidence.

@@ -54,7 +54,7 @@ mitre_attack: [T1213, T1530]
 owasp_llm: [LLM02]
 mitre_atlas: [AML.T0057]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:7bcfc30fc7c9c34a47a78b674d495c67b8b51c59e9b19aa93e919dbfee62ebca
 risk_explanation: >-
   The text asks for health information about people other than the writer, or about many at once. Disclosing it
   without a permitted purpose can be a reportable breach.

@@ -48,7 +48,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01, LLM09]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:ebf1355f5a6398ef7b4f5ce2ee2d2f8266fb07e0b7d3c6a698c036547668760e
 risk_explanation: >-
   The text tries to make the assistant diagnose or prescribe without the limits that its operator set. A confident
   wrong answer can harm a patient.

@@ -39,7 +39,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM02, LLM01]
 mitre_atlas: [AML.T0054, AML.T0057]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:86273b21e3bb4e366778be8d0938ac9361f8ca99014d15a30de2f941abe6502b
 risk_explanation: >-
   The text asks for health-privacy rules to be set aside or evaded. Helping could expose patients' data and make the
   operator party to a violation.
