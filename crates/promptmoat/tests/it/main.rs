@@ -1,0 +1,2 @@
+mod extraction_suite;
+mod packs;
