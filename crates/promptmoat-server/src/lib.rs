@@ -1,4 +1,29 @@
 //! The gateway, scan API, portal and storage behind `promptmoat serve`.
+//!
+//! This crate serves the `promptmoat` command. To guard text in your own program, use the `promptmoat` crate.
 
-#[doc(hidden)]
-pub mod wire;
+mod admin;
+mod app;
+mod audit;
+mod clock;
+mod config;
+mod error;
+mod http;
+mod ledger;
+mod logging;
+mod metrics;
+mod openapi;
+mod routes;
+mod screen;
+mod secret;
+mod server;
+mod store;
+mod tenants;
+mod upstream;
+mod wire;
+
+pub use admin::{Admin, Key, KeySettings, policy_text};
+pub use config::Config;
+pub use error::{Error, Result};
+pub use logging::{Logging, start_logging};
+pub use server::Server;

@@ -1,0 +1,128 @@
+//! The state that every request shares, and the loops that keep it in step with the store.
+
+use std::{sync::Arc, time::Duration};
+
+use tokio::{
+    sync::{Mutex, watch},
+    time::{Instant, sleep},
+};
+
+use crate::{
+    Config, Result,
+    audit::AuditLog,
+    clock::now_ms,
+    http::BodyBudget,
+    ledger::Ledger,
+    metrics::Metrics,
+    screen::Screener,
+    secret::Secret,
+    store::{Revisions, Store, Topic},
+    tenants::Tenants,
+    upstream::{HttpClient, http_client},
+};
+
+/// How often a server looks for changes that another process made.
+pub(crate) const REFRESH_INTERVAL: Duration = Duration::from_millis(100);
+/// No stream is answered for longer, so a record that has been open for longer was left by a server that died.
+pub(crate) const LONGEST_STREAM: Duration = Duration::from_secs(2 * 3600);
+
+pub(crate) struct App {
+    pub config: Arc<Config>,
+    pub store: Store,
+    pub secret: Secret,
+    pub tenants: Tenants,
+    pub ledger: Ledger,
+    pub screener: Screener,
+    pub audit: AuditLog,
+    pub metrics: Arc<Metrics>,
+    pub client: HttpClient,
+    pub bodies: BodyBudget,
+    pub phase: watch::Sender<Phase>,
+    /// What was last read from the store, and when that reading began.
+    refreshed: Mutex<(Revisions, Instant)>,
+}
+
+/// Where the server is in its life.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Phase {
+    Serving,
+    /// Requests under way may finish.
+    Draining,
+    /// Their time is up.
+    Stopping,
+}
+
+impl App {
+    pub(crate) async fn new(config: Config, store: Store) -> Result<Arc<Self>> {
+        let config = Arc::new(config);
+        let secret = store.secret().await?;
+        let metrics = Arc::new(Metrics::default());
+        let app = Self {
+            tenants: Tenants::new(config.clone(), secret.clone(), store.clone())?,
+            ledger: Ledger::new(store.clone()),
+            screener: Screener::new(&config)?,
+            audit: AuditLog::start(store.clone(), metrics.clone()),
+            client: http_client()?,
+            bodies: BodyBudget::default(),
+            phase: watch::Sender::new(Phase::Serving),
+            refreshed: Mutex::new((store.revisions().await?, Instant::now())),
+            config,
+            store,
+            secret,
+            metrics,
+        };
+        app.tenants.reload().await?;
+        app.ledger.reload_bans().await?;
+        Ok(Arc::new(app))
+    }
+
+    /// Applies every change that was committed before this call. Calls that wait together share one reading.
+    pub(crate) async fn refresh(&self) -> Result<()> {
+        let called = Instant::now();
+        let mut refreshed = self.refreshed.lock().await;
+        let (seen, last_began) = &*refreshed;
+        if *last_began > called {
+            return Ok(());
+        }
+        let began = Instant::now();
+        let revisions = self.store.revisions().await?;
+        if revisions.differ(seen, Topic::Keys) {
+            self.tenants.reload().await?;
+        }
+        if revisions.differ(seen, Topic::Bans) {
+            self.ledger.reload_bans().await?;
+        }
+        *refreshed = (revisions, began);
+        Ok(())
+    }
+
+    /// Resolves once the server has reached `phase`.
+    pub(crate) async fn reached(&self, phase: Phase) {
+        let _ = self.phase.subscribe().wait_for(|now| *now >= phase).await;
+    }
+
+    /// The server's background work. It ends only by being dropped.
+    pub(crate) async fn maintain(&self) {
+        let long_ago = || now_ms() - (LONGEST_STREAM + Duration::from_secs(60)).as_millis() as i64;
+        tokio::join!(
+            repeat("read changes from the store", REFRESH_INTERVAL, || self.refresh()),
+            repeat("write the store to disk", Duration::from_secs(1), || self.store.checkpoint()),
+            repeat("close the records of interrupted streams", Duration::from_secs(600), || {
+                self.audit.close_interrupted(&self.store, long_ago())
+            }),
+        );
+    }
+}
+
+/// Runs `job` for ever, and logs the first failure of each run of them.
+async fn repeat<F: Future<Output = Result<()>>>(doing: &str, pause: Duration, job: impl Fn() -> F) {
+    let mut was_failing = false;
+    loop {
+        sleep(pause).await;
+        let outcome = job().await;
+        if let (Err(error), false) = (&outcome, was_failing) {
+            tracing::error!(%error, "cannot {doing}");
+        }
+        was_failing = outcome.is_err();
+    }
+}

@@ -1,0 +1,168 @@
+//! The server's settings: the configuration file, flags laid over it, and credentials from the environment.
+
+use std::{
+    collections::HashMap,
+    fmt,
+    net::IpAddr,
+    path::{Path, PathBuf},
+    time::Duration,
+};
+
+use ipnet::IpNet;
+use promptmoat::Policy;
+use serde::{Deserialize, Deserializer, de::Error as _};
+use serde_norway::Value;
+
+use crate::{Error, Result};
+
+/// A key may take its credential only from a variable with this prefix, so that whoever may edit keys cannot have
+/// the server send its other secrets to an address of their choice.
+pub(crate) const KEY_CREDENTIAL_PREFIX: &str = "PROMPTMOAT_UPSTREAM_";
+pub(crate) const OPENAI_CREDENTIAL: &str = "OPENAI_API_KEY";
+pub(crate) const ANTHROPIC_CREDENTIAL: &str = "ANTHROPIC_API_KEY";
+pub(crate) const JUDGE_CREDENTIAL: &str = "PROMPTMOAT_JUDGE_API_KEY";
+
+/// The settings of `promptmoat serve`. The public fields are those that a flag can set.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Config {
+    /// A host and a port. Port 0 takes a free one.
+    pub listen: String,
+    pub data_dir: PathBuf,
+    /// What the OpenAI SDK takes as its base URL.
+    pub openai_upstream: String,
+    /// What the Anthropic SDK takes as its base URL.
+    pub anthropic_upstream: String,
+    /// The global policy, which each key's own is laid over.
+    #[serde(skip)]
+    pub policy: Policy,
+    /// A folder of rules to add to the built-in ones.
+    pub rules: Option<PathBuf>,
+    #[serde(rename = "policy")]
+    written_policy: Option<Value>,
+    #[serde(deserialize_with = "networks")]
+    pub(crate) trusted_proxies: Vec<IpNet>,
+    pub(crate) max_connections: std::num::NonZeroU16,
+    pub(crate) timeouts: Timeouts,
+    pub(crate) judge: Option<JudgeConfig>,
+    #[serde(skip)]
+    pub(crate) credentials: Credentials,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Timeouts {
+    /// How long a client may stall in sending a request or reading a reply.
+    #[serde(rename = "client_seconds", deserialize_with = "seconds")]
+    pub client: Duration,
+    /// How long an upstream may take over a whole reply, or be silent in a stream.
+    #[serde(rename = "upstream_seconds", deserialize_with = "seconds")]
+    pub upstream: Duration,
+    #[serde(rename = "judge_seconds", deserialize_with = "seconds")]
+    pub judge: Duration,
+    /// How long requests under way get to finish at shutdown.
+    #[serde(rename = "drain_seconds", deserialize_with = "seconds")]
+    pub drain: Duration,
+}
+
+/// The OpenAI-compatible endpoint that gives second opinions.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct JudgeConfig {
+    pub url: String,
+    pub model: String,
+}
+
+/// Credentials by the name of their environment variable.
+#[derive(Clone, Default)]
+pub(crate) struct Credentials(HashMap<String, String>);
+
+impl Config {
+    /// Reads a YAML or JSON file. Relative paths in it start at its folder.
+    pub fn load(file: &Path) -> Result<Self> {
+        let invalid = |cause: &dyn fmt::Display| Error::Invalid(format!("{}: {cause}", file.display()));
+        let text = promptmoat::internal::text_file::read(file)?;
+        let parsed: Option<Self> = serde_norway::from_str(&text).map_err(|cause| invalid(&cause))?;
+        let mut config = parsed.unwrap_or_default();
+        let folder = file.parent().unwrap_or(Path::new(""));
+        if config.data_dir != Self::default().data_dir {
+            config.data_dir = folder.join(&config.data_dir);
+        }
+        config.rules = config.rules.map(|rules| folder.join(rules));
+        config.policy = match config.written_policy.take() {
+            None => Ok(Policy::default()),
+            Some(Value::String(name)) if folder.join(&name).is_file() => Policy::load(folder.join(name)),
+            Some(Value::String(name)) => Policy::load(name),
+            Some(inline) => Policy::from_yaml(&serde_norway::to_string(&inline).map_err(|cause| invalid(&cause))?),
+        }
+        .map_err(|cause| invalid(&format_args!("in `policy`: {cause}")))?;
+        Ok(config)
+    }
+
+    /// Takes the credentials of upstreams and the judge from environment variables, and ignores the other variables.
+    pub fn read_credentials(&mut self, environment: impl IntoIterator<Item = (String, String)>) {
+        let is_credential = |name: &str| {
+            name.starts_with(KEY_CREDENTIAL_PREFIX)
+                || [OPENAI_CREDENTIAL, ANTHROPIC_CREDENTIAL, JUDGE_CREDENTIAL].contains(&name)
+        };
+        let credentials =
+            environment.into_iter().filter(|(name, value)| is_credential(name) && !value.trim().is_empty());
+        self.credentials.0.extend(credentials);
+    }
+}
+
+impl Default for Config {
+    fn default() -> Self {
+        Self {
+            listen: "127.0.0.1:8080".into(),
+            data_dir: "promptmoat-data".into(),
+            openai_upstream: "https://api.openai.com/v1".into(),
+            anthropic_upstream: "https://api.anthropic.com".into(),
+            policy: Policy::default(),
+            rules: None,
+            written_policy: None,
+            trusted_proxies: Vec::new(),
+            max_connections: const { std::num::NonZeroU16::new(10_000).unwrap() },
+            timeouts: Timeouts::default(),
+            judge: None,
+            credentials: Credentials::default(),
+        }
+    }
+}
+
+impl Default for Timeouts {
+    fn default() -> Self {
+        let seconds = Duration::from_secs;
+        Self { client: seconds(30), upstream: seconds(600), judge: seconds(5), drain: seconds(30) }
+    }
+}
+
+impl Credentials {
+    pub(crate) fn get(&self, variable: &str) -> Option<&str> {
+        self.0.get(variable).map(|value| value.trim())
+    }
+}
+
+impl fmt::Debug for Credentials {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_set().entries(self.0.keys()).finish()
+    }
+}
+
+fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
+    let seconds = f64::deserialize(deserializer)?;
+    if seconds > 0.0 && seconds <= 86_400.0 {
+        Ok(Duration::from_secs_f64(seconds))
+    } else {
+        Err(D::Error::custom("a time-out must be more than 0 seconds and at most 86400"))
+    }
+}
+
+fn networks<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Vec<IpNet>, D::Error> {
+    let parse = |text: &String| {
+        let network = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+        network.map_err(|_| D::Error::custom(format!("`{text}` is not an address or a network such as 10.0.0.0/8")))
+    };
+    Vec::deserialize(deserializer)?.iter().map(parse).collect()
+}

@@ -1,0 +1,79 @@
+//! Accepts connections up to a limit, and drains them at shutdown.
+
+use std::{io, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+
+use axum::Router;
+use hyper::{server::conn::http1, service::Service};
+use hyper_util::{
+    rt::{TokioIo, TokioTimer},
+    service::TowerToHyperService,
+};
+use tokio::{
+    net::{TcpListener, TcpSocket, TcpStream},
+    task::JoinSet,
+    time::{sleep, timeout},
+};
+
+use super::{caller::Peer, socket::Socket};
+use crate::app::{App, Phase};
+
+/// The time that streams get to send their closing error once the drain's time is up.
+const LAST_WORDS: Duration = Duration::from_secs(1);
+
+pub(crate) async fn listen(address: &str) -> io::Result<TcpListener> {
+    let address = tokio::net::lookup_host(address).await?.next().ok_or(io::ErrorKind::AddrNotAvailable)?;
+    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    // On Windows this would let two servers share the port.
+    socket.set_reuseaddr(cfg!(unix))?;
+    socket.bind(address)?;
+    // The default queue of 128 drops connections when many streams start at once.
+    socket.listen(4096)
+}
+
+/// Serves `router` until `shutdown`, and returns once every connection has ended.
+pub(crate) async fn serve(listener: TcpListener, router: Router, app: &Arc<App>, shutdown: impl Future<Output = ()>) {
+    let mut shutdown = pin!(shutdown);
+    let mut connections = JoinSet::new();
+    loop {
+        let has_room = connections.len() < app.config.max_connections.get().into();
+        tokio::select! {
+            () = &mut shutdown => break,
+            Some(_) = connections.join_next() => {}
+            accepted = listener.accept(), if has_room => match accepted {
+                Ok((stream, peer)) => drop(connections.spawn(converse(stream, peer, router.clone(), app.clone()))),
+                Err(error) => {
+                    // Most often the process is out of file descriptors, and an immediate retry would spin.
+                    tracing::warn!(%error, "cannot accept a connection");
+                    sleep(Duration::from_millis(100)).await;
+                }
+            },
+        }
+    }
+    drop(listener);
+    tracing::info!(connections = connections.len(), "draining");
+    for (phase, patience) in [(Phase::Draining, app.config.timeouts.drain), (Phase::Stopping, LAST_WORDS)] {
+        app.phase.send_replace(phase);
+        let _ = timeout(patience, async { while connections.join_next().await.is_some() {} }).await;
+    }
+    connections.shutdown().await;
+}
+
+async fn converse(stream: TcpStream, peer: SocketAddr, router: Router, app: Arc<App>) {
+    let _counted = app.metrics.connections.hold();
+    let patience = app.config.timeouts.client;
+    let routes = TowerToHyperService::new(router);
+    let service = hyper::service::service_fn(|mut request| {
+        request.extensions_mut().insert(Peer(peer.ip().to_canonical()));
+        routes.call(request)
+    });
+    let mut builder = http1::Builder::new();
+    builder.timer(TokioTimer::new()).header_read_timeout(patience).max_buf_size(64 << 10);
+    let mut connection = pin!(builder.serve_connection(TokioIo::new(Socket::new(stream, patience)), service));
+    // An error here is a client that left or spoke bad HTTP, which is not the server's to report.
+    tokio::select! {
+        biased;
+        _ = &mut connection => return,
+        () = app.reached(Phase::Draining) => connection.as_mut().graceful_shutdown(),
+    }
+    let _ = connection.await;
+}

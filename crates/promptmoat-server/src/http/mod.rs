@@ -1,0 +1,12 @@
+//! HTTP plumbing that every route shares: connections, bodies, and the steps that begin and end a guarded request.
+
+mod body;
+mod caller;
+mod exchange;
+mod listener;
+mod socket;
+
+pub(crate) use body::{BodyBudget, BodyFault, Buffered, MAX_BODY_BYTES};
+pub(crate) use caller::Caller;
+pub(crate) use exchange::{Exchange, error_response, json_response};
+pub(crate) use listener::{listen, serve};

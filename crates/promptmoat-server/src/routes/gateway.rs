@@ -1,0 +1,250 @@
+//! The provider-compatible routes: guard the request, call the upstream, guard the reply.
+
+use std::sync::Arc;
+
+use axum::{
+    Router,
+    body::Body,
+    extract::{Request, State},
+    response::Response,
+    routing::{get, post},
+};
+use bytes::Bytes;
+use hyper::{body::Incoming, header, http::request::Parts};
+use promptmoat::Action;
+use serde_json::json;
+
+use super::{api_of, stream};
+use crate::{
+    app::App,
+    audit::Outcome,
+    http::{BodyFault, Buffered, Caller, Exchange, MAX_BODY_BYTES},
+    openapi::OpenApi,
+    screen::{Screened, conclude, screen},
+    upstream::{Provider, Upstream},
+    wire::{self, Api, ApiError, GuardedRequest, ReplyContext},
+};
+
+pub(super) fn routes() -> Router<Arc<App>> {
+    let router = Router::new().route("/v1/models", get(models)).route("/v1/models/{*model}", get(models));
+    Api::ALL.into_iter().fold(router, |router, api| {
+        router.route(api.path(), post(move |State(app), caller, request| proxy(app, api, caller, request)))
+    })
+}
+
+pub(super) fn describe(document: &mut OpenApi) {
+    document.schema("ProviderBody", json!({"type": "object", "description": "As the provider's own API has it."}));
+    let body = OpenApi::json_of("ProviderBody");
+    let responses = |description: &str| {
+        json!({
+            "200": {"description": description, "content": body},
+            "502": {"description": "The upstream failed, or its reply cannot be scanned."},
+            "504": {"description": "The upstream did not answer in time."},
+        })
+    };
+    for api in Api::ALL {
+        let provider = if api.is_anthropic() { "Anthropic" } else { "OpenAI" };
+        let operation = json!({
+            "summary": format!("{provider}'s route of the same path, guarded"),
+            "tags": ["gateway"],
+            "requestBody": {"required": true, "content": body},
+            "responses": responses("The reply with `citadel` and `privacy_guard` added, or its event stream."),
+        });
+        document.keyed_operation("post", api.path(), operation);
+    }
+    let mut listing = json!({"summary": "The upstream's models", "tags": ["gateway"], "responses": responses("As the upstream gave it.")});
+    document.keyed_operation("get", "/v1/models", listing.clone());
+    listing["parameters"] = json!([{"name": "model", "in": "path", "required": true, "schema": {"type": "string"}}]);
+    document.keyed_operation("get", "/v1/models/{model}", listing);
+}
+
+impl Screened for GuardedRequest {
+    fn end_user(&self) -> Option<String> {
+        self.end_user.clone()
+    }
+}
+
+// When the client leaves, hyper drops this future, and with it the call to the upstream.
+async fn proxy(app: Arc<App>, api: Api, caller: Caller, request: Request) -> Response {
+    let mut exchange = match Exchange::begin(app, api.as_str(), api, caller).await {
+        Ok(exchange) => exchange,
+        Err(refusal) => return refusal,
+    };
+    let outcome = match forward(&mut exchange, api, request).await {
+        Ok((reply, context)) if is_event_stream(&reply) => return stream::relay(exchange, reply, context).await,
+        Ok((reply, context)) if reply.status().is_success() => guard_whole(&mut exchange, reply, context).await,
+        Ok((reply, _)) => pass_on(&mut exchange, api, reply).await,
+        Err(refusal) => Err(refusal),
+    };
+    exchange.finish(outcome).await
+}
+
+async fn models(State(app): State<Arc<App>>, caller: Caller, request: Request) -> Response {
+    let (head, _) = request.into_parts();
+    let api = api_of(&head.headers);
+    let mut exchange = match Exchange::begin(app, "models", api, caller).await {
+        Ok(exchange) => exchange,
+        Err(refusal) => return refusal,
+    };
+    let outcome = async {
+        // A path that climbs would reach the upstream's other routes with the operator's credential.
+        let path = head.uri.path().to_ascii_lowercase();
+        if ["..", "%2e", "%25", "%5c", "\\"].iter().any(|climb| path.contains(climb)) {
+            return Err(ApiError::new(404, "unknown_route", "That is not the name of a model."));
+        }
+        let reply = call(&mut exchange, api, &head, None).await?;
+        pass_on(&mut exchange, api, reply).await
+    };
+    let outcome = outcome.await;
+    exchange.finish(outcome).await
+}
+
+async fn forward(
+    exchange: &mut Exchange,
+    api: Api,
+    request: Request,
+) -> Result<(Response<Incoming>, ReplyContext), ApiError> {
+    let (head, body) = request.into_parts();
+    let body = exchange.read_body(body).await?;
+    let original = body.bytes.clone();
+    // The inputs of the other routes are a batch of unrelated texts.
+    let is_conversation = !matches!(api, Api::Embeddings | Api::Completions);
+    let guarded = screen(exchange, original.len(), move |pass| {
+        let guard = pass.guard().clone();
+        let mut judge =
+            |text: &str, role| if is_conversation { pass.judge_turn(text, role, None) } else { pass.judge(text, role) };
+        wire::guard_request(api, &original, &guard, &mut judge).map_err(|fault| {
+            let code = if fault.status() == 413 { "too_large" } else { "malformed_request" };
+            ApiError::new(fault.status(), code, fault.to_string())
+        })
+    })
+    .await?;
+    exchange.record_model(guarded.model);
+    exchange.caller.conversation = exchange.caller.conversation.take().or(guarded.conversation);
+
+    let verdicts = match api {
+        // Counting a message's tokens and then sending it is one attempt, not two.
+        Api::CountTokens => exchange.record_verdicts(guarded.verdicts),
+        _ => conclude(exchange, guarded.verdicts).await?,
+    };
+    if verdicts.action() == Action::Block {
+        return Err(ApiError::refusal(verdicts));
+    }
+    if exchange.blocks_unscannable() {
+        let kinds = exchange.trail.event.unscannable.join(", ");
+        return Err(ApiError::new(
+            400,
+            "unscannable_blocked",
+            format!("The policy refuses what cannot be scanned: {kinds}."),
+        ));
+    }
+    let reply = call(exchange, api, &head, Some(guarded.body.map_or_else(|| body.bytes.clone(), Bytes::from))).await?;
+    Ok((reply, guarded.reply))
+}
+
+/// Calls the key's upstream, and keeps the headers of its reply for the client.
+async fn call(
+    exchange: &mut Exchange,
+    api: Api,
+    head: &Parts,
+    body: Option<Bytes>,
+) -> Result<Response<Incoming>, ApiError> {
+    let (app, tenant) = (exchange.app.clone(), exchange.tenant.clone());
+    let upstream: &Upstream = tenant.upstream(provider_of(api));
+    let route = head.uri.path_and_query().map_or("", |route| route.as_str());
+    let reply =
+        tokio::time::timeout(app.config.timeouts.upstream, upstream.send(&app.client, route, &head.headers, body));
+    let reply = reply.await.map_err(|_| stream::upstream_timeout())?.map_err(|error| {
+        let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+        let cause = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+        tracing::warn!(request_id = exchange.trail.event.request_id, cause, "the upstream could not be reached");
+        ApiError::new(502, "upstream_unreachable", "The upstream could not be reached.")
+    })?;
+    exchange.headers.extend(upstream.reply_headers(reply.headers()));
+    let id = ["x-request-id", "request-id"].into_iter().find_map(|name| exchange.headers.get(name)?.to_str().ok());
+    exchange.trail.event.upstream_request_id = id.filter(|id| id.len() <= 128).map(str::to_owned);
+    if reply.status().is_redirection() {
+        return Err(ApiError::new(
+            502,
+            "upstream_redirected",
+            "The upstream answered with a redirect, which is not followed.",
+        ));
+    }
+    if reply.headers().get(header::CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
+        return Err(ApiError::new(
+            502,
+            "upstream_unreadable",
+            "The upstream compressed its reply, which cannot be scanned.",
+        ));
+    }
+    Ok(reply)
+}
+
+async fn guard_whole(
+    exchange: &mut Exchange,
+    reply: Response<Incoming>,
+    context: ReplyContext,
+) -> Result<Response, ApiError> {
+    let (head, body) = read_reply(exchange, reply).await?;
+    let original = body.bytes.clone();
+    let guarded =
+        exchange.app.screener.run(&exchange.tenant, original.len(), move || wire::guard_reply(context, &original));
+    let guarded = guarded.await?.map_err(|_| {
+        ApiError::new(
+            502,
+            "upstream_unreadable",
+            "The upstream's reply is not JSON that can be scanned. Check its base URL.",
+        )
+    })?;
+    let verdicts = exchange.record_verdicts(guarded.verdicts);
+    if verdicts.action() == Action::Block {
+        return Err(ApiError::refusal(verdicts));
+    }
+    let body = wire::with_verdicts(guarded.body.as_deref().unwrap_or(&body.bytes), verdicts);
+    Ok(crate::http::json_response(head.status, body))
+}
+
+/// Gives the client a reply that no model wrote, an error or a list of models, as the upstream gave it.
+async fn pass_on(exchange: &mut Exchange, api: Api, reply: Response<Incoming>) -> Result<Response, ApiError> {
+    let (head, body) = read_reply(exchange, reply).await?;
+    if !head.status.is_success() {
+        exchange.trail.event.outcome = Outcome::UpstreamFailed;
+    }
+    let mut response =
+        Response::new(Body::from(exchange.tenant.upstream(provider_of(api)).without_credential(body.bytes)));
+    *response.status_mut() = head.status;
+    response
+        .headers_mut()
+        .extend(head.headers.get(header::CONTENT_TYPE).map(|kind| (header::CONTENT_TYPE, kind.clone())));
+    Ok(response)
+}
+
+async fn read_reply(
+    exchange: &Exchange,
+    reply: Response<Incoming>,
+) -> Result<(hyper::http::response::Parts, Buffered), ApiError> {
+    let (head, body) = reply.into_parts();
+    let body = exchange.app.bodies.read(body, MAX_BODY_BYTES, exchange.app.config.timeouts.upstream).await;
+    Ok((
+        head,
+        body.map_err(|fault| match fault {
+            BodyFault::TooSlow => stream::upstream_timeout(),
+            BodyFault::Broken => stream::upstream_broke_off(),
+            BodyFault::TooLarge => {
+                ApiError::new(502, "upstream_unreadable", "The upstream's reply is larger than the limit of 64 MiB.")
+            }
+            BodyFault::OverBudget => {
+                ApiError::new(503, "overloaded", "The gateway has too many large replies under way.")
+            }
+        })?,
+    ))
+}
+
+fn is_event_stream(reply: &Response<Incoming>) -> bool {
+    let kind = reply.headers().get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok()).unwrap_or_default();
+    reply.status().is_success() && kind.to_ascii_lowercase().starts_with("text/event-stream")
+}
+
+fn provider_of(api: Api) -> Provider {
+    if api.is_anthropic() { Provider::Anthropic } else { Provider::OpenAi }
+}

@@ -1,0 +1,59 @@
+//! Health and metrics. They need no key, and show nothing of any request.
+
+use std::sync::Arc;
+
+use axum::{Router, extract::State, response::IntoResponse, routing::get};
+use hyper::{StatusCode, header};
+use serde_json::json;
+
+use crate::{
+    app::{App, Phase},
+    http::json_response,
+    openapi::OpenApi,
+};
+
+pub(super) fn routes() -> Router<Arc<App>> {
+    Router::new()
+        .route("/healthz", get(async || json_response(StatusCode::OK, r#"{"status":"ok"}"#)))
+        .route("/readyz", get(readiness))
+        .route("/metrics", get(metrics))
+}
+
+pub(super) fn describe(document: &mut OpenApi) {
+    for (path, summary, responses) in [
+        ("/healthz", "Whether the process is alive", json!({"200": {"description": "It is."}})),
+        (
+            "/readyz",
+            "Whether requests can be answered",
+            json!({"200": {"description": "They can."}, "503": {"description": "The store is down, or the server is stopping."}}),
+        ),
+        (
+            "/metrics",
+            "Prometheus metrics",
+            json!({"200": {"description": "The text format.", "content": {"text/plain": {}}}}),
+        ),
+        ("/openapi.json", "This document", json!({"200": {"description": "OpenAPI 3.1."}})),
+    ] {
+        document.operation(
+            "get",
+            path,
+            json!({"summary": summary, "tags": ["operations"], "security": [], "responses": responses}),
+        );
+    }
+}
+
+async fn readiness(State(app): State<Arc<App>>) -> impl IntoResponse {
+    let is_draining = *app.phase.borrow() != Phase::Serving;
+    let (status, name) = if is_draining {
+        (StatusCode::SERVICE_UNAVAILABLE, "draining")
+    } else if !app.audit.is_healthy() || app.refresh().await.is_err() {
+        (StatusCode::SERVICE_UNAVAILABLE, "store_unavailable")
+    } else {
+        (StatusCode::OK, "ok")
+    };
+    json_response(status, json!({"status": name}).to_string())
+}
+
+async fn metrics(State(app): State<Arc<App>>) -> impl IntoResponse {
+    ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], app.metrics.render())
+}

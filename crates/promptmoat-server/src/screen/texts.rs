@@ -1,0 +1,87 @@
+//! Guards plain texts under a key, for the scan API and for adapters.
+
+use promptmoat::{Report, Role};
+
+use super::{Screened, conclude, screen};
+use crate::{
+    http::Exchange,
+    wire::{ApiError, Verdicts},
+};
+
+/// Judges and redacts `texts`, which are one conversation in order, and gives a report for each.
+///
+/// The verdicts go into the exchange's record, which [`Exchange::finish`] commits. The caller is a server that speaks
+/// for many people, so suspicion and bans apply only if it names an end user, here or in a header.
+pub(crate) async fn guard_texts(
+    exchange: &mut Exchange,
+    end_user: Option<String>,
+    texts: Vec<(String, Role)>,
+) -> Result<Vec<Report>, ApiError> {
+    if texts.iter().any(|(text, _)| text.len() > promptmoat::MAX_TEXT_BYTES) {
+        return Err(ApiError::new(413, "too_large", "A text is larger than the limit of 16 MiB."));
+    }
+    // Each text costs something however short it is.
+    let bytes = texts.iter().map(|(text, _)| text.len() + 64).sum();
+    let roles: Vec<Role> = texts.iter().map(|&(_, role)| role).collect();
+    let Reports { mut reports, .. } = screen(exchange, bytes, move |pass| {
+        let reports = texts.iter().map(|(text, role)| {
+            let mut report = pass.guard().redact(text, *role);
+            if report.complete {
+                let verdict = pass.judge_turn(text, *role, Some(report.citadel.clone()));
+                report.citadel = verdict.map_err(|_| ApiError::new(500, "scan_failed", "The scan did not finish."))?;
+                report.action = report.citadel.action().max(report.privacy_guard.action());
+            }
+            Ok(report)
+        });
+        Ok(Reports { reports: reports.collect::<Result<_, ApiError>>()?, end_user: end_user.clone() })
+    })
+    .await?;
+
+    // Only what follows the model's last reply is new, so only that counts towards suspicion.
+    let newest = roles.iter().rposition(|&role| role == Role::Assistant).map_or(0, |reply| reply + 1);
+    let verdicts = |range: std::ops::Range<usize>| {
+        let mut all = Verdicts::default();
+        range.for_each(|index| all.merge(verdicts_of(&reports[index], roles[index])));
+        all
+    };
+    let (history, latest) = (verdicts(0..newest), verdicts(newest..roles.len()));
+    if exchange.caller.end_user.is_none() && exchange.caller.conversation.is_none() {
+        exchange.record_verdicts(latest);
+    } else {
+        let concluded = &conclude(exchange, latest).await?.citadel;
+        if concluded.detections.iter().any(|found| &*found.rule_id == "beh-001")
+            && let Some(gravest) = reports[newest..].iter_mut().max_by_key(|report| report.citadel.severity)
+        {
+            gravest.citadel = concluded.clone();
+            gravest.action = gravest.action.max(concluded.action());
+        }
+    }
+    exchange.record_verdicts(history);
+    Ok(reports)
+}
+
+struct Reports {
+    reports: Vec<Report>,
+    end_user: Option<String>,
+}
+
+impl Screened for Reports {
+    fn end_user(&self) -> Option<String> {
+        self.end_user.clone()
+    }
+}
+
+fn verdicts_of(report: &Report, role: Role) -> Verdicts {
+    let mut verdicts = Verdicts {
+        citadel: report.citadel.clone(),
+        privacy_action: report.privacy_guard.action(),
+        error: report.error.clone(),
+        failed_closed: !report.complete && report.action == promptmoat::Action::Block,
+        ..Verdicts::default()
+    };
+    let counts = if role == Role::Assistant { &mut verdicts.pii_output } else { &mut verdicts.pii_input };
+    for redaction in &report.privacy_guard.redactions {
+        *counts.entry(redaction.kind.to_string()).or_default() += 1;
+    }
+    verdicts
+}

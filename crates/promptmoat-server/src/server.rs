@@ -1,0 +1,97 @@
+//! A server's life: start, serve, drain.
+
+use std::{net::SocketAddr, sync::Arc};
+
+use tokio::net::TcpListener;
+
+use crate::{
+    Config, Error, Result,
+    app::App,
+    http, routes,
+    store::{ServerLock, Store},
+};
+
+/// A server that has its store open and its address bound.
+pub struct Server {
+    app: Arc<App>,
+    listener: TcpListener,
+    address: SocketAddr,
+    _lock: ServerLock,
+}
+
+impl Server {
+    /// Opens or makes the store, checks every setting and binds the address.
+    pub async fn bind(config: Config) -> Result<Self> {
+        let cannot_listen = || Error::io(format!("listen on {}", config.listen));
+        let listener = http::listen(&config.listen).await.map_err(cannot_listen())?;
+        let address = listener.local_addr().map_err(cannot_listen())?;
+        let store = Store::open_or_create(&config.data_dir).await?;
+        let (is_alone, started_ms) = (!store.is_served(), crate::clock::now_ms());
+        let lock = store.lock_as_server()?;
+        let app = App::new(config, store).await?;
+        if is_alone {
+            app.audit.close_interrupted(&app.store, started_ms).await?;
+        }
+        if app.store.keys().await?.is_empty() {
+            let data_dir = app.config.data_dir.display();
+            tracing::info!("there are no API keys yet: run `promptmoat keys create --data-dir {data_dir} --name NAME`");
+        }
+        Ok(Self { app, listener, address, _lock: lock })
+    }
+
+    /// The address that the server listens on.
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    /// Serves until `shutdown` resolves, then lets requests under way finish and commits their records.
+    pub async fn run(self, shutdown: impl Future<Output = ()>) {
+        let app = &self.app;
+        tracing::info!(url = format!("http://{}", self.address), "listening");
+        tokio::select! {
+            () = http::serve(self.listener, routes::router(app.clone()), app, shutdown) => {}
+            () = app.maintain() => {}
+        }
+        app.audit.flush().await;
+        if let Err(error) = app.store.checkpoint().await {
+            tracing::error!(%error, "cannot write the store to disk");
+        }
+        tracing::info!("stopped");
+    }
+
+    /// Serves until SIGTERM or Ctrl-C. SIGHUP reads the rules folder and the policies' models again.
+    #[cfg(unix)]
+    pub async fn run_until_signal(self) -> Result<()> {
+        use tokio::signal::unix::{SignalKind, signal};
+
+        let watch = |kind| signal(kind).map_err(Error::io("watch for signals"));
+        let (mut terminate, mut interrupt) = (watch(SignalKind::terminate())?, watch(SignalKind::interrupt())?);
+        let mut hang_up = watch(SignalKind::hangup())?;
+        let app = self.app.clone();
+        let reloads = async move {
+            while hang_up.recv().await.is_some() {
+                let config = app.config.clone();
+                match app.tenants.swap_engine(move |engine| engine.with_rules_of(&config)).await {
+                    Ok(()) => tracing::info!("reloaded the rules and models"),
+                    Err(error) => tracing::error!(%error, "kept the rules and models as they were"),
+                }
+            }
+        };
+        self.run(async {
+            tokio::select! {
+                _ = terminate.recv() => {}
+                _ = interrupt.recv() => {}
+                () = reloads => {}
+            }
+        })
+        .await;
+        Ok(())
+    }
+
+    /// Serves until Ctrl-C.
+    #[cfg(not(unix))]
+    pub async fn run_until_signal(self) -> Result<()> {
+        self.run(async { drop(tokio::signal::ctrl_c().await) }).await;
+        Ok(())
+    }
+}

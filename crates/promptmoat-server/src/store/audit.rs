@@ -1,0 +1,95 @@
+//! The audit trail: finished events, open streams and hourly totals.
+
+use std::collections::BTreeMap;
+
+use super::{
+    Store,
+    backend::{Sql, Value},
+};
+use crate::{
+    Error, Result,
+    audit::{Event, Outcome},
+    clock::HOUR_MS,
+};
+
+impl Store {
+    /// One commit: keeps `opened` streams aside, and appends `finished` events with their totals.
+    pub(crate) async fn commit_audit(&self, opened: &[&Event], finished: &[&Event]) -> Result<()> {
+        let opened = opened.iter().map(|event| open_row(event)).collect::<Result<Vec<_>>>()?;
+        let mut statements =
+            Sql::insert_rows("INSERT INTO audit_open (request_id, time_ms, end_user, record)", opened, "");
+        statements.extend(
+            finished
+                .iter()
+                .filter(|event| event.streamed)
+                .map(|event| Sql::new("DELETE FROM audit_open WHERE request_id = $1").bind(&*event.request_id)),
+        );
+        statements.extend(Sql::insert_rows(
+            "INSERT INTO audit_events (request_id, time_ms, key_id, end_user, action, threat_type, pii_count, record)",
+            finished.iter().map(|event| event_row(event)).collect::<Result<Vec<_>>>()?,
+            "ON CONFLICT (request_id) DO NOTHING",
+        ));
+        statements.extend(Sql::insert_rows(
+            "INSERT INTO audit_hours (metric, hour_ms, key_id, name, total)",
+            hourly_totals(finished),
+            "ON CONFLICT (metric, hour_ms, key_id, name) DO UPDATE SET total = audit_hours.total + excluded.total",
+        ));
+        self.backend.write(statements).await.map(drop)
+    }
+
+    /// Up to `limit` finished events after `cursor`, in order, each with its own cursor.
+    pub(crate) async fn events_after(&self, cursor: i64, limit: i64) -> Result<Vec<(i64, Event)>> {
+        let sql = Sql::new("SELECT id, record FROM audit_events WHERE id > $1 ORDER BY id LIMIT $2");
+        let rows = self.backend.read(sql.bind(cursor).bind(limit)).await?;
+        rows.iter().map(|row| Ok((row.integer(0)?, parse(&row.text(1)?)?))).collect()
+    }
+
+    /// The streams that began before `time_ms` and have not been seen to end.
+    pub(crate) async fn open_events(&self, time_ms: i64) -> Result<Vec<Event>> {
+        let sql = Sql::new("SELECT record FROM audit_open WHERE time_ms < $1 ORDER BY time_ms").bind(time_ms);
+        let rows = self.backend.read(sql).await?;
+        rows.iter().map(|row| Ok(Event { outcome: Outcome::Open, ..parse(&row.text(0)?)? })).collect()
+    }
+}
+
+fn parse(record: &str) -> Result<Event> {
+    serde_json::from_str(record).map_err(|_| Error::store("an audit record is damaged"))
+}
+
+fn record(event: &Event) -> Result<Value> {
+    serde_json::to_string(event).map(Value::from).map_err(Error::store)
+}
+
+fn open_row(event: &Event) -> Result<[Value; 4]> {
+    Ok([event.request_id.as_str().into(), event.time_ms.into(), event.end_user.as_deref().into(), record(event)?])
+}
+
+fn event_row(event: &Event) -> Result<[Value; 8]> {
+    Ok([
+        event.request_id.as_str().into(),
+        event.time_ms.into(),
+        event.key_id.as_deref().into(),
+        event.end_user.as_deref().into(),
+        event.action.as_str().into(),
+        event.citadel.threat_type.as_deref().into(),
+        (event.privacy_guard.count() as i64).into(),
+        record(event)?,
+    ])
+}
+
+/// Sorted, so that two replicas lock rows in the same order. A request without a key counts under the key id "".
+fn hourly_totals(events: &[&Event]) -> Vec<[Value; 5]> {
+    let mut totals = BTreeMap::<_, i64>::new();
+    for event in events {
+        let hour_ms = event.time_ms - event.time_ms.rem_euclid(HOUR_MS);
+        for (metric, name, count) in event.tallies() {
+            *totals.entry((metric, hour_ms, event.key_id.as_deref().unwrap_or(""), name)).or_default() += count as i64;
+        }
+    }
+    totals
+        .into_iter()
+        .map(|((metric, hour_ms, key_id, name), total)| {
+            [metric.into(), hour_ms.into(), key_id.into(), name.into(), total.into()]
+        })
+        .collect()
+}

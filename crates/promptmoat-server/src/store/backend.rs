@@ -1,0 +1,195 @@
+//! The seam between SQL and a database engine. Only this file knows which engine runs.
+//!
+//! Statements are written once, in what SQLite and PostgreSQL share: `$1` placeholders, `BIGINT` and `TEXT` columns,
+//! times in milliseconds, `ON CONFLICT`, and `CAST(SUM(..) AS BIGINT)`.
+
+use std::{borrow::Cow, path::Path, time::Duration};
+
+use sqlx::{
+    AssertSqlSafe, Connection, Row as _, Sqlite,
+    sqlite::{
+        SqliteArguments, SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqlitePool, SqlitePoolOptions,
+        SqliteRow, SqliteSynchronous,
+    },
+};
+use tokio::sync::Mutex;
+
+use crate::{Error, Result};
+
+/// How long a statement waits for another process's lock, or for a free connection.
+const LOCK_WAIT: Duration = Duration::from_secs(3);
+
+/// A statement and its arguments. Values go in through [`Sql::bind`], never into the text.
+pub(super) struct Sql {
+    text: Cow<'static, str>,
+    arguments: Vec<Value>,
+}
+
+/// An argument. A null keeps its type, which PostgreSQL needs.
+pub(super) enum Value {
+    Integer(Option<i64>),
+    Text(Option<String>),
+}
+
+/// One row of a result, read by column position.
+pub(super) struct Row(SqliteRow);
+
+/// A database: one connection that writes and a few that read.
+pub(super) struct Backend {
+    writer: Mutex<Writer>,
+    readers: SqlitePool,
+}
+
+struct Writer {
+    connection: SqliteConnection,
+    /// Stays set if a write is cancelled half way, so that the next one rolls it back.
+    maybe_in_transaction: bool,
+}
+
+impl Sql {
+    pub(super) fn new(text: impl Into<Cow<'static, str>>) -> Self {
+        Self { text: text.into(), arguments: Vec::new() }
+    }
+
+    /// `{head} VALUES ($1, $2), ($3, $4) {tail}`, in as many statements as it takes.
+    pub(super) fn insert_rows<const N: usize>(
+        head: &str,
+        rows: impl IntoIterator<Item = [Value; N]>,
+        tail: &str,
+    ) -> Vec<Self> {
+        // Few enough that each length stays among a connection's prepared statements.
+        const ROWS: usize = 16;
+        let mut rows = rows.into_iter();
+        let statements = std::iter::from_fn(|| {
+            let arguments: Vec<Value> = rows.by_ref().take(ROWS).flatten().collect();
+            let tuple = |row| (1..=N).map(|column| format!("${}", row * N + column)).collect::<Vec<_>>().join(", ");
+            let tuples = (0..arguments.len() / N).map(tuple).collect::<Vec<_>>().join("), (");
+            (!arguments.is_empty()).then(|| Self { text: format!("{head} VALUES ({tuples}) {tail}").into(), arguments })
+        });
+        statements.collect()
+    }
+
+    pub(super) fn bind(mut self, value: impl Into<Value>) -> Self {
+        self.arguments.push(value.into());
+        self
+    }
+
+    fn for_sqlite(self) -> sqlx::query::Query<'static, Sqlite, SqliteArguments> {
+        self.arguments.into_iter().fold(sqlx::query(AssertSqlSafe(self.text)), |query, value| match value {
+            Value::Integer(integer) => query.bind(integer),
+            Value::Text(text) => query.bind(text),
+        })
+    }
+}
+
+impl Row {
+    pub(super) fn integer(&self, column: usize) -> Result<i64> {
+        self.optional_integer(column).map(Option::unwrap_or_default)
+    }
+
+    pub(super) fn optional_integer(&self, column: usize) -> Result<Option<i64>> {
+        self.0.try_get(column).map_err(Error::store)
+    }
+
+    pub(super) fn text(&self, column: usize) -> Result<String> {
+        self.optional_text(column).map(Option::unwrap_or_default)
+    }
+
+    pub(super) fn optional_text(&self, column: usize) -> Result<Option<String>> {
+        self.0.try_get(column).map_err(Error::store)
+    }
+}
+
+impl Backend {
+    pub(super) async fn sqlite(file: &Path) -> Result<Self> {
+        let options = SqliteConnectOptions::new()
+            .filename(file)
+            .busy_timeout(LOCK_WAIT)
+            .statement_cache_capacity(200)
+            // A commit is in the operating system's hands when it returns, so it outlives the process.
+            // `checkpoint` brings it to the disk.
+            .synchronous(SqliteSynchronous::Normal)
+            // What is erased or expires is overwritten in the file, not just unlinked.
+            .pragma("secure_delete", "ON")
+            // `checkpoint` does this work away from requests. This is the backstop, at 32 MB of log.
+            .pragma("wal_autocheckpoint", "8000")
+            .pragma("journal_size_limit", "33554432");
+        let connection = connect_in_wal_mode(options.clone())
+            .await
+            .map_err(|cause| Error::Store(format!("cannot open {}: {cause}", file.display())))?;
+        let readers = SqlitePoolOptions::new().max_connections(4).acquire_timeout(LOCK_WAIT).connect_lazy_with(options);
+        Ok(Self { writer: Mutex::new(Writer { connection, maybe_in_transaction: false }), readers })
+    }
+
+    /// The definition of a primary key that the database counts up and never uses twice.
+    pub(super) fn serial_key(&self) -> &'static str {
+        "INTEGER PRIMARY KEY AUTOINCREMENT"
+    }
+
+    pub(super) async fn read(&self, sql: Sql) -> Result<Vec<Row>> {
+        let rows = sql.for_sqlite().fetch_all(&self.readers).await.map_err(Error::store)?;
+        Ok(rows.into_iter().map(Row).collect())
+    }
+
+    /// Runs all of the statements or none, and gives the number of rows that each changed.
+    pub(super) async fn write(&self, statements: Vec<Sql>) -> Result<Vec<u64>> {
+        let mut writer = self.writer.lock().await;
+        // The transaction is run by hand because SQLite rolls back by itself when the disk is full, after which
+        // sqlx's count of open transactions is wrong for good.
+        if std::mem::replace(&mut writer.maybe_in_transaction, true) {
+            let _ = sqlx::query("ROLLBACK").execute(&mut writer.connection).await;
+        }
+        let connection = &mut writer.connection;
+        let transaction = async {
+            sqlx::query("BEGIN IMMEDIATE").execute(&mut *connection).await?;
+            let mut changed = Vec::new();
+            for sql in statements {
+                changed.push(sql.for_sqlite().execute(&mut *connection).await?.rows_affected());
+            }
+            sqlx::query("COMMIT").execute(&mut *connection).await.map(|_| changed)
+        };
+        let outcome = transaction.await;
+        if outcome.is_err() {
+            let _ = sqlx::query("ROLLBACK").execute(&mut writer.connection).await;
+        }
+        writer.maybe_in_transaction = false;
+        outcome.map_err(Error::store)
+    }
+
+    /// Moves committed writes from the log into the database file, without holding up the writer.
+    pub(super) async fn checkpoint(&self) -> Result<()> {
+        self.read(Sql::new("PRAGMA wal_checkpoint(PASSIVE)")).await.map(drop)
+    }
+}
+
+/// SQLite does not wait for the lock that the switch to WAL needs, so processes that make a store together retry.
+async fn connect_in_wal_mode(options: SqliteConnectOptions) -> sqlx::Result<SqliteConnection> {
+    let options = options.journal_mode(SqliteJournalMode::Wal);
+    let deadline = tokio::time::Instant::now() + LOCK_WAIT;
+    loop {
+        match SqliteConnection::connect_with(&options).await {
+            Err(cause) if cause.to_string().contains("locked") && tokio::time::Instant::now() < deadline => {
+                tokio::time::sleep(Duration::from_millis(fastrand::u64(5..50))).await;
+            }
+            outcome => return outcome,
+        }
+    }
+}
+
+macro_rules! value_from {
+    ($($type:ty => |$value:ident| $conversion:expr;)+) => {$(
+        impl From<$type> for Value {
+            fn from($value: $type) -> Self {
+                $conversion
+            }
+        }
+    )+};
+}
+
+value_from! {
+    i64 => |value| Self::Integer(Some(value));
+    Option<i64> => |value| Self::Integer(value);
+    String => |value| Self::Text(Some(value));
+    &str => |value| Self::Text(Some(value.to_owned()));
+    Option<&str> => |value| Self::Text(value.map(str::to_owned));
+}

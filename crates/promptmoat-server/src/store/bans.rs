@@ -1,0 +1,44 @@
+//! Bans, which outlast a restart.
+
+use super::{Store, Topic, backend::Sql};
+use crate::{Result, clock::now_ms};
+
+/// One end user, shut out of one key for a time.
+pub(crate) struct Ban {
+    pub key_id: String,
+    pub end_user: String,
+    pub since_ms: i64,
+    pub until_ms: i64,
+}
+
+impl Store {
+    /// The bans in force.
+    pub(crate) async fn bans(&self) -> Result<Vec<Ban>> {
+        let sql = Sql::new("SELECT key_id, end_user, since_ms, until_ms FROM bans WHERE until_ms > $1");
+        let rows = self.backend.read(sql.bind(now_ms())).await?;
+        rows.iter()
+            .map(|row| {
+                Ok(Ban {
+                    key_id: row.text(0)?,
+                    end_user: row.text(1)?,
+                    since_ms: row.integer(2)?,
+                    until_ms: row.integer(3)?,
+                })
+            })
+            .collect()
+    }
+
+    /// Adds a ban, and forgets those that have run out.
+    pub(crate) async fn add_ban(&self, ban: &Ban) -> Result<()> {
+        let insert = Sql::new(
+            "INSERT INTO bans (key_id, end_user, since_ms, until_ms) VALUES ($1, $2, $3, $4)
+             ON CONFLICT (key_id, end_user) DO UPDATE SET until_ms = excluded.until_ms",
+        );
+        let statements = vec![
+            Sql::new("DELETE FROM bans WHERE until_ms <= $1").bind(ban.since_ms),
+            insert.bind(&*ban.key_id).bind(&*ban.end_user).bind(ban.since_ms).bind(ban.until_ms),
+            Topic::Bans.changed(),
+        ];
+        self.backend.write(statements).await.map(drop)
+    }
+}

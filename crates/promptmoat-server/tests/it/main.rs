@@ -1,0 +1,15 @@
+//! The server, driven over loopback against a scripted upstream.
+
+mod audit;
+mod behaviour;
+mod harness;
+mod judge;
+mod keys;
+mod limits;
+mod operations;
+#[cfg(unix)]
+mod process;
+mod scan;
+mod store;
+mod streams;
+mod upstreams;
