@@ -5,6 +5,8 @@ mod policy;
 mod redact;
 mod rules;
 mod scan;
+#[cfg(feature = "server")]
+mod server;
 mod setup;
 mod texts;
 
@@ -25,6 +27,9 @@ pub enum Command {
     Rules(rules::Args),
     /// Validate a policy, or print one fully resolved
     Policy(policy::Args),
+    #[cfg(feature = "server")]
+    #[command(flatten)]
+    Server(server::Command),
     /// Print a shell's completion script
     Completions(completions::Args),
 }
@@ -36,6 +41,8 @@ impl Command {
             Self::Redact(args) => redact::run(args),
             Self::Rules(args) => rules::run(args),
             Self::Policy(args) => policy::run(args),
+            #[cfg(feature = "server")]
+            Self::Server(command) => command.run(),
             Self::Completions(args) => completions::run(args),
         }
     }

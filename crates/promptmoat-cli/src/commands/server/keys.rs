@@ -1,0 +1,152 @@
+//! `promptmoat keys`
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+use promptmoat::Guard;
+use promptmoat_server::{Admin, Config, Key, KeySettings, policy_text};
+
+use super::Location;
+use crate::commands::{Format, print, print_json};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    location: Location,
+}
+
+#[derive(clap::Subcommand)]
+enum Command {
+    /// Make a key and print it. It is shown this once
+    Create {
+        #[arg(long)]
+        name: String,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// List the keys
+    List {
+        #[arg(long, value_enum, default_value_t)]
+        format: Format,
+    },
+    /// Change a key's settings. An empty value clears one
+    Edit {
+        /// The key's id or name
+        key: String,
+        /// A new name
+        #[arg(long)]
+        name: Option<String>,
+        #[command(flatten)]
+        settings: Settings,
+    },
+    /// Print a new token for a key, and end the old one
+    Rotate {
+        /// The key's id or name
+        key: String,
+    },
+    /// End a key for good
+    Revoke {
+        /// The key's id or name
+        key: String,
+    },
+}
+
+#[derive(clap::Args)]
+struct Settings {
+    /// A preset, or a file to lay over the global policy; the key keeps a copy of the file
+    #[arg(long, value_name = "NAME|FILE")]
+    policy: Option<String>,
+    /// This key's own OpenAI-compatible base URL
+    #[arg(long, value_name = "URL")]
+    openai_upstream: Option<String>,
+    /// The server's variable, PROMPTMOAT_UPSTREAM_..., that holds this key's OpenAI credential
+    #[arg(long, value_name = "VARIABLE")]
+    openai_key_env: Option<String>,
+    /// This key's own Anthropic-compatible base URL
+    #[arg(long, value_name = "URL")]
+    anthropic_upstream: Option<String>,
+    /// The server's variable, PROMPTMOAT_UPSTREAM_..., that holds this key's Anthropic credential
+    #[arg(long, value_name = "VARIABLE")]
+    anthropic_key_env: Option<String>,
+}
+
+pub async fn run(args: Args) -> Result<()> {
+    let config = args.location.config()?;
+    let open = || Admin::open(&config.data_dir);
+    match args.command {
+        Command::Create { name, settings: changes } => {
+            let settings = changes.apply(KeySettings::default(), Some(name), &config)?;
+            let (key, token) = Admin::open_or_create(&config.data_dir).await?.create_key(settings).await?;
+            print(&format!("{token}\n"))?;
+            tell(&format!("Created {}. Keep its token now: it cannot be shown again.", key.id));
+        }
+        Command::List { format: Format::Json } => print_json(&open().await?.keys().await?)?,
+        Command::List { format: Format::Text } => print(&table(&open().await?.keys().await?))?,
+        Command::Edit { key, name, settings: changes } => {
+            let admin = open().await?;
+            let key = admin.find_key(&key).await?;
+            admin.edit_key(&key.id, &changes.apply(key.settings, name, &config)?).await?;
+            tell(&format!("Saved {}.", key.id));
+        }
+        Command::Rotate { key } => {
+            let admin = open().await?;
+            let key = admin.find_key(&key).await?;
+            print(&format!("{}\n", admin.rotate_key(&key.id).await?))?;
+            tell(&format!("Rotated {}. Its old token no longer works.", key.id));
+        }
+        Command::Revoke { key } => {
+            let admin = open().await?;
+            let key = admin.find_key(&key).await?;
+            admin.revoke_key(&key.id).await?;
+            tell(&format!("Revoked {}.", key.id));
+        }
+    }
+    Ok(())
+}
+
+impl Settings {
+    fn apply(self, mut settings: KeySettings, name: Option<String>, config: &Config) -> Result<KeySettings> {
+        let policy =
+            self.policy.map(|policy| if policy.is_empty() { Ok(policy) } else { policy_text(&policy) }).transpose()?;
+        // Only a warning, since the server may have rules and files that this process was not told of.
+        if let Some(Err(error)) =
+            policy.as_ref().map(|yaml| config.policy.overlay(yaml).and_then(|policy| Guard::new(&policy)))
+        {
+            tell(&format!("warning: the server refuses this key's requests unless it can apply the policy: {error}"));
+        }
+        settings.name = name.unwrap_or(settings.name);
+        for (setting, change) in [
+            (&mut settings.policy, policy),
+            (&mut settings.openai_upstream, self.openai_upstream),
+            (&mut settings.openai_key_env, self.openai_key_env),
+            (&mut settings.anthropic_upstream, self.anthropic_upstream),
+            (&mut settings.anthropic_key_env, self.anthropic_key_env),
+        ] {
+            if let Some(value) = change {
+                *setting = (!value.is_empty()).then_some(value);
+            }
+        }
+        Ok(settings)
+    }
+}
+
+fn table(keys: &[Key]) -> String {
+    let line = |[id, token, created, status, policy, name]: [&str; 6]| {
+        format!("{id:16}  {token:10}  {created:10.10}  {status:7}  {policy:10}  {name}\n")
+    };
+    let rows = keys.iter().map(|key| {
+        let policy = key.settings.policy.as_deref().map_or("global", |yaml| {
+            yaml.trim().strip_prefix("extends: ").filter(|preset| !preset.contains('\n')).unwrap_or("custom")
+        });
+        let status = if key.is_revoked() { "revoked" } else { "active" };
+        line([&key.id, &key.token_hint, &key.created(), status, policy, &key.settings.name])
+    });
+    line(["ID", "TOKEN", "CREATED", "STATUS", "POLICY", "NAME"]) + &rows.collect::<String>()
+}
+
+/// Stdout carries only the token, for scripts.
+fn tell(message: &str) {
+    let _ = writeln!(io::stderr(), "{message}");
+}

@@ -1,0 +1,57 @@
+//! The commands that run or administer the server.
+
+mod audit;
+mod keys;
+mod serve;
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use promptmoat_server::Config;
+
+use crate::Outcome;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Run the gateway and the scan API
+    Serve(serve::Args),
+    /// Create, list, edit, rotate and revoke API keys
+    Keys(keys::Args),
+    /// Export the audit log
+    Audit(audit::Args),
+}
+
+impl Command {
+    pub fn run(self) -> Result<Outcome> {
+        let runtime = tokio::runtime::Runtime::new()?;
+        let outcome = runtime.block_on(async {
+            match self {
+                Self::Serve(args) => serve::run(args).await,
+                Self::Keys(args) => keys::run(args).await,
+                Self::Audit(args) => audit::run(args).await,
+            }
+        });
+        // A scan whose client has gone is not worth waiting for.
+        runtime.shutdown_timeout(std::time::Duration::from_secs(1));
+        outcome.map(|()| Outcome::Clean)
+    }
+}
+
+/// The flags that say where a server keeps its state.
+#[derive(clap::Args)]
+struct Location {
+    /// The folder of the server's store [default: promptmoat-data]
+    #[arg(long, global = true, value_name = "DIR", env = "PROMPTMOAT_DATA_DIR")]
+    data_dir: Option<PathBuf>,
+    /// The server's configuration file; flags override it
+    #[arg(long, global = true, value_name = "FILE", env = "PROMPTMOAT_CONFIG")]
+    config: Option<PathBuf>,
+}
+
+impl Location {
+    fn config(self) -> Result<Config> {
+        let mut config = self.config.map_or_else(|| Ok(Config::default()), |file| Config::load(&file))?;
+        config.data_dir = self.data_dir.unwrap_or(config.data_dir);
+        Ok(config)
+    }
+}

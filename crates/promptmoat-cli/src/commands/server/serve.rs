@@ -1,0 +1,48 @@
+//! `promptmoat serve`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use promptmoat::Policy;
+use promptmoat_server::{Server, start_logging};
+
+use super::Location;
+
+#[derive(clap::Args)]
+#[command(after_help = "The upstreams' credentials come from OPENAI_API_KEY and ANTHROPIC_API_KEY.")]
+pub struct Args {
+    /// The address to listen on [default: 127.0.0.1:8080]
+    #[arg(long, value_name = "ADDR", env = "PROMPTMOAT_LISTEN")]
+    listen: Option<String>,
+    #[command(flatten)]
+    location: Location,
+    /// The base URL of OpenAI or a compatible server [default: https://api.openai.com/v1]
+    #[arg(long, value_name = "URL")]
+    openai_upstream: Option<String>,
+    /// The base URL of Anthropic or a compatible server [default: https://api.anthropic.com]
+    #[arg(long, value_name = "URL")]
+    anthropic_upstream: Option<String>,
+    /// The global policy, which each key's own is laid over
+    #[arg(long, value_name = "NAME|FILE")]
+    policy: Option<PathBuf>,
+    /// A folder of rules to add to the built-in ones
+    #[arg(long, value_name = "DIR")]
+    rules: Option<PathBuf>,
+    /// error, warn, info, debug (a line for each request) or trace
+    #[arg(long, value_name = "LEVEL", env = "PROMPTMOAT_LOG", default_value = "info")]
+    log_level: String,
+}
+
+pub async fn run(args: Args) -> Result<()> {
+    let mut config = args.location.config()?;
+    config.listen = args.listen.unwrap_or(config.listen);
+    config.openai_upstream = args.openai_upstream.unwrap_or(config.openai_upstream);
+    config.anthropic_upstream = args.anthropic_upstream.unwrap_or(config.anthropic_upstream);
+    config.policy = args.policy.map_or(Ok(config.policy), Policy::load)?;
+    config.rules = args.rules.or(config.rules);
+    config.read_credentials(
+        std::env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?))),
+    );
+    let _logging = start_logging(&args.log_level)?;
+    Ok(Server::bind(config).await?.run_until_signal().await?)
+}
