@@ -43,7 +43,7 @@ pub fn run(Args { texts, include_originals }: Args) -> Result<Outcome> {
     }
     let redact = Redact { guard: texts.guard(builder)?, include_originals, warned: Once::new() };
     if let Some(rows) = texts.rows() {
-        return texts.run_rows(rows, &redact, policy.fail_open, drop);
+        return texts.run_rows(rows, &redact, drop);
     }
     texts.run_one(&redact, |report| {
         let Some(text) = &report.privacy_guard.cleaned_text else { return Ok(()) };
@@ -62,6 +62,10 @@ struct Redact {
 
 impl Job for Redact {
     type Totals = ();
+
+    fn guard(&self) -> &Guard {
+        &self.guard
+    }
 
     fn report(&self, text: &str, role: Role) -> Report {
         let mut report = self.guard.redact(text, role);

@@ -33,7 +33,7 @@ pub fn run(Args { texts, lang }: Args) -> Result<Outcome> {
         return texts.run_one(&scan, |report| print(&scan.explainer.report(report)));
     };
     let mut tally = Tally::default();
-    let outcome = texts.run_rows(rows, &scan, policy.fail_open, |batch| tally.merge(batch))?;
+    let outcome = texts.run_rows(rows, &scan, |batch| tally.merge(batch))?;
     if texts.format == Format::Text {
         quietly(print(&scan.explainer.summary(&tally)))?;
     }
@@ -62,6 +62,10 @@ impl Scan<'_> {
 
 impl Job for Scan<'_> {
     type Totals = Tally;
+
+    fn guard(&self) -> &Guard {
+        self.guard
+    }
 
     fn report(&self, text: &str, role: Role) -> Report {
         let mut report = self.guard.scan(text, role);

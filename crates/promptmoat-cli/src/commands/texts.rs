@@ -9,7 +9,7 @@ use std::{
 };
 
 use anyhow::{Result, bail, ensure};
-use promptmoat::{Action, CitadelReport, Guard, GuardBuilder, Policy, PrivacyReport, Report, Role};
+use promptmoat::{Action, CitadelReport, Error, Guard, GuardBuilder, Policy, PrivacyReport, Report, Role};
 use serde::Serialize;
 use serde_json::Value;
 
@@ -63,6 +63,8 @@ pub trait Job: Sync {
     /// What it keeps of a batch besides the output.
     type Totals: Default + Send;
 
+    fn guard(&self) -> &Guard;
+
     fn report(&self, text: &str, role: Role) -> Report;
 
     fn outcome(&self, report: &Report) -> Outcome;
@@ -93,9 +95,15 @@ impl Args {
 
     /// Judges the one text. In the JSON format the report is printed here, and otherwise by `print_text`.
     pub fn run_one(&self, job: &impl Job, print_text: impl FnOnce(&Report) -> io::Result<()>) -> Result<Outcome> {
-        let report = job.report(&self.read_text()?, self.role);
+        let text = self.read_text();
+        if let (Format::Json, Some(too_large @ Error::TextTooLarge)) =
+            (self.format, text.as_ref().err().and_then(|error| error.downcast_ref()))
+        {
+            quietly(print_line(&Unscanned::new(too_large, job.guard())))?;
+        }
+        let report = job.report(&text?, self.role);
         quietly(match self.format {
-            Format::Json => io::stdout().write_all((serde_json::to_string(&report)? + "\n").as_bytes()),
+            Format::Json => print_line(&report),
             Format::Text => print_text(&report),
         })?;
         match &report.error {
@@ -105,17 +113,11 @@ impl Args {
     }
 
     /// Judges and prints every row. Each batch's totals go to `gather`, in order.
-    pub fn run_rows<J: Job>(
-        &self,
-        path: &Path,
-        job: &J,
-        fail_open: bool,
-        mut gather: impl FnMut(J::Totals) + Send,
-    ) -> Result<Outcome> {
+    pub fn run_rows<J: Job>(&self, path: &Path, job: &J, mut gather: impl FnMut(J::Totals) + Send) -> Result<Outcome> {
         let (mut outcome, mut failed, mut first_failure) = (Outcome::Clean, 0, None);
         let done = Rows::open(path, &[&self.field])?.process(
             self.threads,
-            |row, batch| self.judge_row(job, row, fail_open, batch),
+            |row, batch| self.judge_row(job, row, batch),
             |batch: Batch<J::Totals>| {
                 outcome = outcome.max(batch.outcome);
                 failed += batch.failed;
@@ -137,7 +139,7 @@ impl Args {
         done.map(|()| outcome)
     }
 
-    fn judge_row<J: Job>(&self, job: &J, row: Result<Row, BadRow>, fail_open: bool, batch: &mut Batch<J::Totals>) {
+    fn judge_row<J: Job>(&self, job: &J, row: Result<Row, BadRow>, batch: &mut Batch<J::Totals>) {
         let number = row.as_ref().map_or_else(BadRow::number, Row::number);
         let id = row.as_ref().ok().and_then(|row| row.value("id").ok().flatten());
         let id = id.unwrap_or_else(|| format!("row-{number}").into());
@@ -154,7 +156,7 @@ impl Args {
         }
         match (self.format, &report) {
             (Format::Json, Ok(report)) => write_record(&mut batch.output, &id, report),
-            (Format::Json, Err(bad)) => write_record(&mut batch.output, &id, &Unscanned::new(bad, fail_open)),
+            (Format::Json, Err(bad)) => write_record(&mut batch.output, &id, &Unscanned::new(bad, job.guard())),
             (Format::Text, _) => {
                 let id = id.as_str().map_or_else(|| id.to_string(), String::from);
                 job.write_row(&id, report.as_ref(), &mut batch.output, &mut batch.totals);
@@ -206,7 +208,7 @@ impl<Totals> Batch<Totals> {
     }
 }
 
-/// A bad row's record has the shape of a report, so that one reader serves both.
+/// The record of a text that could not be read has the shape of a report, so that one reader serves both.
 #[derive(Serialize)]
 struct Unscanned {
     action: Action,
@@ -218,16 +220,20 @@ struct Unscanned {
 }
 
 impl Unscanned {
-    fn new(row: &BadRow, fail_open: bool) -> Self {
+    fn new(cause: &impl ToString, guard: &Guard) -> Self {
         Self {
-            action: if fail_open { Action::Allow } else { Action::Block },
+            action: if guard.policy().fail_open { Action::Allow } else { Action::Block },
             complete: false,
-            error: row.to_string(),
+            error: cause.to_string(),
             sha256: (),
             citadel: CitadelReport::default(),
             privacy_guard: PrivacyReport::default(),
         }
     }
+}
+
+fn print_line(report: &impl Serialize) -> io::Result<()> {
+    writeln!(io::stdout(), "{}", serde_json::to_string(report)?)
 }
 
 fn write_record<R: Serialize>(output: &mut Vec<u8>, id: &Value, report: &R) {

@@ -15,12 +15,16 @@ pub struct Dialect {
     /// `None` in a file with one column.
     pub delimiter: Option<u8>,
     pub names: Vec<String>,
+    /// The header has a space after a delimiter, so such spaces are not part of a cell.
+    spaced: bool,
 }
 
 impl Dialect {
     pub fn new(header: &str, delimiter: Option<u8>) -> Self {
-        let mut dialect = Self { delimiter, names: Vec::new() };
-        dialect.names = dialect.cells(header).iter().map(|name| name.trim().to_owned()).collect();
+        let mut dialect = Self { delimiter, names: Vec::new(), spaced: false };
+        let cells = dialect.cells(header);
+        dialect.spaced = cells.iter().skip(1).any(|name| name.starts_with(' '));
+        dialect.names = cells.iter().map(|name| name.trim().to_owned()).collect();
         dialect
     }
 
@@ -81,7 +85,7 @@ impl Dialect {
             }
             if !quoted {
                 let end = memchr3(delimiter, b'\n', b'\r', &bytes[at..]).map_or(bytes.len(), |length| at + length);
-                each(at..end, false);
+                each(if self.spaced { opening } else { at }..end, false);
                 at = end;
             }
             match bytes.get(at) {

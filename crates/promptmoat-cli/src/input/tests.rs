@@ -57,6 +57,7 @@ fn every_layout_in_every_encoding_gives_the_same_texts() {
         "{\n  \"text\": \"café, „groß“\"\n}\n{\n  \"text\": \"say \\\"a\\\"; b\"\n}\n",
         "id,text\n1,\"café, „groß“\"\n,\n\nid,text\n2, \"say \"\"a\"\"; b\" ,\n",
         "[Export]\nPrompts, by day;;\n;;\n ID ; TEXT ;\n1;café, „groß“;\n2;\"say \"\"a\"\"; b\";",
+        "id; text\n1; café, „groß“\n2; \"say \"\"a\"\"; b\"\n",
         "Text\trole\ncafé, „groß“\t\nsay \"a\"; b\tuser\n",
         "\"text\"\ncafé, „groß“\nsay \"a\"; b\n",
     ];

@@ -35,6 +35,8 @@ const NAMES: &[(&str, &str)] = &[
     ("T1566", "Phishing"),
     ("T1567", "Exfiltration Over Web Service"),
     ("T1586", "Compromise Accounts"),
+    ("T1587", "Develop Capabilities"),
+    ("T1587.001", "Malware"),
     ("T1589", "Gather Victim Identity Information"),
     ("T1589.002", "Email Addresses"),
     ("T1592", "Gather Victim Host Information"),

@@ -12,7 +12,9 @@ fn found_clean_and_failed_have_their_exit_codes() {
     run(&["scan", "--role", "system", ATTACK]).exits(0);
     run(&["scan", "Write to ana@example.org or bo@example.org"]).exits(1).says("email: 2");
     run(&["scan", "--file", "missing.txt"]).fails_with("cannot read missing.txt");
-    pipe(&["scan"], vec![b'a'; MAX_TEXT_BYTES + 1]).fails_with("limit of 16 MiB");
+    let refused =
+        pipe(&["scan", "--format", "json"], vec![b'a'; MAX_TEXT_BYTES + 1]).fails_with("limit of 16 MiB").json();
+    assert_eq!(json!([refused["action"], refused["complete"]]), json!(["block", false]));
 }
 
 #[test]

@@ -25,7 +25,7 @@ impl Fault {
             Some((line, column)) => message.replacen(&format!(" at line {line} column {column}"), "", 1),
             None => message,
         };
-        Self { line: place.map(|(line, _)| line), message: reword(&message) }
+        Self { line: place.map(|(line, _)| line), message: spelling::reword(&message) }
     }
 }
 
@@ -39,23 +39,4 @@ impl From<serde_json::Error> for Fault {
     fn from(fault: serde_json::Error) -> Self {
         Self::new(fault.to_string(), Some((fault.line(), fault.column())))
     }
-}
-
-/// Serde lists the valid names only in the text of its message, so the suggestion is made from that.
-fn reword(message: &str) -> String {
-    for (complaint, kind) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-        if let Some((path, rest)) = message.split_once(complaint)
-            && let Some((given, valid)) = rest.rsplit_once("`, expected ")
-        {
-            return format!("{path}{}", spelling::unknown(kind, given, valid.split('`').skip(1).step_by(2)));
-        }
-    }
-    let mends = [
-        ("expected a boolean", "expected true or false"),
-        ("expected a sequence", "expected a list in [brackets]"),
-        ("missing field", "missing key"),
-        ("found unknown escape character", "unknown escape in double quotes (put a regex in single quotes)"),
-        ("found character that cannot start any token", "unexpected character (indent with spaces, not tabs)"),
-    ];
-    mends.iter().fold(message.into(), |message, (terse, clear)| message.replace(terse, clear))
 }

@@ -41,6 +41,7 @@ fn read<'de, S: DeserializeSeed<'de>>(document: &'de str, seed: S) -> Result<S::
 #[derive(Default, Deserialize)]
 #[serde(expecting = "keys and their values")]
 struct Broad {
+    #[serde(default, deserialize_with = "never_empty")]
     extends: Option<Preset>,
     privacy_guard: Option<BroadPrivacy>,
     rate_limiting: Option<BroadRate>,
@@ -58,6 +59,11 @@ struct BroadPrivacy {
 #[serde(expecting = "keys and their values")]
 struct BroadRate {
     requests_per_minute: Option<IgnoredAny>,
+}
+
+/// An empty `extends` would quietly give a weaker policy than was meant.
+fn never_empty<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Preset>, D::Error> {
+    Preset::deserialize(deserializer).map(Some)
 }
 
 impl Broad {

@@ -103,6 +103,10 @@ fn a_file_loads_in_any_common_encoding_with_paths_from_its_folder() {
         assert_eq!(citadel.whitelist, ["café"]);
         assert_eq!(citadel.model.unwrap(), folder.path().join("own.model"));
     }
+    for garbled in [&b"#\n# \xcf\xf0\xe8\xe2\xe5\xf2"[..], b"# caf\xc3\xa9\n# caf\xe9"] {
+        fs::write(&path, garbled).unwrap();
+        assert!(Policy::load(&path).unwrap_err().to_string().ends_with("line 2 is not UTF-8; save the file as UTF-8"));
+    }
     fs::write(&path, "\nfail_opne: true").unwrap();
     assert!(Policy::load(&path).unwrap_err().to_string().starts_with(&format!("{}, line 2: ", path.display())));
 }

@@ -135,8 +135,7 @@ impl SourceFile {
         serde_norway::from_str(&self.yaml).map_err(|cause| {
             let (line, message) = (cause.location().map_or(1, |location| location.line()), cause.to_string());
             let message = message.split(" at line ").next().unwrap_or_default();
-            let mend = if message.contains("escape") { "; put a pattern in single quotes" } else { "" };
-            Error::Rule(format!("{}, line {line}: {message}{mend}", self.path.display()))
+            Error::Rule(format!("{}, line {line}: {}", self.path.display(), crate::spelling::reword(message)))
         })
     }
 
