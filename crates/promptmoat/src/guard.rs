@@ -97,7 +97,7 @@ impl Guard {
             action: if fails_closed { Action::Block } else { citadel.action().max(privacy_guard.action()) },
             complete: error.is_none(),
             error,
-            sha256: hex::encode(Sha256::digest(text)),
+            sha256: format!("{:x}", Sha256::digest(text)),
             citadel,
             privacy_guard,
         }

@@ -128,8 +128,10 @@ impl Reader {
                 Cut::Skip(length) => (length, None),
                 Cut::Incomplete => break,
             };
+            // A line of JSON has just been searched for its break, so only its last byte matters.
+            let is_one_line = row.is_some() && matches!(self.layout, Layout::JsonLines);
             rows.extend(row.map(|row| (self.next_place(), row)));
-            self.count_lines(at..at + length);
+            self.count_lines(if is_one_line { at + length - 1 } else { at }..at + length);
             at += length;
         }
         self.used = at;

@@ -155,6 +155,14 @@ impl<'a> From<&'a RawValue> for Cell<'a> {
 
 /// Whether two names differ only in case, outer spaces, or a space for an underscore.
 pub fn same_name(a: &str, b: &str) -> bool {
+    // Every field of every row comes through here, and nearly all differ in their first letter.
+    if let ([first, ..], [other, ..]) = (a.as_bytes(), b.as_bytes())
+        && first.is_ascii_alphanumeric()
+        && other.is_ascii_alphanumeric()
+        && !first.eq_ignore_ascii_case(other)
+    {
+        return false;
+    }
     let fold = |name| str::trim(name).chars().flat_map(char::to_lowercase).map(|c| if c == ' ' { '_' } else { c });
     fold(a).eq(fold(b))
 }
