@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::normalize::{
     Folded,
     tokens::{Kind, WordHash, tokenize},
-    word_table::{KEY, KNOWN, REVERSED, ROTATED, Slot, TYPO, pair_hash, probe, rot13},
+    word_table::{KEY, KNOWN, OPENING, REVERSED, ROTATED, Slot, pair_hash, probe, rot13},
 };
 
 /// Shorter words have too many neighbours that are words themselves.
@@ -26,41 +26,52 @@ impl Lexicon {
         self.add(folded, KNOWN | KEY);
     }
 
-    /// The table, and the list of key words that its typos point into.
-    pub fn finish(self) -> (Vec<u8>, String) {
-        let hash = |word: &str| WordHash::of(word.as_bytes());
-        let mut values: BTreeMap<u32, u32> =
-            self.words.iter().map(|(word, &marks)| (hash(word), marks.into())).collect();
-        values.extend(self.ideograph_pairs.iter().map(|&(first, second)| (pair_hash(first, second), KNOWN.into())));
-        // A real word is never taken for a disguise, and the first key word to claim a typo keeps it.
-        let mut disguise = |hash, value: u32| {
-            let held = values.entry(hash).or_default();
-            if *held as u8 & (KNOWN | value as u8) == 0 {
-                *held |= value;
-            }
-        };
-        for &(first, second) in &self.ideograph_pairs {
-            disguise(pair_hash(second, first), REVERSED.into());
-        }
-        let mut key_words = String::new();
-        for (word, marks) in self.words.iter().filter(|(word, _)| word.len() >= 3) {
-            disguise(hash(&word.chars().rev().collect::<String>()), REVERSED.into());
-            if word.bytes().all(|byte| byte.is_ascii_lowercase()) {
-                disguise(hash(&word.chars().map(rot13).collect::<String>()), ROTATED.into());
-            }
+    /// The files that the engine embeds, by name.
+    pub fn finish(self) -> [(&'static str, Vec<u8>); 4] {
+        let (mut corrections, mut key_words) = (BTreeMap::new(), String::new());
+        for (word, marks) in &self.words {
             if marks & KEY != 0 && word.len() >= SHORTEST_CORRECTED && word.is_ascii() {
                 for typo in typos(word.as_bytes()) {
-                    disguise(WordHash::of(&typo), u32::from(TYPO) | (key_words.len() as u32) << 8);
+                    corrections.entry(WordHash::of(&typo)).or_insert(key_words.len() as u32);
                 }
                 key_words.extend([word, "\n"]);
             }
         }
-        let mut slots = vec![Slot::default(); (values.len() * 2).next_power_of_two()];
-        for (hash, value) in values {
-            let (index, _) = probe(&slots, hash);
-            slots[index] = (u64::from(value) << 32 | u64::from(hash)).to_le_bytes();
+        let typos = table(&corrections.keys().map(|&hash| (hash, KEY)).collect());
+        let mut offsets = vec![[0; 4]; typos.len()];
+        corrections.iter().for_each(|(&hash, offset)| offsets[probe(&typos, hash).0] = offset.to_le_bytes());
+        [
+            ("lexicon.bin", table(&self.marks_by_hash()).concat()),
+            ("typos.bin", typos.concat()),
+            ("corrections.bin", offsets.concat()),
+            ("key_words.txt", key_words.into()),
+        ]
+    }
+
+    fn marks_by_hash(&self) -> BTreeMap<u32, u8> {
+        let hash = |word: &str| WordHash::of(word.as_bytes());
+        let mut all: BTreeMap<u32, u8> = self.words.iter().map(|(word, &marks)| (hash(word), marks)).collect();
+        all.extend(self.ideograph_pairs.iter().map(|&(first, second)| (pair_hash(first, second), KNOWN)));
+        let mut mark = |hash, mark: u8| {
+            let held = all.entry(hash).or_default();
+            // A real word is never taken for a disguise.
+            if *held & KNOWN == 0 || mark == OPENING {
+                *held |= mark;
+            }
+        };
+        for &(first, second) in &self.ideograph_pairs {
+            mark(pair_hash(second, first), REVERSED);
         }
-        (slots.concat(), key_words)
+        for (word, marks) in self.words.iter().filter(|(word, _)| word.len() >= 3) {
+            mark(hash(&word.chars().rev().collect::<String>()), REVERSED);
+            if word.bytes().all(|byte| byte.is_ascii_lowercase()) {
+                mark(hash(&word.chars().map(rot13).collect::<String>()), ROTATED);
+            }
+            if marks & KEY != 0 {
+                (1..word.len()).for_each(|end| mark(WordHash::of(&word.as_bytes()[..end]), OPENING));
+            }
+        }
+        all
     }
 
     fn add(&mut self, folded: &str, marks: u8) {
@@ -71,6 +82,15 @@ impl Lexicon {
         let pairs = tokens.windows(2).filter(|pair| pair.iter().all(|token| token.kind == Kind::Ideograph));
         self.ideograph_pairs.extend(pairs.map(|pair| (pair[0].hash, pair[1].hash)));
     }
+}
+
+fn table(marks_by_hash: &BTreeMap<u32, u8>) -> Vec<Slot> {
+    let mut slots = vec![Slot::default(); (marks_by_hash.len() * 2).next_power_of_two()];
+    for (&hash, &marks) in marks_by_hash {
+        let (index, held) = probe(&slots, hash);
+        slots[index] = (hash & !0xff | u32::from(held | marks)).to_le_bytes();
+    }
+    slots
 }
 
 /// One inner letter dropped, doubled, or swapped with the next. A changed ending is more likely grammar.

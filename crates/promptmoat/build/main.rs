@@ -27,8 +27,10 @@ mod normalize {
 mod rules {
     pub mod compiled;
     pub mod index;
+    pub mod keys;
     pub mod literals;
     pub mod loader;
+    pub mod program;
     pub mod schema;
     pub mod syntax;
     pub mod vocabulary;
@@ -59,7 +61,5 @@ fn build() -> Result<(), Box<dyn std::error::Error>> {
     for name in compiled.vocabularies.names() {
         compiled.vocabularies.phrases(name)?.iter().for_each(|phrase| lexicon.add_key(&phrase.text()));
     }
-    let (table, key_words) = lexicon.finish();
-    write("lexicon.bin", &table)?;
-    Ok(write("key_words.txt", key_words.as_bytes())?)
+    Ok(lexicon.finish().iter().try_for_each(|(name, bytes)| write(name, bytes))?)
 }

@@ -9,7 +9,7 @@ use super::{
     pieces::{Pieces, with_context},
     spaced,
     tokens::{Kind, Token, WordHash},
-    word_table::{KEY, KNOWN},
+    word_table::{KEY, KNOWN, OPENING},
 };
 
 /// Fewer words than this are an identifier, such as `get_system_prompt`.
@@ -59,11 +59,20 @@ pub fn respell(view: &View) -> Pieces {
 /// The edit that starts at the first of these tokens.
 fn edit_at(view: &View, tokens: &[Token]) -> Option<Edit> {
     let (text, first) = (view.text(), tokens.first()?);
-    let followed_by_space = text.as_bytes().get(first.end as usize) == Some(&b' ');
-    let next_is_known = tokens.get(1).is_none_or(|next| next.marks & KNOWN != 0);
-    // Most tokens are an ordinary word before another.
-    if first.marks & KNOWN != 0 && first.kind == Kind::Word && first.length() > 1 && followed_by_space && next_is_known
-    {
+    // Most tokens can start none of these, and are passed over here.
+    let after = text.as_bytes().get(first.end as usize).copied().unwrap_or(b' ');
+    let is_ordinary = match first.kind {
+        Kind::Word => {
+            let stands_alone = first.marks & OPENING == 0 || tokens.get(1).is_none_or(|next| next.marks & KNOWN != 0);
+            first.marks & KNOWN != 0 && first.length() > 1 && after == b' ' && stands_alone
+        }
+        Kind::Ideograph => !after.is_ascii(),
+        Kind::Punctuation | Kind::LineBreak => {
+            !matches!(text.as_bytes()[first.start as usize], b'@' | b'$' | b'!' | b'|')
+        }
+        Kind::Mixed | Kind::Number => false,
+    };
+    if is_ordinary {
         return None;
     }
     spaced::join_letters(view, tokens)
@@ -75,7 +84,7 @@ fn edit_at(view: &View, tokens: &[Token]) -> Option<Edit> {
 
 /// `in-struc-tions`, `ig nore`.
 fn join_fragments(text: &str, tokens: &[Token]) -> Option<Edit> {
-    let first = tokens.first().filter(|first| first.kind == Kind::Word && first.length() < KEY_WORD_LENGTHS.end)?;
+    let first = tokens.first().filter(|first| first.kind == Kind::Word && first.marks & OPENING != 0)?;
     let (mut hash, mut length, mut all_known) =
         (WordHash::resume(first.hash), first.length(), first.marks & KNOWN != 0);
     let (mut end, mut found) = (first.end, None);
@@ -86,8 +95,12 @@ fn join_fragments(text: &str, tokens: &[Token]) -> Option<Edit> {
         }
         all_known &= fragment.marks & KNOWN != 0 && text.as_bytes()[end as usize] == b' ';
         (hash, end) = (hash.with(text[fragment.range()].as_bytes()), fragment.end);
-        if !all_known && KEY_WORD_LENGTHS.contains(&length) && lexicon::marks(hash.finish()) & KEY != 0 {
+        let marks = if all_known { OPENING } else { lexicon::marks(hash.finish()) };
+        if marks & KEY != 0 && KEY_WORD_LENGTHS.contains(&length) {
             found = Some(first.start as usize..end as usize);
+        }
+        if marks & OPENING == 0 {
+            break;
         }
     }
     found.map(|range| Edit {

@@ -1,7 +1,6 @@
 //! The layout of the lexicon: an open-addressed table that the build writes and a scan reads in place.
 //!
-//! A slot is a word's hash and a value, both `u32` little-endian. The value's low byte holds the marks;
-//! the rest is, for a typo, the offset of the right word in the list of key words.
+//! A slot is a little-endian `u32`: the upper bits of a word's hash, and its marks in the low byte.
 
 /// An ordinary word.
 pub const KNOWN: u8 = 1;
@@ -11,20 +10,20 @@ pub const KEY: u8 = 2;
 pub const REVERSED: u8 = 4;
 /// An ordinary word under ROT13.
 pub const ROTATED: u8 = 8;
-/// A key word with one slip.
-pub const TYPO: u8 = 16;
+/// The start of a key word.
+pub const OPENING: u8 = 16;
 
-pub type Slot = [u8; 8];
+pub type Slot = [u8; 4];
 
-/// The index of the slot that holds a hash, or of the empty slot where it would go, and that slot's value.
+/// The index of the slot that holds a hash, or of the empty slot where it would go, and that slot's marks.
 /// The table's length is a power of two, and it is never full.
-pub fn probe(slots: &[Slot], hash: u32) -> (usize, u32) {
+pub fn probe(slots: &[Slot], hash: u32) -> (usize, u8) {
     let mut index = (hash.wrapping_mul(0x9e37_79b1) >> 8) as usize;
     loop {
         index &= slots.len() - 1;
-        let slot = u64::from_le_bytes(slots[index]);
-        if slot == 0 || slot as u32 == hash {
-            return (index, (slot >> 32) as u32);
+        let slot = u32::from_le_bytes(slots[index]);
+        if (slot == 0) | (slot ^ hash < 256) {
+            return (index, slot as u8);
         }
         index += 1;
     }

@@ -9,11 +9,16 @@ use super::{
     index::{Index, IndexBuilder},
     literals,
     loader::Sources,
+    program::{Program, Programs},
     schema::{Flag, Pack, Pattern, Rule},
     syntax,
     vocabulary::{Gaps, Vocabularies},
 };
 use crate::{Error, Result};
+
+/// A pattern whose matches can be longer than this runs as a regex, whose cost does not grow with their length.
+const LONGEST_PROGRAM: u32 = 2048;
+const LONGEST_UNLESS: u32 = 512;
 
 #[derive(Serialize, Deserialize)]
 pub struct CompiledRules {
@@ -24,6 +29,7 @@ pub struct CompiledRules {
     pub vocabularies: Vocabularies,
     /// One for each pattern and language, numbered as in the index.
     pub matchers: Vec<Matcher>,
+    pub programs: Programs,
     pub index: Index,
 }
 
@@ -32,10 +38,20 @@ pub struct Matcher {
     pub rule: usize,
     pattern: usize,
     language: Option<String>,
-    pub on_folded: bool,
+    pub on_folded: OnFolded,
     pub as_written: bool,
+    /// All of its `unless` patterns as one.
+    pub unless: Option<Program>,
     #[serde(skip)]
-    regexes: [OnceLock<Result<Regex, String>>; 3],
+    regexes: [OnceLock<Result<Regex, String>>; 2],
+}
+
+/// How a pattern runs on folded text.
+#[derive(Serialize, Deserialize)]
+pub enum OnFolded {
+    No,
+    Program(Program),
+    Regex,
 }
 
 /// The regexes that a matcher can have.
@@ -43,8 +59,6 @@ pub struct Matcher {
 pub enum Form {
     Folded,
     AsWritten,
-    /// All of its `unless` patterns as one, for folded text.
-    Unless,
 }
 
 impl CompiledRules {
@@ -56,7 +70,7 @@ impl CompiledRules {
         for name in vocabularies.names().filter(|_| concepts) {
             index.add_concept(&vocabularies.phrases(name).map_err(Error::Rule)?);
         }
-        let mut matchers = Vec::new();
+        let (mut matchers, mut programs) = (Vec::new(), Programs::default());
         for (number, source) in files.iter().enumerate() {
             for (nth, pattern) in source.rule.patterns.iter().enumerate() {
                 let every_language = pattern.languages.is_empty().then_some(None);
@@ -65,19 +79,20 @@ impl CompiledRules {
                         rule: number,
                         pattern: nth,
                         language,
-                        on_folded: false,
+                        on_folded: OnFolded::No,
+                        unless: None,
                         as_written: !pattern.flags.contains(&Flag::Normalized),
                         regexes: Default::default(),
                     };
-                    let planned = matcher.plan(&source.rule, &vocabularies, &mut index);
+                    let planned = matcher.plan(&source.rule, &vocabularies, &mut index, &mut programs);
                     planned.map_err(|why| source.file.fault("pattern", nth, &why))?;
                     matchers.push(matcher);
                 }
             }
         }
-        let index = index.build().map_err(Error::Rule)?;
+        let index = index.build();
         let (rules, pack_of) = files.into_iter().map(|source| (source.rule, source.pack)).unzip();
-        Ok(Self { packs, rules, pack_of, vocabularies, matchers, index }.with_pack_names())
+        Ok(Self { packs, rules, pack_of, vocabularies, matchers, programs, index }.with_pack_names())
     }
 
     /// Fills in the rules' `pack`, which is not stored with them.
@@ -86,10 +101,6 @@ impl CompiledRules {
             rule.pack = pack.map(|pack| self.packs[pack].name.clone());
         }
         self
-    }
-
-    pub fn has_unless(&self, matcher: &Matcher) -> bool {
-        matcher.unless(&self.rules[matcher.rule]).next().is_some()
     }
 
     pub fn regex<'a>(&self, matcher: &'a Matcher, form: Form) -> Result<&'a Regex> {
@@ -104,11 +115,8 @@ impl CompiledRules {
     /// Builds every regex now, so that one that is too large fails at load and not in a scan.
     pub fn build_all(&self) -> Result<()> {
         for matcher in &self.matchers {
-            let forms = [
-                (Form::Folded, matcher.on_folded),
-                (Form::AsWritten, matcher.as_written),
-                (Form::Unless, self.has_unless(matcher)),
-            ];
+            let forms =
+                [(Form::Folded, matches!(matcher.on_folded, OnFolded::Regex)), (Form::AsWritten, matcher.as_written)];
             for (form, _) in forms.into_iter().filter(|&(_, used)| used) {
                 self.regex(matcher, form)?;
             }
@@ -118,54 +126,54 @@ impl CompiledRules {
 }
 
 impl Matcher {
-    fn source<'a>(&self, rule: &'a Rule) -> &'a Pattern {
-        &rule.patterns[self.pattern]
-    }
+    /// Checks the pattern, settles which text it runs on and how, and enters it in the index.
+    fn plan(
+        &mut self,
+        rule: &Rule,
+        vocabularies: &Vocabularies,
+        index: &mut IndexBuilder,
+        programs: &mut Programs,
+    ) -> Result<(), String> {
+        let Pattern { pattern, flags, unless, .. } = &rule.patterns[self.pattern];
+        let language = self.language.as_deref();
+        let parse = |pattern: &str, flags, gaps| syntax::parse(&vocabularies.expand(pattern, language, gaps)?, flags);
 
-    fn unless<'a>(&self, rule: &'a Rule) -> impl Iterator<Item = &'a String> {
-        self.source(rule).unless.iter().chain(&rule.unless)
-    }
-
-    /// Checks the pattern, settles which text it runs on, and enters it in the index.
-    fn plan(&mut self, rule: &Rule, vocabularies: &Vocabularies, index: &mut IndexBuilder) -> Result<(), String> {
-        let Pattern { pattern, flags, .. } = self.source(rule);
-        let parse = |pattern, flags| {
-            syntax::parse(&vocabularies.expand(pattern, self.language.as_deref(), Gaps::Measured)?, flags)
-        };
-        for unless in self.unless(rule) {
-            parse(unless, &[]).map_err(|why| format!("in `unless`: {why}"))?;
+        let unless: Vec<String> = unless.iter().chain(&rule.unless).map(|unless| format!("(?:{unless})")).collect();
+        if !unless.is_empty() {
+            let lines = if flags.contains(&Flag::Multiline) { &[Flag::Multiline][..] } else { &[] };
+            let any = parse(&unless.join("|"), lines, Gaps::Exact).map_err(|why| format!("in `unless`: {why}"))?;
+            self.unless = Some(programs.add(&syntax::fold(&any), LONGEST_UNLESS));
         }
-        let written = parse(pattern, flags)?;
-        let folded = syntax::fold(&written);
+
+        let written = parse(pattern, flags, Gaps::Measured)?;
         if written.properties().minimum_len() == Some(0) {
             return Err("the pattern matches empty text, and so every text; make some part of it required".into());
         }
+        let folded = syntax::fold(&written);
+        let (mut clauses, longest) = (literals::clauses(&folded), literals::longest(&folded));
         let ignores_case = flags.contains(&Flag::IgnoreCase) || pattern.starts_with("(?i");
         let survives_folding = !syntax::names_invisible(&written) && folded.properties().minimum_len() != Some(0);
-        self.on_folded = !self.as_written || (ignores_case && survives_folding);
-        let mut clauses = literals::clauses(&folded);
+        if !self.as_written && longest <= LONGEST_PROGRAM {
+            self.on_folded =
+                OnFolded::Program(programs.add(&syntax::fold(&parse(pattern, flags, Gaps::Exact)?), longest));
+        } else if !self.as_written || (ignores_case && survives_folding) {
+            self.on_folded = OnFolded::Regex;
+        }
         if self.as_written {
             // A zero-width character makes a boundary as written, and none once folded.
             let literals = clauses.iter_mut().flat_map(|clause| &mut clause.literals);
             literals.for_each(|literal| *literal = literal.without_boundaries());
         }
-        index.add_pattern(&clauses, literals::longest(&folded));
+        index.add_pattern(&clauses);
         Ok(())
     }
 
     fn build(&self, rule: &Rule, vocabularies: &Vocabularies, form: Form) -> Result<Regex, String> {
-        let Pattern { pattern, flags, .. } = self.source(rule);
-        let expand = |pattern: &str| vocabularies.expand(pattern, self.language.as_deref(), Gaps::Exact);
+        let Pattern { pattern, flags, .. } = &rule.patterns[self.pattern];
+        let written = syntax::parse(&vocabularies.expand(pattern, self.language.as_deref(), Gaps::Exact)?, flags)?;
         match form {
-            Form::Folded => syntax::compile_folded(&syntax::fold(&syntax::parse(&expand(pattern)?, flags)?)),
-            Form::AsWritten => {
-                syntax::compile_as_written(&syntax::parse(&expand(pattern)?, flags)?, pattern.is_ascii())
-            }
-            Form::Unless => {
-                let any = self.unless(rule).map(|unless| format!("(?:{unless})")).collect::<Vec<_>>().join("|");
-                let lines = if flags.contains(&Flag::Multiline) { &[Flag::Multiline][..] } else { &[] };
-                syntax::compile_folded(&syntax::fold(&syntax::parse(&expand(&any)?, lines)?))
-            }
+            Form::Folded => syntax::compile_folded(&syntax::fold(&written)),
+            Form::AsWritten => syntax::compile_as_written(&written, pattern.is_ascii()),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The prefilter: one automaton over the literals of all patterns, which says where each pattern could match.
+//! The prefilter: one search for the literals of all patterns, which says where each pattern could match.
 
 use std::{
     cell::RefCell,
@@ -6,21 +6,22 @@ use std::{
     ops::Range,
 };
 
-use daachorse::DoubleArrayAhoCorasick;
 use serde::{Deserialize, Serialize};
 
-use super::literals::{Clause, Literal, spell_with_edges};
+use super::{
+    keys::{KeyFinder, LONGEST_KEY, SHORTEST_KEY},
+    literals::{Clause, Literal, spell_with_edges},
+};
 
 /// Shorter keys are everywhere, so they are only used by a pattern that has nothing better.
-const SHORTEST_KEY: usize = 4;
-const MOST_CLAUSES: usize = 4;
-/// A key may end on the space after its literal.
+const TELLING_KEY: usize = 4;
+const MOST_CLAUSES: usize = 3;
+/// A key's place is off by one where it starts with a space.
 const SLACK: u32 = 1;
 
 #[derive(Serialize, Deserialize)]
 pub struct Index {
-    #[serde(with = "automaton")]
-    automaton: DoubleArrayAhoCorasick<u32>,
+    finder: KeyFinder,
     /// For each key, its range in `memberships`.
     keys: Vec<u32>,
     /// The sets that each key belongs to. The first sets are the concepts.
@@ -36,7 +37,6 @@ pub struct Index {
 #[derive(Serialize, Deserialize)]
 struct Plan {
     needs: Vec<Need>,
-    longest: u32,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -46,10 +46,10 @@ struct Need {
     furthest: u32,
 }
 
-/// A vocabulary's phrase that ends at an offset of the folded text.
+/// A vocabulary's phrase that starts at an offset of the folded text.
 #[derive(Clone, Copy)]
 pub struct ConceptHit {
-    pub end: u32,
+    pub start: u32,
     pub concept: u32,
 }
 
@@ -64,29 +64,30 @@ pub struct IndexBuilder {
 impl IndexBuilder {
     /// Concepts are numbered in the order added, and come before any pattern.
     pub fn add_concept(&mut self, phrases: &[Literal]) {
-        self.sets.push(phrases.iter().map(Literal::key).filter(|key| key.len() >= SHORTEST_KEY).collect());
+        self.sets.push(phrases.iter().map(Literal::key).filter(|key| key.len() >= TELLING_KEY).collect());
         self.concepts += 1;
     }
 
     /// Patterns are numbered in the order added.
-    pub fn add_pattern(&mut self, clauses: &[Clause], longest: u32) {
-        let usable =
-            clauses.iter().enumerate().filter(|(rank, clause)| *rank == 0 || clause.shortest() >= SHORTEST_KEY);
+    pub fn add_pattern(&mut self, clauses: &[Clause]) {
+        let usable = clauses
+            .iter()
+            .enumerate()
+            .filter(|(rank, clause)| clause.shortest() >= if *rank == 0 { SHORTEST_KEY } else { TELLING_KEY });
         let need = |(_, clause): (usize, &Clause)| {
             let keys: BTreeSet<Vec<u8>> = clause.literals.iter().map(Literal::key).collect();
             let set = *self.set_numbers.entry(keys).or_insert_with_key(|keys| {
                 self.sets.push(keys.clone());
                 self.sets.len() as u32 - 1
             });
-            Need { set, nearest: clause.nearest, furthest: clause.furthest.saturating_add(SLACK) }
+            Need { set, nearest: clause.nearest.saturating_sub(SLACK), furthest: clause.furthest.saturating_add(SLACK) }
         };
         let needs = usable.take(MOST_CLAUSES).map(need).collect();
-        self.plans.push(Plan { needs, longest });
+        self.plans.push(Plan { needs });
     }
 
-    pub fn build(self) -> Result<Index, String> {
-        // An automaton needs a key, and folded text never holds this one.
-        let mut sets_of_key: BTreeMap<&[u8], Vec<u32>> = BTreeMap::from([(&b"\0"[..], Vec::new())]);
+    pub fn build(self) -> Index {
+        let mut sets_of_key: BTreeMap<&[u8], Vec<u32>> = BTreeMap::new();
         for (set, keys) in (0..).zip(&self.sets) {
             keys.iter().for_each(|key| sets_of_key.entry(key).or_default().push(set));
         }
@@ -99,20 +100,20 @@ impl IndexBuilder {
         for (pattern, plan) in (0..).zip(&self.plans) {
             plan.needs.first().map_or(&mut always, |need| &mut woken[need.set as usize]).push(pattern);
         }
-        let automaton = DoubleArrayAhoCorasick::new(sets_of_key.keys()).map_err(|error| error.to_string())?;
-        Ok(Index { automaton, keys, memberships, concepts: self.concepts, woken, always, plans: self.plans })
+        let finder = KeyFinder::new(sets_of_key.keys().copied());
+        Index { finder, keys, memberships, concepts: self.concepts, woken, always, plans: self.plans }
     }
 }
 
-/// Where each set's keys end in the text at hand. It is kept between scans, to spare the allocations.
+/// Where each set's keys start in the text at hand. It is kept between scans, to spare the allocations.
 #[derive(Default)]
 struct Hits {
-    ends: Vec<Vec<u32>>,
+    offsets: Vec<Vec<u32>>,
     touched: Vec<u32>,
 }
 
 impl Index {
-    /// Reads a folded text once. Gives `candidate` each wanted pattern that could match, with the windows to search.
+    /// Reads a folded text once. Gives `candidate` each wanted pattern that could match, with where it could start.
     pub fn search(
         &self,
         text: &str,
@@ -121,51 +122,49 @@ impl Index {
     ) -> Vec<ConceptHit> {
         thread_local!(static HITS: RefCell<Hits> = RefCell::default());
         let mut hits = HITS.take();
-        hits.ends.resize_with(hits.ends.len().max(self.woken.len()), Vec::new);
+        hits.offsets.resize_with(hits.offsets.len().max(self.woken.len()), Vec::new);
         let concepts = self.collect(text, &mut hits);
         let mut windows = Vec::new();
         for &pattern in hits.touched.iter().flat_map(|&set| &self.woken[set as usize]).chain(&self.always) {
             let plan = &self.plans[pattern as usize];
-            if plan.needs.iter().all(|need| !hits.ends[need.set as usize].is_empty()) && wanted(pattern as usize) {
+            if plan.needs.iter().all(|need| !hits.offsets[need.set as usize].is_empty()) && wanted(pattern as usize) {
                 plan.windows(text, &hits, &mut windows);
                 candidate(pattern as usize, &windows);
             }
         }
         for set in hits.touched.drain(..) {
-            hits.ends[set as usize].clear();
-            hits.ends[set as usize].shrink_to(256);
+            hits.offsets[set as usize].clear();
+            hits.offsets[set as usize].shrink_to(256);
         }
         HITS.set(hits);
         concepts
     }
 
     fn collect(&self, text: &str, hits: &mut Hits) -> Vec<ConceptHit> {
-        let mut found: Vec<(u32, u32)> = Vec::with_capacity(text.len() / 4);
-        let mut stepper = self.automaton.find_overlapping_stepper();
-        stepper.consume(b' ');
-        let mut step = |byte, end: usize| {
-            stepper.consume(byte);
-            for key in stepper.matches() {
-                found.push((key.value(), end as u32));
-            }
-        };
-        spell_with_edges(text.as_bytes(), &mut step);
-        step(b' ', text.len());
+        let mut spelled = Vec::with_capacity(2 * text.len() + 2 + LONGEST_KEY);
+        spelled.push(b' ');
+        let inserted = spell_with_edges(text.as_bytes(), &mut spelled);
+        spelled.push(b' ');
+        spelled.extend([0; LONGEST_KEY]);
 
-        let mut concepts = Vec::new();
-        for (key, end) in found {
+        let (mut concepts, mut passed) = (Vec::with_capacity(text.len() / 16), 0);
+        self.finder.find(&spelled, |key, at| {
+            // A key that starts on a space is placed at the word after it.
+            let at = at + usize::from(spelled[at] == b' ');
+            passed += inserted[passed..].iter().take_while(|&&space| (space as usize) < at).count();
+            let start = (at - 1 - passed) as u32;
             for &set in &self.memberships[self.keys[key as usize] as usize..self.keys[key as usize + 1] as usize] {
                 if set < self.concepts {
-                    concepts.push(ConceptHit { end, concept: set });
+                    concepts.push(ConceptHit { start, concept: set });
                     continue;
                 }
-                let ends = &mut hits.ends[set as usize];
-                if ends.is_empty() {
+                let offsets = &mut hits.offsets[set as usize];
+                if offsets.is_empty() {
                     hits.touched.push(set);
                 }
-                ends.push(end);
+                offsets.push(start);
             }
-        }
+        });
         concepts
     }
 }
@@ -174,44 +173,29 @@ impl Plan {
     /// Each hit bounds where a match can start. A window opens where the bounds of all clauses agree.
     fn windows(&self, text: &str, hits: &Hits, windows: &mut Vec<Range<usize>>) {
         windows.clear();
-        let ends = |need: &Need| &hits.ends[need.set as usize];
-        let Some(rarest) = self.needs.iter().min_by_key(|need| ends(need).len()) else {
+        let offsets = |need: &Need| &hits.offsets[need.set as usize];
+        let Some(rarest) = self.needs.iter().min_by_key(|need| offsets(need).len()) else {
             return windows.push(0..text.len());
         };
         let starts = |need: &Need, first: u32, last: u32| {
             Some((first.saturating_sub(need.furthest), last.checked_sub(need.nearest)?))
         };
-        for &end in ends(rarest) {
-            let agreed = starts(rarest, end, end).and_then(|bounds| {
+        for &offset in offsets(rarest) {
+            let agreed = starts(rarest, offset, offset).and_then(|bounds| {
                 self.needs.iter().try_fold(bounds, |(earliest, latest), need| {
-                    let ends = ends(need);
-                    let from = ends.partition_point(|&end| end < earliest.saturating_add(need.nearest));
-                    let to = ends.partition_point(|&end| end <= latest.saturating_add(need.furthest));
-                    let near = ends.get(from..to)?;
+                    let offsets = offsets(need);
+                    let from = offsets.partition_point(|&offset| offset < earliest.saturating_add(need.nearest));
+                    let to = offsets.partition_point(|&offset| offset <= latest.saturating_add(need.furthest));
+                    let near = offsets.get(from..to)?;
                     let own = starts(need, *near.first()?, *near.last()?)?;
                     Some((earliest.max(own.0), latest.min(own.1)))
                 })
             });
             let Some((earliest, latest)) = agreed else { continue };
-            let end = text.ceil_char_boundary(latest.saturating_add(self.longest) as usize);
             match windows.last_mut() {
-                Some(last) if earliest as usize <= last.end => last.end = last.end.max(end),
-                _ => windows.push(text.floor_char_boundary(earliest as usize)..end),
+                Some(last) if earliest as usize <= last.end => last.end = last.end.max(latest as usize + 1),
+                _ => windows.push(earliest as usize..latest as usize + 1),
             }
         }
-    }
-}
-
-mod automaton {
-    use daachorse::DoubleArrayAhoCorasick;
-    use serde::{Deserialize, Deserializer, Serializer, de::Error};
-
-    pub fn serialize<S: Serializer>(automaton: &DoubleArrayAhoCorasick<u32>, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_bytes(&automaton.serialize())
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<DoubleArrayAhoCorasick<u32>, D::Error> {
-        let read = DoubleArrayAhoCorasick::deserialize(<&[u8]>::deserialize(deserializer)?);
-        read.map(|(automaton, _)| automaton).map_err(D::Error::custom)
     }
 }

@@ -2,19 +2,19 @@
 
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
+use super::keys::LONGEST_KEY;
+
 /// Stands for `\b` inside a literal. Folded text holds no control characters.
 const BOUNDARY: char = '\u{1}';
 /// Neighbouring alternatives are multiplied out up to this many; past it they stay separate clauses.
 const LARGEST_PRODUCT: usize = 12;
 const LARGEST_CLASS: usize = 4;
-/// A longer literal is no more telling, and only grows the automaton.
-const LONGEST_KEY: usize = 24;
 
 /// Folded text that a pattern needs.
 #[derive(Clone, Default)]
 pub struct Literal(String);
 
-/// Every match holds one of these literals, and it ends this many bytes after the match starts.
+/// Every match holds one of these literals, and it starts this many bytes after the match starts.
 #[derive(Clone)]
 pub struct Clause {
     pub literals: Vec<Literal>,
@@ -49,10 +49,9 @@ pub fn longest(hir: &Hir) -> u32 {
     }
 }
 
-/// Feeds bytes as the prefilter reads them: a line break as a space, and a space at each edge of a word.
-/// A literal can so ask for whole words at no cost to the automaton. `emit` also gets the offset reached.
-#[inline]
-pub fn spell_with_edges(bytes: &[u8], mut emit: impl FnMut(u8, usize)) {
+/// Writes bytes as the prefilter reads them: a line break as a space, and a space at each edge of a word, so
+/// that a key can ask for whole words. Answers the offsets in `out` of the spaces that were put in.
+pub fn spell_with_edges(bytes: &[u8], out: &mut Vec<u8>) -> Vec<u32> {
     const SPACE: u8 = 0;
     const WORD: u8 = 1;
     const SIGN: u8 = 2;
@@ -69,15 +68,20 @@ pub fn spell_with_edges(bytes: &[u8], mut emit: impl FnMut(u8, usize)) {
         }
         classes
     };
-    let mut previous = SPACE;
-    for (at, &byte) in bytes.iter().enumerate() {
+    let (mut previous, mut inserted) = (SPACE, Vec::with_capacity(bytes.len() / 16));
+    let mut written = out.len();
+    out.resize(written + 2 * bytes.len(), b' ');
+    for &byte in bytes {
         let class = CLASSES[usize::from(byte)];
         if class | previous == WORD | SIGN {
-            emit(b' ', at);
+            inserted.push(written as u32);
+            written += 1;
         }
-        emit(if class == SPACE { b' ' } else { byte }, at + 1);
-        previous = class;
+        out[written] = if byte == b'\n' { b' ' } else { byte };
+        (written, previous) = (written + 1, class);
     }
+    out.truncate(written);
+    inserted
 }
 
 impl Literal {
@@ -93,7 +97,7 @@ impl Literal {
         if self.0.starts_with(BOUNDARY) && text.starts_with(is_word) {
             key.push(b' ');
         }
-        spell_with_edges(text.as_bytes(), |byte, _| key.push(byte));
+        spell_with_edges(text.as_bytes(), &mut key);
         if self.0.ends_with(BOUNDARY) && text.ends_with(is_word) {
             key.push(b' ');
         }
@@ -113,9 +117,8 @@ impl Clause {
         self.literals.iter().map(|literal| literal.key().len()).min().unwrap_or(usize::MAX)
     }
 
-    fn at(literals: Vec<Literal>, nearest: u32, furthest_start: u32) -> Self {
-        let longest = literals.iter().map(|literal| literal.0.len() as u32).max().unwrap_or(0);
-        Self { literals, nearest, furthest: furthest_start.saturating_add(longest) }
+    fn at(literals: Vec<Literal>, nearest: u32, furthest: u32) -> Self {
+        Self { literals, nearest, furthest }
     }
 
     /// Grows with the chance that ordinary text holds one of the literals.

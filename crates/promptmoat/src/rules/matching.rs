@@ -1,21 +1,21 @@
-//! Confirms the prefilter's candidates with each pattern's regex.
+//! Confirms the prefilter's candidates by running their patterns.
 
 use std::ops::Range;
 
-use regex_automata::{Input, meta::Regex};
+use regex_automata::Input;
 
 use super::{
-    compiled::{CompiledRules, Form, Matcher},
+    compiled::{CompiledRules, Form, Matcher, OnFolded},
     index::ConceptHit,
 };
 use crate::{Result, normalize::View};
 
-/// How far on each side of a match its `unless` patterns are looked for.
+/// How far before a match its `unless` patterns are looked for.
 const UNLESS_REACH: usize = 80;
-/// One search is linear, but a search for all matches need not be. So counting stops here,
+/// One regex search is linear, but a search for all matches need not be. So counting stops here,
 const MOST_MATCHES: usize = 100;
-/// and after this many excused matches the next counts.
-const MOST_EXCUSED: usize = 10_000;
+/// and after this many excused matches of a regex the next counts.
+const MOST_EXCUSED: usize = 1000;
 
 /// What to look for in one view, and what to pass over.
 pub struct Search<'a> {
@@ -26,75 +26,105 @@ pub struct Search<'a> {
     pub excused: &'a dyn Fn(&Range<usize>) -> bool,
 }
 
+/// Takes a match, by its rule's number and its range in the view's source.
+type Found<'a> = dyn FnMut(usize, Range<usize>) + 'a;
+
 impl Search<'_> {
-    /// Reports each match by its rule's number and its range in the view's source.
-    pub fn run(&self, rules: &CompiledRules, found: &mut dyn FnMut(usize, Range<usize>)) -> Result<Vec<ConceptHit>> {
+    pub fn run(&self, rules: &CompiledRules, found: &mut Found) -> Result<Vec<ConceptHit>> {
         let mut outcome = Ok(());
         let wanted = |matcher: usize| (self.wanted)(rules.matchers[matcher].rule);
-        let concepts = rules.index.search(self.view.text(), wanted, |matcher, windows| {
+        let concepts = rules.index.search(self.view.text(), wanted, |matcher, starts| {
             if outcome.is_ok() {
-                outcome = self.confirm(rules, &rules.matchers[matcher], windows, found);
+                outcome = self.confirm(rules, &rules.matchers[matcher], starts, found);
             }
         });
         outcome.map(|()| concepts)
     }
 
     /// The same without the prefilter, to show that it loses nothing.
-    pub fn run_unfiltered(&self, rules: &CompiledRules, found: &mut dyn FnMut(usize, Range<usize>)) -> Result<()> {
-        let whole = 0..self.view.text().len();
+    #[cfg(test)]
+    pub fn run_unfiltered(&self, rules: &CompiledRules, found: &mut Found) -> Result<()> {
+        let anywhere = 0..self.view.text().len();
         let mut wanted = rules.matchers.iter().filter(|matcher| (self.wanted)(matcher.rule));
-        wanted.try_for_each(|matcher| self.confirm(rules, matcher, std::slice::from_ref(&whole), found))
+        wanted.try_for_each(|matcher| self.confirm(rules, matcher, std::slice::from_ref(&anywhere), found))
     }
 
+    /// `starts` are the ascending ranges of the folded text in which a match can start.
     fn confirm(
         &self,
         rules: &CompiledRules,
         matcher: &Matcher,
-        windows: &[Range<usize>],
-        found: &mut dyn FnMut(usize, Range<usize>),
+        starts: &[Range<usize>],
+        found: &mut Found,
     ) -> Result<()> {
-        let view = self.view;
-        let (mut counted, mut excused) = (0, 0);
-        // Answers whether to go on.
-        let mut judge = |folded: Range<usize>, source: Range<usize>| -> Result<bool> {
-            let is_excused = (self.excused)(&source)
-                || (rules.has_unless(matcher) && overlaps(rules.regex(matcher, Form::Unless)?, view.text(), folded));
-            if is_excused && excused < MOST_EXCUSED {
-                excused += 1;
-            } else {
-                counted += 1;
-                found(matcher.rule, source);
+        let (view, text) = (self.view, self.view.text());
+        let mut tally = Tally { counted: 0, excusable: MOST_EXCUSED };
+        // Answers whether the match counts.
+        let mut judge = |tally: &mut Tally, folded: Range<usize>, source: Range<usize>| {
+            if tally.excusable > 0 && ((self.excused)(&source) || is_excepted(rules, matcher, text, folded)) {
+                tally.excusable -= 1;
+                return false;
             }
-            Ok(counted < MOST_MATCHES)
+            tally.counted += 1;
+            found(matcher.rule, source);
+            true
         };
-        for window in windows.iter().filter(|_| matcher.on_folded) {
-            for hit in rules.regex(matcher, Form::Folded)?.find_iter(Input::new(view.text()).span(window.clone())) {
-                if !judge(hit.range(), view.source_range(hit.range()))? {
-                    return Ok(());
+        match &matcher.on_folded {
+            OnFolded::No => {}
+            OnFolded::Program(program) => {
+                let (mut walk, mut from) = (rules.programs.walk(text), 0);
+                for starts in starts {
+                    while let Some(hit) =
+                        walk.find(program, starts.start.max(from)..starts.end).filter(|_| tally.is_open())
+                    {
+                        tally.excusable = MOST_EXCUSED;
+                        // An excused match may overlap one that is not, so it is left by one byte only.
+                        from = if judge(&mut tally, hit.clone(), view.source_range(hit.clone())) { hit.end } else { 0 };
+                        from = from.max(hit.start + 1);
+                    }
+                }
+            }
+            OnFolded::Regex => {
+                if let Some(first) = starts.first() {
+                    let rest = Input::new(text).range(text.floor_char_boundary(first.start)..);
+                    let mut hits = rules.regex(matcher, Form::Folded)?.find_iter(rest);
+                    while let Some(hit) = hits.next().filter(|_| tally.is_open()) {
+                        judge(&mut tally, hit.range(), view.source_range(hit.range()));
+                    }
                 }
             }
         }
         // Distances differ in the text as written, so there the prefilter only says that the literals occur.
         if matcher.as_written && view.has_own_source() {
-            for hit in rules.regex(matcher, Form::AsWritten)?.find_iter(view.source()) {
-                if !judge(view.folded_range(hit.range()), hit.range())? {
-                    break;
-                }
+            let mut hits = rules.regex(matcher, Form::AsWritten)?.find_iter(view.source());
+            while let Some(hit) = hits.next().filter(|_| tally.is_open()) {
+                judge(&mut tally, view.folded_range(hit.range()), hit.range());
             }
         }
         Ok(())
     }
 }
 
-fn overlaps(unless: &Regex, text: &str, range: Range<usize>) -> bool {
-    let mut from = text.floor_char_boundary(range.start.saturating_sub(UNLESS_REACH));
-    let to = text.ceil_char_boundary(range.end + UNLESS_REACH);
-    // One that ends short of the match may overlap another that reaches it, so each start is tried.
-    while let Some(hit) = unless.find(Input::new(text).span(from..to)).filter(|hit| hit.start() < range.end) {
-        if hit.end() > range.start {
+struct Tally {
+    counted: usize,
+    excusable: usize,
+}
+
+impl Tally {
+    fn is_open(&self) -> bool {
+        self.counted < MOST_MATCHES
+    }
+}
+
+/// Whether a match of the `unless` patterns overlaps the range.
+fn is_excepted(rules: &CompiledRules, matcher: &Matcher, text: &str, range: Range<usize>) -> bool {
+    let Some(unless) = &matcher.unless else { return false };
+    let (mut walk, mut from) = (rules.programs.walk(text), range.start.saturating_sub(UNLESS_REACH));
+    while let Some(hit) = walk.find_longest(unless, from..range.end) {
+        if hit.end > range.start {
             return true;
         }
-        from = text.ceil_char_boundary(hit.start() + 1);
+        from = hit.start + 1;
     }
     false
 }

@@ -3,9 +3,11 @@
 mod compiled;
 mod explain;
 mod index;
+mod keys;
 mod literals;
 mod loader;
 mod matching;
+mod program;
 mod schema;
 mod syntax;
 mod vocabulary;

@@ -65,7 +65,7 @@ pub fn compile_folded(folded: &Hir) -> Result<Regex, String> {
             let words = literal.0.split(|&byte| byte == b' ');
             Hir::concat(words.flat_map(|word| [blank(), Hir::literal(word)]).skip(1).collect())
         }
-        // Chinese and Japanese have no spaces, so a boundary is anywhere but between two ASCII letters.
+        // Anywhere but between two ASCII letters, as in a program.
         HirKind::Look(Look::WordAscii) => {
             Hir::alternation(vec![Hir::look(Look::WordStartHalfAscii), Hir::look(Look::WordEndHalfAscii)])
         }
@@ -83,7 +83,7 @@ pub fn compile_as_written(hir: &Hir, source_is_ascii: bool) -> Result<Regex, Str
 }
 
 fn compile(hir: &Hir) -> Result<Regex, String> {
-    // Only short windows are searched, so what speeds a long search would not repay its building.
+    // The index has done a prefilter's work, and the other engines would not repay their building.
     let config = Config::new().auto_prefilter(false).onepass(false).dfa(false).hybrid_cache_capacity(1 << 20);
     let regex = Regex::builder().configure(config).build_from_hir(hir);
     regex.map_err(|_| "the pattern is too large; use smaller repeat counts, or split it".into())
@@ -130,8 +130,14 @@ fn fold_class(class: &ClassUnicode) -> Hir {
     let mut folded = class.clone();
     if class.ranges().len() > MOST_RANGES {
         folded.intersect(&range('\0', '\x7f'));
-        if holds('中') {
-            folded.union(&range('\u{80}', char::MAX));
+        let mut letters = range('\u{c0}', '\u{1fff}');
+        letters.union(&range('\u{3040}', '\u{d7a3}'));
+        let mut signs = range('\u{80}', char::MAX);
+        signs.difference(&letters);
+        for (sample, part) in [('中', letters), ('•', signs)] {
+            if holds(sample) {
+                folded.union(&part);
+            }
         }
     }
     // In folded text, capitals are Russian letters.

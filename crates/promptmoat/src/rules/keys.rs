@@ -1,0 +1,138 @@
+//! Finds thousands of short byte strings at once.
+//!
+//! An automaton of this size misses the cache on most bytes, and each step waits for the one before. Here
+//! two small bit tables discard nearly every offset, by loads that do not wait for each other, and only the
+//! offsets that remain are compared with keys. That measured over twice as fast as double-array Aho-Corasick.
+
+use serde::{Deserialize, Serialize};
+
+pub const SHORTEST_KEY: usize = 3;
+pub const LONGEST_KEY: usize = 16;
+
+/// A key is hashed by the longest of these prefixes that it has.
+const PREFIXES: [usize; 4] = [8, 6, 4, SHORTEST_KEY];
+const OPENING_BITS: u32 = 18;
+const PREFIX_BITS: u32 = 19;
+const BUCKET_BITS: u32 = 14;
+/// Offsets are sifted this many at a time, so that the lists between the stages stay on the stack.
+const BLOCK: usize = 256;
+
+#[derive(Serialize, Deserialize)]
+pub struct KeyFinder {
+    /// By the first four bytes.
+    openings: Bits,
+    prefixes: Bits,
+    /// For each bucket, where its keys start.
+    buckets: Vec<u32>,
+    keys: Vec<Key>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Key {
+    bytes: [u8; LONGEST_KEY],
+    length: u8,
+    prefix: u8,
+    number: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Bits(Vec<u8>);
+
+impl KeyFinder {
+    /// Keys are numbered in the order given. Each has from `SHORTEST_KEY` to `LONGEST_KEY` bytes.
+    pub fn new<'a>(keys: impl Iterator<Item = &'a [u8]>) -> Self {
+        let (mut openings, mut prefixes) = (Bits::new(OPENING_BITS), Bits::new(PREFIX_BITS));
+        let mut placed = Vec::new();
+        for (number, key) in (0..).zip(keys) {
+            let mut bytes = [0; LONGEST_KEY];
+            bytes[..key.len()].copy_from_slice(key);
+            let head = u128::from_le_bytes(bytes) as u64;
+            let any_fourth_byte = if key.len() == SHORTEST_KEY { 0..256 } else { 0..1 };
+            any_fourth_byte.for_each(|fourth| openings.set(hash(head | fourth << 24, 4, OPENING_BITS)));
+            let prefix = PREFIXES.into_iter().find(|&prefix| prefix <= key.len()).unwrap_or(SHORTEST_KEY);
+            prefixes.set(hash(head, prefix, PREFIX_BITS));
+            let key = Key { bytes, length: key.len() as u8, prefix: prefix as u8, number };
+            placed.push((hash(head, prefix, BUCKET_BITS), key));
+        }
+        placed.sort_by_key(|&(bucket, _)| bucket);
+        let start_of = |bucket| placed.partition_point(|&(own, _)| own < bucket) as u32;
+        let buckets = (0..=1 << BUCKET_BITS).map(start_of).collect();
+        Self { openings, prefixes, buckets, keys: placed.into_iter().map(|(_, key)| key).collect() }
+    }
+
+    /// Reports each key's number and offset, by ascending offset. The last `LONGEST_KEY` bytes are padding.
+    pub fn find(&self, padded: &[u8], mut found: impl FnMut(u32, usize)) {
+        let length = padded.len().saturating_sub(LONGEST_KEY);
+        let (mut opened, mut prefixed) = ([0u8; BLOCK], [(0u8, 0u8); BLOCK * PREFIXES.len()]);
+        for start in (0..length).step_by(BLOCK) {
+            let block = &padded[start..length.min(start + BLOCK) + LONGEST_KEY];
+            let head = |at: u8| block[at.into()..].first_chunk().map_or(0, |&bytes| u128::from_le_bytes(bytes));
+            // Each offset is written, and kept by moving on: a branch here would be guessed wrong too often.
+            let mut count = 0;
+            for (at, &opening) in block[..block.len() - LONGEST_KEY + 3].array_windows().enumerate() {
+                opened[count % BLOCK] = at as u8;
+                count += self.openings.get(hash(u32::from_le_bytes(opening).into(), 4, OPENING_BITS));
+            }
+            let mut kept = 0;
+            for &at in &opened[..count] {
+                let head = head(at) as u64;
+                for prefix in PREFIXES {
+                    prefixed[kept % prefixed.len()] = (at, prefix as u8);
+                    kept += self.prefixes.get(hash(head, prefix, PREFIX_BITS));
+                }
+            }
+            for &(at, prefix) in &prefixed[..kept] {
+                let head = head(at);
+                let bucket = hash(head as u64, prefix.into(), BUCKET_BITS);
+                for key in &self.keys[self.buckets[bucket] as usize..self.buckets[bucket + 1] as usize] {
+                    let equal_bytes = (head ^ u128::from_le_bytes(key.bytes)).trailing_zeros() / 8;
+                    if (equal_bytes >= key.length.into()) & (key.prefix == prefix) {
+                        found(key.number, start + usize::from(at));
+                    }
+                }
+            }
+        }
+    }
+}
+
+impl Bits {
+    fn new(bits: u32) -> Self {
+        Self(vec![0; 1 << (bits - 3)])
+    }
+
+    fn set(&mut self, index: usize) {
+        self.0[index / 8] |= 1 << (index % 8);
+    }
+
+    fn get(&self, index: usize) -> usize {
+        usize::from(self.0[index / 8] >> (index % 8) & 1)
+    }
+}
+
+/// Hashes the first `length` bytes of a little-endian word to so many bits.
+fn hash(head: u64, length: usize, bits: u32) -> usize {
+    let prefix = head & u64::MAX >> (64 - 8 * length);
+    ((prefix ^ prefix >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)) as usize
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn finds_what_a_plain_search_finds() {
+        let mut random = fastrand::Rng::with_seed(3);
+        let mut letters = |length| (0..length).map(|_| random.u8(b'a'..=b'b')).collect::<Vec<u8>>();
+        let keys: Vec<Vec<u8>> = (0..140).map(|n| letters(SHORTEST_KEY + n % 14)).collect();
+        let finder = KeyFinder::new(keys.iter().map(Vec::as_slice));
+        for length in [0, 2, 3, 255, 256, 257, 3000] {
+            let text = letters(length);
+            let mut found = Vec::new();
+            finder.find(&[&text[..], &[0; LONGEST_KEY]].concat(), |key, at| found.push((at, key as usize)));
+            assert!(found.is_sorted_by_key(|&(at, _)| at));
+            found.sort();
+            let everywhere = (0..length).flat_map(|at| (0..keys.len()).map(move |key| (at, key)));
+            assert_eq!(found, everywhere.filter(|&(at, key)| text[at..].starts_with(&keys[key])).collect::<Vec<_>>());
+        }
+    }
+}
