@@ -1,3 +1,4 @@
 //! Trains and evaluates the models that the `promptmoat` engine reads.
 
 pub mod forest;
+pub mod tagger;

@@ -47,7 +47,7 @@ pub mod internal {
         pub use crate::text_file::*;
     }
     pub mod privacy {
-        pub use crate::privacy::placeholder_for;
+        pub use crate::privacy::{placeholder_for, tagger::teaching};
     }
     pub mod forest {
         pub use crate::forest::*;

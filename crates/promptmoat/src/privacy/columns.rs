@@ -39,6 +39,7 @@ impl Columns {
     }
 
     /// If this mark opens a cell of a table, returns the label that its heading holds.
+    #[inline]
     pub fn read_mark(&mut self, token: &Token) -> Option<Option<Label>> {
         let line = &mut self.line;
         match u8::try_from(token.hash).ok()? {

@@ -42,11 +42,15 @@ pub struct Context {
     pub previous: Option<PiiType>,
     /// The cue of the last finding, while a list of such values may go on.
     list: Option<Cue>,
+    /// Whether the last label ended its line, so that a list of its values may have one in each line.
+    is_list_vertical: bool,
     words: usize,
     /// For each cue, the count of words at which it is no longer near.
     near_until: [usize; Cue::COUNT],
     record_until: usize,
     card_until: usize,
+    /// The same for the cues whose values may be plain words: passwords, and dates of birth.
+    words_until: usize,
     /// The hash of the words that may be the beginning of a phrase.
     phrase: Option<u64>,
     last_word_length: usize,
@@ -86,12 +90,19 @@ impl Context {
         self.words < self.card_until
     }
 
-    /// Whether a value could begin with a plain word or a mark here.
+    /// Whether a value could begin with a plain word here.
     #[inline]
     pub fn expects_words(&self) -> bool {
-        self.label.is_some() || self.closeness(Cue::Password) > 0 || self.closeness(Cue::Type(PiiType::Dob)) > 0
+        self.label.is_some_and(|label| !matches!(label.cue, Cue::Thing | Cue::Event)) || self.words < self.words_until
     }
 
+    /// Whether a value could begin with any mark here.
+    #[inline]
+    pub fn expects_password(&self) -> bool {
+        self.expects_words() && self.evidence(Cue::Password) > Evidence::None
+    }
+
+    #[inline]
     pub fn field(&self) -> Field {
         match self.label.map(|label| (label.cue, label.strength)) {
             None => Field::None,
@@ -104,7 +115,7 @@ impl Context {
     }
 
     /// Takes in a token that is not part of a finding.
-    #[inline]
+    #[inline(always)]
     pub fn read(&mut self, window: &Window, token: &Token, entry: Entry) {
         self.at_field_start = false;
         if !token.shape.is_word() {
@@ -131,8 +142,7 @@ impl Context {
     pub fn pass_finding(&mut self, kind: PiiType) {
         let cue = Cue::Type(kind);
         let list = (self.evidence(cue) > Evidence::None).then_some(cue);
-        self.pass_placeholder();
-        (self.list, self.previous) = (list, Some(kind));
+        *self = Self { list, is_list_vertical: self.is_list_vertical, previous: Some(kind), ..Self::default() };
         if !matches!(kind, PiiType::SocialHandle | PiiType::IpAddress | PiiType::Secret) {
             self.record_until = self.words + RECORD_REACH;
         }
@@ -145,7 +155,7 @@ impl Context {
         *self = Self::default();
     }
 
-    #[inline]
+    #[inline(always)]
     fn read_word(&mut self, hash: u64, entry: Entry) {
         let longer =
             self.phrase.map(|begun| token::combine(begun, hash)).map(|phrase| (phrase, VOCABULARY.get(phrase)));
@@ -182,6 +192,7 @@ impl Context {
             return;
         }
         (self.label, self.assigned, self.stated, self.linked) = (Some(label), false, false, false);
+        self.is_list_vertical = false;
         self.words += 1;
         self.extend_reach(label);
     }
@@ -194,8 +205,10 @@ impl Context {
         };
         let until = &mut self.near_until[label.cue.index()];
         *until = (self.words + reach).max(*until);
-        if label.cue == Cue::Type(PiiType::CreditCard) {
-            self.card_until = self.card_until.max(*until);
+        match label.cue {
+            Cue::Type(PiiType::CreditCard) => self.card_until = self.card_until.max(*until),
+            Cue::Password | Cue::Type(PiiType::Dob) => self.words_until = self.words_until.max(*until),
+            _ => {}
         }
     }
 
@@ -210,9 +223,10 @@ impl Context {
         }
     }
 
+    #[inline]
     fn read_mark(&mut self, window: &Window, token: &Token) {
         let mark = u8::try_from(token.hash).unwrap_or(0);
-        if !matches!(mark, b'_' | b'-' | b'.' | b'\'' | b'/') {
+        if token.after_space || !matches!(mark, b'_' | b'-' | b'.' | b'\'' | b'/') {
             self.phrase = None;
         }
         let ends_label = match mark {
@@ -227,10 +241,14 @@ impl Context {
             b'.' => self.last_word_length > 4,
             // A form may have its label on one line and the value on the next.
             b'\n' => {
-                (self.list, self.previous) = (self.list.filter(|_| window.before(token.start) != b'\n'), None);
+                self.is_list_vertical |= self.label.is_some();
+                self.list = self.list.filter(|_| self.is_list_vertical && window.before(token.start) != b'\n');
+                self.previous = None;
                 self.linked || self.is_impersonal() && !self.assigned
             }
-            b',' | b';' | b'!' | b'?' | b'}' | b'$' => true,
+            // The next object has labels of its own.
+            b'}' => return self.pass_placeholder(),
+            b',' | b';' | b'!' | b'?' | b'$' => true,
             _ => matches!(char::from_u32(token.hash as u32), Some('。' | '、' | '€' | '£' | '¥' | '₹')),
         };
         if ends_label {

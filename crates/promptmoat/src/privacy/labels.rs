@@ -67,7 +67,7 @@ pub const LABELS: &[(Cue, Strength, &str)] = &[
         numero de cuenta, cuenta bancaria, conto corrente, conta corrente, rekeningnummer, 银行账号, 银行账户, 口座番号, 계좌",
     ),
     (Type(BankAccount), Hint, "account, acct"),
-    (Type(BankAccount), Weak, "acc, a/c, checking, savings, konto, compte, cuenta, conta, 账号, 账户"),
+    (Type(BankAccount), Weak, "acc, a/c, account id, checking, savings, konto, compte, cuenta, conta, 账号, 账户"),
     (
         Type(RoutingNumber),
         Clear,

@@ -63,6 +63,8 @@ struct Config {
     custom: Vec<(Pattern, usize)>,
     whitelist: Vec<Pattern>,
     placeholders: Placeholders,
+    /// In place of the embedded model, while a new one is measured.
+    tagger: Option<tagger::Model>,
 }
 
 impl PrivacyGuard {
@@ -100,6 +102,7 @@ impl PrivacyGuard {
             whitelist: whitelist.collect::<Result<_>>()?,
             placeholders: Placeholders::new(&kinds, key),
             kinds,
+            tagger: None,
         })))
     }
 
@@ -153,6 +156,10 @@ impl fmt::Debug for PrivacyGuard {
 }
 
 impl Config {
+    fn tagger(&self) -> &tagger::Model {
+        self.tagger.as_ref().unwrap_or_else(|| tagger::Model::embedded())
+    }
+
     /// What to do with a finding of this kind.
     fn action(&self, direction: Direction, kind: usize) -> Action {
         let Some(actions) = self.actions else { return Action::Allow };

@@ -54,8 +54,8 @@ impl Pipeline {
             ..Self::default()
         };
         if let Some(label) = label {
-            pipeline.scanner.read_label(label);
-            pipeline.tagger.pass_over(&mut pipeline.scanner.tokens);
+            pipeline.scanner.read_label(label, pipeline.tagger.inbox());
+            pipeline.tagger.pass_over();
         }
         pipeline
     }
@@ -98,10 +98,10 @@ impl Pipeline {
         let (folded, scanner) = (&self.folded, &mut self.scanner);
         let length = folded.base + folded.text.len();
         if is_last || length >= self.scan_at {
-            scanner.advance(config.types, &config.placeholders, folded, is_last);
+            scanner.advance(config, folded, is_last, self.tagger.inbox());
             let unfinished = length - scanner.position();
             self.scan_at = if unfinished > PATIENCE_BYTES { length + unfinished / 8 } else { 0 };
-            self.tagger.advance(config.types, folded, &mut scanner.tokens, is_last, &mut scanner.findings);
+            self.tagger.advance(config, folded, is_last, &mut scanner.findings);
         }
         let original = |start, end| (folded.original_start(start), folded.original_end(end));
         for finding in scanner.findings.drain(..) {

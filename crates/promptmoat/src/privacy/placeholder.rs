@@ -81,10 +81,14 @@ impl Placeholders {
         format!("[{}_{tag}]", kind.label).into()
     }
 
-    /// The end of the placeholder that starts here.
     #[inline]
+    pub fn may_begin_with(&self, byte: u8) -> bool {
+        self.first_bytes[usize::from(byte)]
+    }
+
+    /// The end of the placeholder that starts here.
     pub fn end_of(&self, window: &Window, start: usize) -> Option<usize> {
-        if !self.first_bytes[usize::from(window.byte(start))] {
+        if !self.may_begin_with(window.byte(start)) {
             return None;
         }
         self.labelled_end(window, start).or_else(|| {
@@ -98,7 +102,8 @@ impl Placeholders {
     }
 
     fn labelled_end(&self, window: &Window, start: usize) -> Option<usize> {
-        let inside = window.exactly(start, "[")?;
+        let inside =
+            window.exactly(start, "[").filter(|&inside| !matches!(window.byte(inside), b'a'..=b'z' | b' '..=b'/'))?;
         self.labels.iter().find_map(|label| {
             let tag = window.exactly(window.exactly(inside, label)?, "_")?;
             window.exactly(tag, "REDACTED]").or_else(|| {

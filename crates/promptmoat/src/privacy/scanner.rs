@@ -3,13 +3,12 @@
 use std::ops::Range;
 
 use super::{
+    Config,
     columns::Columns,
     context::Context,
     fold::{Folded, fold},
-    placeholder::Placeholders,
-    recognize::{Match, Site, recognize},
-    token::{self, Shape, Token},
-    types::TypeSet,
+    recognize::{Match, Recognizer, Site, recognize, recognizers_for},
+    token::{self, Token},
     vocabulary::{Entry, VOCABULARY},
     window::Window,
 };
@@ -29,7 +28,6 @@ pub struct Finding {
 /// Offsets count from the start of the whole folded text. The public lists are output, for the caller to empty.
 #[derive(Default)]
 pub struct Scanner {
-    pub tokens: Vec<Token>,
     pub findings: Vec<Finding>,
     pub placeholders: Vec<Range<usize>>,
     at: usize,
@@ -47,64 +45,87 @@ impl Scanner {
     }
 
     /// Reads the label of the field whose value the text is.
-    pub fn read_label(&mut self, label: &str) {
+    pub fn read_label(&mut self, label: &str, tokens: &mut Vec<Token>) {
         let label = &label[label.ceil_char_boundary(label.len().saturating_sub(MAX_LABEL_BYTES))..];
         let label: String = label.chars().filter_map(fold).chain([':']).collect();
         let window = Window::new(&label, false);
         for token in token::tokens(&label) {
             self.context.read(&window, &token, VOCABULARY.get(token.hash));
-            self.tokens.push(token);
+            tokens.push(token);
         }
         self.context.at_field_start = true;
     }
 
     /// Reads on until a decision needs text that has not come.
-    pub fn advance(&mut self, types: TypeSet, placeholders: &Placeholders, folded: &Folded, is_last: bool) {
+    pub fn advance(&mut self, config: &Config, folded: &Folded, is_last: bool, tokens: &mut Vec<Token>) {
         let (window, base, vocabulary) = (Window::new(&folded.text, !is_last), folded.base, &*VOCABULARY);
+        let mut start = self.at - base;
         loop {
-            let start = window.run(self.at - base, folded.text.len(), |byte| matches!(byte, b' ' | b'\r'));
+            let rest = window.bytes_from(start);
+            let spaces = rest.iter().position(|byte| !matches!(byte, b' ' | b'\r'));
+            start += spaces.unwrap_or(rest.len());
             self.at = base + start;
-            if start >= folded.text.len() {
+            if spaces.is_none() {
                 return;
             }
             let mut token = Token::read(&window, start);
             let entry = if token.shape.is_word() { vocabulary.get(token.hash) } else { Entry::default() };
-            let placeholder_end = placeholders.end_of(&window, start);
-            let follows_value = self.hidden_end.is_some_and(|end| self.at - end <= 1);
-            let site = Site {
-                window: &window,
-                token: &token,
-                entry,
-                context: &self.context,
-                types,
-                placeholders,
-                follows_value,
-            };
-            let found = if placeholder_end.is_none() { recognize(&site) } else { None };
+            let recognizers = recognizers_for(&window, &token, &self.context);
+            let is_suspect = !recognizers.is_empty()
+                || config.placeholders.may_begin_with(window.byte(start))
+                || window.before(start) == b':';
+            let value_end = if is_suspect { self.find_value(config, &window, token, entry, recognizers) } else { None };
             if window.is_starved() {
                 return;
             }
             token.after_space = self.at > self.token_end;
-            token.field = self.context.field();
-            token.assigned = self.context.label.is_some() && self.context.assigned;
-            if let Some(end) = placeholder_end {
-                self.placeholders.push(self.at..base + end);
-                self.context.pass_placeholder();
-                self.hide(&mut token, end, base);
-            } else if let Some(Match { kind, end, percent }) = found {
-                self.findings.push(Finding { start: self.at, end: base + end, kind: kind as usize, percent });
-                self.context.pass_finding(kind);
-                self.hide(&mut token, end, base);
+            if self.context.label.is_some() {
+                (token.field, token.assigned) = (self.context.field(), self.context.assigned);
+            }
+            if let Some((end, found)) = value_end {
+                token = Token { end, ..token.hidden() };
+                self.pass_value(self.at..base + end, found);
+                self.columns.read_word(&token, None);
             } else {
                 token.is_street_word = entry.is_street_word;
                 self.read(&window, &token, entry);
             }
-            (self.at, self.token_end) = (base + token.end, base + token.end);
-            self.tokens.push(Token { start: base + token.start, end: self.at, ..token });
+            (start, self.token_end) = (token.end, base + token.end);
+            tokens.push(Token { start: self.at, end: self.token_end, ..token });
         }
     }
 
-    #[inline]
+    /// The end of the placeholder or the value that begins at the token, and the match if it is a value.
+    #[inline(never)]
+    fn find_value(
+        &self,
+        config: &Config,
+        window: &Window,
+        token: Token,
+        entry: Entry,
+        recognizers: &[Recognizer],
+    ) -> Option<(usize, Option<Match>)> {
+        let (types, placeholders) = (config.types, &config.placeholders);
+        if let Some(end) = placeholders.end_of(window, token.start) {
+            return Some((end, None));
+        }
+        let follows_value = self.hidden_end.is_some_and(|end| self.at - end <= 1);
+        let site = Site { window, token: &token, entry, context: &self.context, types, placeholders, follows_value };
+        recognize(&site, recognizers).map(|found| (found.end, Some(found)))
+    }
+
+    fn pass_value(&mut self, span: Range<usize>, found: Option<Match>) {
+        self.hidden_end = Some(span.end);
+        if let Some(Match { kind, percent, .. }) = found {
+            self.findings.push(Finding { start: span.start, end: span.end, kind: kind as usize, percent });
+            self.context.pass_finding(kind);
+        } else {
+            self.placeholders.push(span);
+            self.context.pass_placeholder();
+        }
+    }
+
+    #[inline(always)]
     fn read(&mut self, window: &Window, token: &Token, entry: Entry) {
         self.context.read(window, token, entry);
         if token.shape.is_word() {
@@ -112,11 +133,5 @@ impl Scanner {
         } else if let Some(heading) = self.columns.read_mark(token) {
             self.context.assign(heading);
         }
-    }
-
-    fn hide(&mut self, token: &mut Token, end: usize, base: usize) {
-        (token.end, token.hash, token.shape) = (end, 0, Shape::Hidden);
-        self.hidden_end = Some(base + end);
-        self.columns.read_word(token, None);
     }
 }

@@ -27,6 +27,25 @@ const CLASSES: [u8; 256] = {
     classes
 };
 
+/// How far the class of a word's first character is shifted, beside those of the others.
+const FIRST: u8 = 3;
+const SHAPES: [Shape; 64] = {
+    let mut shapes = [Shape::Camel; 64];
+    let mut classes = 0;
+    while classes < 64 {
+        shapes[classes as usize] = match (classes >> FIRST, classes & 7) {
+            (0 | LOWER, 0 | LOWER) => Shape::Lower,
+            (UPPER, LOWER) => Shape::Title,
+            (UPPER, 0 | UPPER) => Shape::Upper,
+            (DIGIT, 0 | DIGIT) => Shape::Digits,
+            (first, rest) if (first | rest) & DIGIT != 0 => Shape::Code,
+            _ => Shape::Camel,
+        };
+        classes += 1;
+    }
+    shapes
+};
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Shape {
     /// Also a word in a script that has no case.
@@ -74,6 +93,17 @@ pub struct Token {
     pub assigned: bool,
     /// Whether it is a word such as "road", "rue" or "flat".
     pub is_street_word: bool,
+    pub standing: Standing,
+}
+
+/// How far the tagger has come with a token.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Standing {
+    #[default]
+    Unread,
+    /// It began nothing, but may do so if a token just after it is hidden.
+    Doubtful,
+    Settled,
 }
 
 impl Shape {
@@ -91,51 +121,38 @@ impl Shape {
 }
 
 impl Token {
+    pub fn hidden(self) -> Self {
+        Self { hash: 0, shape: Shape::Hidden, is_street_word: false, standing: Standing::Settled, ..self }
+    }
+
     pub fn is_mark(&self, mark: u8) -> bool {
         self.hash == u64::from(mark)
     }
 
     /// The token that starts here, which is not at a space.
-    #[inline]
+    #[inline(always)]
     pub fn read(window: &Window, start: usize) -> Self {
-        let (mut end, mut hash, mut first, mut rest) = (start, FNV_OFFSET, 0, 0);
-        while end - start < MAX_WORD_BYTES {
-            let byte = window.byte(end);
-            let (mut class, mut length) = (CLASSES[usize::from(byte)], 1);
-            if class != 0 {
-                hash = step(hash, u32::from(byte | 0x20));
-            } else if let Some(letter) = (byte >= 0x80).then(|| window.char(end)).filter(|&c| is_letter(c)) {
-                (class, hash) = read_letter(letter, hash);
-                length = letter.len_utf8();
-            } else {
-                break;
-            }
-            *(if end == start { &mut first } else { &mut rest }) |= class;
-            end += length;
+        let rest = window.bytes_from(start);
+        let rest = &rest[..rest.len().min(MAX_WORD_BYTES)];
+        let (mut length, mut hash, mut classes) = (0, FNV_OFFSET, 0);
+        while let Some(&byte) = rest.get(length).filter(|&&byte| CLASSES[usize::from(byte)] != 0) {
+            hash = step(hash, u32::from(byte | 0x20));
+            classes |= CLASSES[usize::from(byte)] << (FIRST * u8::from(length == 0));
+            length += 1;
         }
-        let shape = match (first, rest) {
-            _ if end == start => return Self::read_mark(window, start),
-            (0 | LOWER, 0 | LOWER) => Shape::Lower,
-            (UPPER, LOWER) => Shape::Title,
-            (UPPER, 0 | UPPER) => Shape::Upper,
-            (DIGIT, 0 | DIGIT) => Shape::Digits,
-            _ if (first | rest) & DIGIT != 0 => Shape::Code,
-            _ => Shape::Camel,
+        let (end, hash, shape) = match window.byte(start + length) {
+            0x80.. => read_beyond_ascii(window, start, start + length, hash, classes),
+            _ if length > 0 => (start + length, hash, SHAPES[usize::from(classes)]),
+            b'\n' => (start + 1, b'\n'.into(), Shape::Newline),
+            // Text that was escaped once too often, as in logged JSON.
+            b'\\' => match window.byte(start + 1) {
+                b'n' => (start + 2, b'\n'.into(), Shape::Newline),
+                quote @ (b'"' | b'\'') => (start + 2, quote.into(), Shape::Mark),
+                _ => (start + 1, b'\\'.into(), Shape::Mark),
+            },
+            mark => (start + 1, mark.into(), Shape::Mark),
         };
         Self { start, end, hash, shape, ..Self::default() }
-    }
-
-    fn read_mark(window: &Window, start: usize) -> Self {
-        let c = window.char(start);
-        let (shape, c, length) = match c {
-            '\n' => (Shape::Newline, c, 1),
-            // Text that was escaped once too often, as in logged JSON.
-            '\\' if window.byte(start + 1) == b'n' => (Shape::Newline, '\n', 2),
-            '\\' if matches!(window.byte(start + 1), b'"' | b'\'') => (Shape::Mark, window.char(start + 1), 2),
-            _ if is_ideograph(c) => (Shape::Ideograph, c, c.len_utf8()),
-            _ => (Shape::Mark, c, c.len_utf8()),
-        };
-        Self { start, end: start + length, hash: c.into(), shape, ..Self::default() }
     }
 }
 
@@ -165,13 +182,38 @@ pub fn combine(first: u64, second: u64) -> u64 {
 pub fn is_letter(c: char) -> bool {
     match u32::from(c) {
         0..0xC0 | 0xD7 | 0xF7 | 0x2000..0x2C00 | 0x3000..0x3040 | 0x1F000..0x20000 => false,
-        0xC0..0x250 | 0x400..0x482 | 0x620..0x660 => true,
+        // The stops and commas of Arabic and the Indic scripts, and Thai and Lao.
+        0x60C | 0x61B | 0x61F | 0x66A..0x66E | 0x6D4 | 0x964 | 0x965 | 0xE00..0xF00 => false,
+        0xC0..0x250 | 0x300..0x370 | 0x386..0x482 | 0x5D0..0x5EB | 0x620..0xE00 | 0x1E00..0x1F00 => true,
         _ => !is_ideograph(c) && (c.is_alphabetic() || is_combining_mark(c)),
     }
 }
 
 fn is_ideograph(c: char) -> bool {
     matches!(u32::from(c), 0xE00..0xF00 | 0x3040..0xA000 | 0xAC00..0xD7B0 | 0xF900..0xFB00 | 0xFF66..0xFFA0 | 0x20000..0x32400)
+}
+
+/// Reads on from `end`, and returns the token's end, hash and shape.
+fn read_beyond_ascii(
+    window: &Window,
+    start: usize,
+    mut end: usize,
+    mut hash: u64,
+    mut classes: u8,
+) -> (usize, u64, Shape) {
+    while end - start < MAX_WORD_BYTES {
+        let c = window.char(end);
+        let class;
+        (class, hash) = match c {
+            _ if c.is_ascii_alphanumeric() => (CLASSES[c as usize], step(hash, u32::from(c) | 0x20)),
+            _ if is_letter(c) => read_letter(c, hash),
+            _ if end > start => break,
+            _ => return (start + c.len_utf8(), c.into(), if is_ideograph(c) { Shape::Ideograph } else { Shape::Mark }),
+        };
+        classes |= class << (FIRST * u8::from(end == start));
+        end += c.len_utf8();
+    }
+    (end, hash, SHAPES[usize::from(classes)])
 }
 
 fn read_letter(letter: char, hash: u64) -> (u8, u64) {

@@ -37,6 +37,12 @@ impl<'a> Window<'a> {
         })
     }
 
+    /// The text so far. Whoever reads to its end must then ask for the next [`byte`](Self::byte).
+    #[inline]
+    pub fn bytes_from(&self, at: usize) -> &'a [u8] {
+        self.text.as_bytes().get(at..).unwrap_or_default()
+    }
+
     /// Zero past the end, or inside a character.
     pub fn char(&self, at: usize) -> char {
         match self.byte(at) {
@@ -90,5 +96,5 @@ impl<'a> Window<'a> {
 
 /// Whether `word`, in any case, is in a list of words with white space between them.
 pub fn is_listed(word: &str, list: &str) -> bool {
-    list.split_ascii_whitespace().any(|listed| listed.eq_ignore_ascii_case(word))
+    list.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
 }

@@ -42,7 +42,11 @@ fn expiry(site: &Site) -> Option<Match> {
         (2000..=2099, Some(1..=12)) => is_of_card,
         _ => false,
     };
-    let ends_at = |end| !site.runs_on(end) && (window.byte(end) != b'/' || context.previous.is_some());
+    let ends_at = |end| {
+        !site.runs_on(end)
+            && !matches!(window.byte(end), b'*' | b'=')
+            && (window.byte(end) != b'/' || context.previous.is_some())
+    };
     let is_alone = || {
         let is_month_and_year = token.end - token.start == 4 && matches!(first / 100, 1..=12);
         is_of_card

@@ -34,7 +34,9 @@ pub fn may_be_spelled(window: &Window, end: usize) -> bool {
     match window.byte(end + 1) | 0x20 {
         b'a' => window.byte(end + 2) | 0x20 == b't' && window.byte(end + 3) == b' ',
         b'd' => window.byte(end + 2) | 0x20 == b'o' && window.byte(end + 3) | 0x20 == b't',
-        b'{' | b'(' | b'<' | b'`' => true,
+        // `[`, `{`, `(` and `<`, then "at", "dot" or their signs.
+        b'{' | b'(' | b'<' => matches!(window.byte(end + 2) | 0x20, b'a' | b'd' | b'`' | b'.'),
+        b'`' => window.byte(end + 2) == b' ',
         _ => false,
     }
 }
@@ -48,7 +50,7 @@ pub fn find(site: &Site) -> Option<Match> {
     if token.shape == Shape::Mark || !goes_on {
         return None;
     }
-    let (local_end, local_is_spelled) = local_part(window, token.start)?;
+    let (local_end, local_is_spelled) = local_part(window, token.start, token.end)?;
     let (domain_start, at) = at_sign(window, local_end)?;
     let domain = domain(window, domain_start, at != At::Sign)?;
     let ending = window.slice(domain.last_label..domain.end);
@@ -101,8 +103,8 @@ fn word_end(window: &Window, start: usize) -> usize {
 }
 
 /// Returns its end, and whether a dot in it is spelled.
-fn local_part(window: &Window, start: usize) -> Option<(usize, bool)> {
-    let (mut end, mut spelled_dots) = (word_end(window, start), 0);
+fn local_part(window: &Window, start: usize, first_word_end: usize) -> Option<(usize, bool)> {
+    let (mut end, mut spelled_dots) = (first_word_end, 0);
     while end - start <= MAX_LOCAL_BYTES && spelled_dots <= 3 {
         let next = match window.byte(end) {
             b'%' if window.exactly(end, "%40").is_some() => None,

@@ -106,7 +106,7 @@ pub const LABELLED: &[Labelled] = &[
     Labelled { kind: TaxId, loose: (4, 7..=20), typical: (7, 9..=15), prefixes: "TAX TIN EIN CPF" },
     Labelled { kind: DriversLicense, loose: (3, 5..=20), typical: (5, 7..=18), prefixes: "DL" },
     Labelled { kind: Passport, loose: (2, 6..=14), typical: (6, 7..=10), prefixes: "" },
-    Labelled { kind: NationalId, loose: (3, 6..=20), typical: (6, 8..=18), prefixes: "NID DNI" },
+    Labelled { kind: NationalId, loose: (2, 6..=20), typical: (6, 8..=18), prefixes: "NID DNI" },
     Labelled { kind: MedicalRecordNumber, loose: (3, 4..=24), typical: (5, 6..=16), prefixes: "MRN MED MR" },
     Labelled { kind: InsuranceId, loose: (3, 5..=24), typical: (5, 7..=20), prefixes: "INS POL HPBN" },
     Labelled { kind: MedicareId, loose: (3, 7..=16), typical: (5, 8..=14), prefixes: "" },

@@ -21,9 +21,9 @@ const NOT_HANDLES: &str = "override deprecated test before after beforeeach afte
     throws exception see since author version link code type typedef example todo brief note file private public protected \
     interface implementation end class media import keyframes charset supports layer apply tailwind include mixin extend \
     use font if else elseif endif foreach endforeach for section echo ts latest next context graph everyone here channel all \
-    mention mentions username user name handle symbol sign";
+    mention mentions var grant href sql username user name handle symbol sign";
 /// After these, `@name` is a variable in SQL.
-const SQL_WORDS: &[&str] = &["declare ", "set ", "select ", "exec ", "= ", "=", "values (", "values("];
+const SQL_WORDS: &[&str] = &["declare ", "set ", "select ", "exec ", "print ", "= ", "=", "+ ", "values ("];
 /// A line that begins with one of these is what the line above it decorates.
 const DECLARATIONS: &[&str] =
     &["def ", "async def ", "class ", "public ", "private ", "protected ", "export ", "fun ", "func ", "void "];
@@ -42,8 +42,7 @@ const PROFILE_SITES: &[&str] = &[
     "bsky.app/profile/",
     "t.me/",
 ];
-const SITE_PAGES: &str =
-    "home search explore share sharer intent login help about settings hashtag groups pages events watch reel i p";
+const SITE_PAGES: &str = "home search explore share sharer intent login help about settings hashtag groups pages events watch reel i p username";
 
 pub fn find(site: &Site) -> Option<Match> {
     let (end, percent) =
@@ -67,8 +66,10 @@ fn mention(site: &Site) -> Option<usize> {
     let name = window.slice(token.end..first_end);
     let is_time_or_price =
         name.trim_end_matches(['a', 'p', 'm', 'A', 'P', 'M', 'x', 'k']).bytes().all(|byte| byte.is_ascii_digit());
-    let is_code =
-        matches!(window.byte(end), b'(' | b'/' | b'[' | b'{' | b'=') || window.any_of(end, &[" = ", " {"]).is_some();
+    let is_argument = before == b'(' && window.before(token.start - 1).is_ascii_alphanumeric();
+    let is_code = is_argument
+        || matches!(window.byte(end), b'(' | b'/' | b'[' | b'{' | b'=')
+        || window.any_of(end, &[" = ", " {"]).is_some();
     let follows =
         |word: &&str| token.start.checked_sub(word.len()).is_some_and(|at| window.any_of(at, &[word]).is_some());
     if name.len() < 2 || is_time_or_price || is_code || is_listed(name, NOT_HANDLES) || SQL_WORDS.iter().any(follows) {

@@ -46,7 +46,7 @@ pub struct Match {
     pub percent: u8,
 }
 
-type Recognizer = fn(&Site) -> Option<Match>;
+pub type Recognizer = fn(&Site) -> Option<Match>;
 
 const AT_DIGITS: &[Recognizer] = &[
     email::find,
@@ -72,32 +72,42 @@ const AT_LETTERS: &[Recognizer] = &[
     password::find,
     handle::find,
 ];
-const AT_MARKS: &[Recognizer] = &[phone::find, handle::find, ip::find, email::find, secret::find, password::find];
+const AT_MARKS: &[Recognizer] = &[phone::find, handle::find, ip::find, secret::find, password::find];
+
+/// For a plain word that no label announces.
+const AT_JOINED_WORDS: &[Recognizer] = &[email::find, code::find, ip::find, secret::find, handle::find];
+
+/// The recognizers that a token is worth showing to. For most there are none, and this test is all that they cost.
+#[inline(always)]
+pub fn recognizers_for(window: &Window, token: &Token, context: &Context) -> &'static [Recognizer] {
+    match token.shape {
+        Shape::Lower | Shape::Title if !context.expects_words() && token.end - token.start < 20 => {
+            match window.byte(token.end) {
+                b' ' if email::may_be_spelled(window, token.end) => &[email::find],
+                b' ' | b',' | b'\n' | b'"' | b')' | 0 => &[],
+                next if next != b'@' && matches!(window.byte(token.end + 1), b' ' | b'\n') => &[],
+                _ => AT_JOINED_WORDS,
+            }
+        }
+        Shape::Digits => AT_DIGITS,
+        Shape::Lower | Shape::Title | Shape::Code | Shape::Upper | Shape::Camel => AT_LETTERS,
+        Shape::Mark => match token.hash as u8 {
+            _ if context.expects_password() => AT_MARKS,
+            b'+' | b'(' => &[phone::find],
+            b'@' => &[handle::find],
+            b':' => &[ip::find],
+            b'-' => &[secret::find],
+            _ => &[],
+        },
+        _ => &[],
+    }
+}
 
 /// The longest value that begins here and is of a wanted type; of two as long, the surer.
-#[inline]
-pub fn recognize(site: &Site) -> Option<Match> {
-    let Site { window, token, context, .. } = site;
-    let recognizers: &[Recognizer] = match token.shape {
-        Shape::Digits => AT_DIGITS,
-        Shape::Code | Shape::Upper | Shape::Camel => AT_LETTERS,
-        // Most tokens end here: a plain word before a space begins a value only after a label, or in a spelled email.
-        Shape::Lower | Shape::Title
-            if window.byte(token.end) == b' ' && !context.expects_words() && token.end - token.start < 20 =>
-        {
-            return email::may_be_spelled(window, token.end).then(|| best(site, &[email::find])).flatten();
-        }
-        Shape::Lower | Shape::Title => AT_LETTERS,
-        Shape::Mark
-            if context.expects_words() || matches!(token.hash as u8, b'+' | b'(' | b'@' | b'-' | b':' | b'_') =>
-        {
-            AT_MARKS
-        }
-        _ => return None,
-    };
-    best(site, recognizers)
-        .map(|found| with_overlapping_email(site, found))
-        .or_else(|| by_trailing_label(site, recognizers))
+pub fn recognize(site: &Site, recognizers: &[Recognizer]) -> Option<Match> {
+    // With its host, a password in a URL would pass for an email address.
+    let found = password::find_in_url(site).or_else(|| best(site, recognizers));
+    found.map(|found| with_overlapping_email(site, found)).or_else(|| by_trailing_label(site, recognizers))
 }
 
 impl Site<'_> {

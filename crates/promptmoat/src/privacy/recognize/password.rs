@@ -21,17 +21,11 @@ const NOT_PASSWORDS: &str = "null none nil true false undefined string str text 
     below above wrong what this that ready known shown written broken right enough";
 
 pub fn find(site: &Site) -> Option<Match> {
-    if !site.wants(Secret) {
-        return None;
-    }
-    let (end, percent) =
-        in_url(site).map(|end| (end, 95)).or_else(|| Some((pin(site).or_else(|| labelled(site))?, 80)))?;
-    let holds_placeholder = (site.token.start..end).any(|at| site.placeholders.end_of(site.window, at).is_some());
-    (!holds_placeholder).then_some(Match { kind: Secret, end, percent })
+    secret(site, pin(site).or_else(|| labelled(site))?, 80)
 }
 
-/// The password and host of `postgres://ana:password@host` would pass for an email address, so it takes in both.
-fn in_url(site: &Site) -> Option<usize> {
+/// The password in `postgres://ana:password@host`.
+pub fn find_in_url(site: &Site) -> Option<Match> {
     let Site { window, token, .. } = site;
     if window.before(token.start) != b':' || window.byte(token.start) == b'/' {
         return None;
@@ -42,8 +36,13 @@ fn in_url(site: &Site) -> Option<usize> {
     window.exactly(user.checked_sub(3)?, "://")?;
     let end = window
         .run(token.start, MAX_PASSWORD_BYTES, |byte| byte.is_ascii_graphic() && !matches!(byte, b'/' | b'"' | b'\''));
-    let password = window.slice(token.start..end).rsplit_once('@')?.0;
-    (!password.is_empty() && !is_reference(password)).then_some(token.start + password.len())
+    let (password, _) = window.slice(token.start..end).rsplit_once('@')?;
+    secret(site, token.start + password.len(), 100).filter(|_| !is_reference(password))
+}
+
+fn secret(site: &Site, end: usize, percent: u8) -> Option<Match> {
+    let holds_placeholder = (site.token.start..end).any(|at| site.placeholders.end_of(site.window, at).is_some());
+    (site.wants(Secret) && !holds_placeholder).then_some(Match { kind: Secret, end, percent })
 }
 
 fn pin(site: &Site) -> Option<usize> {

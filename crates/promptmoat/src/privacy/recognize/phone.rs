@@ -163,7 +163,10 @@ impl Number {
     fn is_plausible(&self, groups: &[Group], evidence: Evidence) -> bool {
         let total = groups[groups.len() - 1].total;
         let is_dotted = groups[1..].iter().all(|group| group.separator_before == b'.');
-        let is_other = self.begins_with_date(groups)
+        let is_fraction =
+            groups.len() > 1 && groups[0].length == 1 && self.digits[0] == b'0' && groups[1].separator_before == b'.';
+        let is_other = is_fraction
+            || self.begins_with_date(groups)
             || is_dotted
                 && (groups.len() == 2 && total < 10 && groups[1].length != 4
                     || groups.len() == 4 && groups.iter().all(|group| group.length <= 3))

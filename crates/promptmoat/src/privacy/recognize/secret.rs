@@ -1,5 +1,7 @@
 //! API keys, tokens and private keys.
 
+use std::sync::LazyLock;
+
 use super::{Match, Site};
 use crate::{
     PiiType::Secret,
@@ -28,6 +30,13 @@ const PROVIDERS: &[(&[&str], usize)] = &[
     (&["eyJ"], 30), // JSON Web Tokens
 ];
 
+static FIRST_PAIRS: LazyLock<Vec<[u8; 2]>> = LazyLock::new(|| {
+    let mut pairs: Vec<_> =
+        PROVIDERS.iter().flat_map(|row| row.0).filter_map(|prefix| prefix.as_bytes().first_chunk().copied()).collect();
+    pairs.dedup();
+    pairs
+});
+
 pub fn find(site: &Site) -> Option<Match> {
     if !site.wants(Secret) {
         return None;
@@ -40,6 +49,9 @@ pub fn find(site: &Site) -> Option<Match> {
 fn provider_key(site: &Site) -> Option<usize> {
     let Site { window, token, .. } = site;
     if token.end - token.start < 16 && !matches!(window.byte(token.end), b'-' | b'_' | b'.') {
+        return None;
+    }
+    if !FIRST_PAIRS.contains(&[window.byte(token.start), window.byte(token.start + 1)]) {
         return None;
     }
     let (body, shortest) = PROVIDERS.iter().find_map(|(prefixes, shortest)| {
