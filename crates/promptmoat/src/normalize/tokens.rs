@@ -125,7 +125,7 @@ fn char_at(text: &str, at: usize) -> char {
 
 /// The alphabets beyond ASCII, by block: a table look-up for each letter would cost more than it tells.
 fn is_spaced_letter(character: char) -> bool {
-    matches!(character, '\u{c0}'..='\u{1fff}') && !matches!(character, '×' | '÷' | '،' | '؟' | '।')
+    matches!(character, '\u{c0}'..='\u{1fff}') && !matches!(character, '×' | '÷')
 }
 
 fn is_ideograph(character: char) -> bool {
