@@ -18,6 +18,7 @@
 mod citadel;
 mod error;
 mod forest;
+pub mod governance;
 mod guard;
 mod model_file;
 mod normalize;
@@ -29,6 +30,7 @@ mod spelling;
 mod text_file;
 
 pub use error::{Error, MAX_TEXT_BYTES, Result};
+pub use governance::{Scorer, Scores};
 pub use guard::{Guard, GuardBuilder, Report};
 pub use policy::Policy;
 pub use privacy::{Direction, PiiType, PrivacyGuard, PrivacyReport, Redaction, StreamRedactor, StreamRestorer, Vault};
@@ -51,6 +53,9 @@ pub mod internal {
     }
     pub mod forest {
         pub use crate::forest::*;
+    }
+    pub mod governance {
+        pub use crate::governance::shared::*;
     }
     pub mod model_file {
         pub use crate::model_file::*;

@@ -1,6 +1,6 @@
 //! What the server's layers need of Citadel to add findings of their own.
 
-use crate::{CitadelReport, Detection, Guard, normalize::Normalized};
+use crate::{CitadelReport, Detection, Guard, Result, Role, Rule, normalize::Normalized};
 
 /// A detection of a rule that another layer raises, unless the policy switches the rule off.
 pub fn detection(guard: &Guard, rule_id: &str) -> Option<Detection> {
@@ -15,4 +15,12 @@ pub fn conclude(guard: &Guard, detections: Vec<Detection>, risk: f64) -> Citadel
 /// The folded text, and then each text that it hides.
 pub fn views(text: &str) -> Vec<String> {
     Normalized::of(text).views.iter().map(|view| view.text().into()).collect()
+}
+
+/// The rules that the text matches and the policy leaves on, with those too weak to be a detection.
+pub(crate) fn matching_rules<'a>(guard: &'a Guard, text: &Normalized, role: Role) -> Result<Vec<&'a Rule>> {
+    let citadel = guard.citadel();
+    let wanted = |at| citadel.use_of(at) != super::Use::Off && citadel.rules.rule(at).roles.contains(&role);
+    let evidence = super::Evidence::gather(text, &citadel.rules, wanted, &citadel.whitelist)?;
+    Ok(evidence.rules.iter().map(|&(at, _)| citadel.rules.rule(at)).collect())
 }
