@@ -1,4 +1,5 @@
 //! Trains and evaluates the models that the `promptmoat` engine reads.
 
 pub mod forest;
+pub mod governance;
 pub mod tagger;
