@@ -5,10 +5,12 @@ mod policy;
 mod redact;
 mod rules;
 mod scan;
+mod score;
 #[cfg(feature = "server")]
 mod server;
 mod setup;
 mod texts;
+mod train;
 
 use std::io::{self, Write};
 
@@ -23,6 +25,10 @@ pub enum Command {
     Scan(scan::Args),
     /// Print a text, or each row of a file, with its personal data replaced
     Redact(redact::Args),
+    /// Add gen_ai.* risk fields to each event of a GenAI log
+    Score(score::Args),
+    /// Train a model on your own rows
+    Train(train::Args),
     /// Browse and test rules
     Rules(rules::Args),
     /// Validate a policy, or print one fully resolved
@@ -39,6 +45,8 @@ impl Command {
         match self {
             Self::Scan(args) => scan::run(args),
             Self::Redact(args) => redact::run(args),
+            Self::Score(args) => score::run(args),
+            Self::Train(args) => train::run(args),
             Self::Rules(args) => rules::run(args),
             Self::Policy(args) => policy::run(args),
             #[cfg(feature = "server")]

@@ -57,7 +57,6 @@ impl<'a> Row<'a> {
     }
 
     /// The whole row, with its fields in order.
-    #[allow(dead_code, reason = "for commands that pass every field through")]
     pub fn to_object(&self) -> Result<Map<String, Value>, BadRow> {
         let value = |cell: &Cell| match cell {
             Cell::Csv(text) => Ok(text.as_ref().into()),

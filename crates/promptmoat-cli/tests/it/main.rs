@@ -4,4 +4,5 @@ mod policy;
 mod redact;
 mod rules;
 mod scan;
+mod score;
 mod support;
