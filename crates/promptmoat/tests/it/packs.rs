@@ -1,12 +1,21 @@
-//! What the built-in packs promise beyond their own examples.
+//! What the built-in packs promise.
 
 use std::{collections::BTreeMap, fs, path::Path};
 
-use promptmoat::{Guard, Policy, Role};
+use promptmoat::{Guard, Policy, Role, RuleSet};
 
 const LANGUAGES: [&str; 10] = ["en", "es", "zh", "fr", "de", "pt", "it", "ru", "ja", "ko"];
 /// These excuse matches by a language's own grammar, so a language may have no entry.
 const EXCEPTIONS: [&str; 5] = ["about", "another_subject", "described", "discussed", "not_an_order"];
+
+#[test]
+fn every_example_and_hash_holds() {
+    let rules = RuleSet::builtin();
+    assert_eq!(rules.check(), []);
+    for rule in rules.iter().filter(|rule| !rule.patterns.is_empty()) {
+        assert!(rule.rule_hash.is_some(), "{} has no hash", rule.rule_id);
+    }
+}
 
 /// A missing language is no error to the engine: that copy of a pattern just never matches.
 #[test]
