@@ -29,13 +29,13 @@ struct Line {
 }
 
 impl Columns {
-    /// `label` is the one in force after the word.
+    /// `label` is the one in force after the words.
     #[inline]
-    pub fn read_word(&mut self, token: &Token, label: Option<Label>) {
-        self.line.cell_words += 1;
+    pub fn read_words(&mut self, count: usize, shape: Shape, label: Option<Label>) {
+        self.line.cell_words += count;
         self.line.cell_label = label;
         self.line.is_not_headings |=
-            self.line.cell_words > MAX_HEADING_WORDS || matches!(token.shape, Shape::Digits | Shape::Hidden);
+            self.line.cell_words > MAX_HEADING_WORDS || matches!(shape, Shape::Digits | Shape::Hidden);
     }
 
     /// If this mark opens a cell of a table, returns the label that its heading holds.

@@ -3,7 +3,7 @@
 //! A finding leaves some context behind, and a placeholder leaves none, so a second redaction finds nothing new.
 
 use super::{
-    PiiType,
+    PiiType, lexer,
     token::{self, Field, Shape, Token},
     vocabulary::{Cue, Entry, Filler, Label, Strength, VOCABULARY},
     window::Window,
@@ -94,6 +94,26 @@ impl Context {
     #[inline]
     pub fn expects_words(&self) -> bool {
         self.label.is_some_and(|label| !matches!(label.cue, Cue::Thing | Cue::Event)) || self.words < self.words_until
+    }
+
+    /// Whether a word that is no label would do nothing but count.
+    #[inline]
+    pub fn is_quiet(&self) -> bool {
+        self.label.is_none() && self.phrase.is_none() && self.list.is_none() && self.words >= self.words_until
+    }
+
+    /// Takes in such words.
+    pub fn pass_plain_words(&mut self, count: usize, last_length: usize) {
+        self.words += count;
+        (self.last_word_length, self.previous, self.at_field_start) = (last_length, None, false);
+    }
+
+    /// Whether a short number could be a value here, or begin a date.
+    pub fn expects_numbers(&self) -> bool {
+        self.expects_words()
+            || self.is_near_card()
+            || self.is_in_record()
+            || self.evidence_of(PiiType::Cvv) > Evidence::None
     }
 
     /// Whether a value could begin with any mark here.
@@ -264,7 +284,7 @@ impl Context {
         };
         let mut start = 0;
         for end in (1..=bytes.len()).filter(|&at| begins_part(at)) {
-            let hash = Token::read(&Window::new(&word[start..end], false), 0).hash;
+            let hash = lexer::read(&Window::new(&word[start..end], false), 0).hash;
             self.read_word(hash, VOCABULARY.get(hash));
             start = end;
         }

@@ -10,6 +10,16 @@ const MAX_INVISIBLE_RUN: usize = 64;
 /// The zeros of the decimal digits of Arabic, Persian, the Indic scripts and Thai.
 const ZEROS: [u32; 12] = [0x660, 0x6F0, 0x966, 0x9E6, 0xA66, 0xAE6, 0xB66, 0xBE6, 0xC66, 0xCE6, 0xD66, 0xE50];
 
+/// The first bytes in UTF-8 of the characters that fold.
+const MAY_FOLD: [bool; 256] = {
+    let (mut may_fold, mut byte) = ([false; 256], 0);
+    while byte < 256 {
+        may_fold[byte] = matches!(byte, 0xC2 | 0xCA | 0xCD | 0xD8 | 0xD9 | 0xDB | 0xE0..=0xE3 | 0xEF | 0xF0 | 0xF3);
+        byte += 1;
+    }
+    may_fold
+};
+
 /// The unfinished end of a folded text. Offsets count from the start of the whole text.
 #[derive(Default)]
 pub struct Folded {
@@ -51,23 +61,25 @@ pub fn fold(c: char) -> Option<char> {
 impl Folded {
     pub fn push(&mut self, chunk: &str) {
         let mut copied = 0;
-        if !chunk.is_ascii() {
-            for (at, c) in chunk.char_indices().filter(|(_, c)| !c.is_ascii()) {
-                let plain = fold(c);
-                if plain == Some(c) {
-                    continue;
-                }
-                if at > copied || plain.is_some() {
-                    self.invisible_run = 0;
-                }
-                self.invisible_run += usize::from(plain.is_none());
-                let plain = plain.or((self.invisible_run > MAX_INVISIBLE_RUN).then_some(' '));
-                self.text.push_str(&chunk[copied..at]);
-                self.text.extend(plain);
-                copied = at + c.len_utf8();
-                let (folded, original) = (self.base + self.text.len(), self.original_length + copied);
-                self.changes.push_back(Change { folded, original, dropped: plain.is_none() });
+        let suspects = if chunk.is_ascii() { "" } else { chunk }
+            .bytes()
+            .enumerate()
+            .filter(|(_, byte)| MAY_FOLD[usize::from(*byte)]);
+        for (at, c) in suspects.filter_map(|(at, _)| Some((at, chunk[at..].chars().next()?))) {
+            let plain = fold(c);
+            if plain == Some(c) {
+                continue;
             }
+            if at > copied || plain.is_some() {
+                self.invisible_run = 0;
+            }
+            self.invisible_run += usize::from(plain.is_none());
+            let plain = plain.or((self.invisible_run > MAX_INVISIBLE_RUN).then_some(' '));
+            self.text.push_str(&chunk[copied..at]);
+            self.text.extend(plain);
+            copied = at + c.len_utf8();
+            let (folded, original) = (self.base + self.text.len(), self.original_length + copied);
+            self.changes.push_back(Change { folded, original, dropped: plain.is_none() });
         }
         if copied < chunk.len() {
             self.invisible_run = 0;
@@ -99,5 +111,17 @@ impl Folded {
 
     fn shifted(&self, at: usize, changes_before: usize) -> usize {
         changes_before.checked_sub(1).map_or(at, |last| self.changes[last].original + (at - self.changes[last].folded))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_character_that_folds_is_skipped() {
+        for c in ('\0'..=char::MAX).filter(|&c| fold(c) != Some(c)) {
+            assert!(MAY_FOLD[usize::from(c.encode_utf8(&mut [0; 4]).as_bytes()[0])], "{c:?}");
+        }
     }
 }

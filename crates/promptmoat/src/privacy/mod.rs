@@ -4,6 +4,7 @@ mod columns;
 mod context;
 mod fold;
 mod labels;
+mod lexer;
 mod pattern;
 mod pipeline;
 mod placeholder;

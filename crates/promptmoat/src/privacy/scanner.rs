@@ -7,8 +7,9 @@ use super::{
     columns::Columns,
     context::Context,
     fold::{Folded, fold},
-    recognize::{Match, Recognizer, Site, recognize, recognizers_for},
-    token::{self, Token},
+    lexer,
+    recognize::{Match, Recognizer, Site, recognize, recognizers_for, stands_alone},
+    token::{Shape, Token},
     vocabulary::{Entry, VOCABULARY},
     window::Window,
 };
@@ -49,7 +50,7 @@ impl Scanner {
         let label = &label[label.ceil_char_boundary(label.len().saturating_sub(MAX_LABEL_BYTES))..];
         let label: String = label.chars().filter_map(fold).chain([':']).collect();
         let window = Window::new(&label, false);
-        for token in token::tokens(&label) {
+        for token in lexer::tokens(&label) {
             self.context.read(&window, &token, VOCABULARY.get(token.hash));
             tokens.push(token);
         }
@@ -60,7 +61,11 @@ impl Scanner {
     pub fn advance(&mut self, config: &Config, folded: &Folded, is_last: bool, tokens: &mut Vec<Token>) {
         let (window, base, vocabulary) = (Window::new(&folded.text, !is_last), folded.base, &*VOCABULARY);
         let mut start = self.at - base;
+        tokens.reserve((folded.text.len() - start) / 3);
         loop {
+            if self.context.is_quiet() && window.before(start) != b':' {
+                start = self.skim(config, &window, start, base, tokens);
+            }
             let rest = window.bytes_from(start);
             let spaces = rest.iter().position(|byte| !matches!(byte, b' ' | b'\r'));
             start += spaces.unwrap_or(rest.len());
@@ -68,7 +73,7 @@ impl Scanner {
             if spaces.is_none() {
                 return;
             }
-            let mut token = Token::read(&window, start);
+            let mut token = lexer::read(&window, start);
             let entry = if token.shape.is_word() { vocabulary.get(token.hash) } else { Entry::default() };
             let recognizers = recognizers_for(&window, &token, &self.context);
             let is_suspect = !recognizers.is_empty()
@@ -85,7 +90,7 @@ impl Scanner {
             if let Some((end, found)) = value_end {
                 token = Token { end, ..token.hidden() };
                 self.pass_value(self.at..base + end, found);
-                self.columns.read_word(&token, None);
+                self.columns.read_words(1, token.shape, None);
             } else {
                 token.is_street_word = entry.is_street_word;
                 self.read(&window, &token, entry);
@@ -93,6 +98,52 @@ impl Scanner {
             (start, self.token_end) = (token.end, base + token.end);
             tokens.push(Token { start: self.at, end: self.token_end, ..token });
         }
+    }
+
+    /// Does for a run of plain words that are no labels what `advance` would, with less work. Returns its end.
+    #[inline(always)]
+    fn skim(
+        &mut self,
+        config: &Config,
+        window: &Window,
+        mut end: usize,
+        base: usize,
+        tokens: &mut Vec<Token>,
+    ) -> usize {
+        let (vocabulary, mut token_end) = (&*VOCABULARY, self.token_end);
+        let (mut words, mut fillers, mut last_length) = (0, 0, 0);
+        while let Some(next) = window.bytes_from(end).first_chunk::<24>() {
+            let space = usize::from(next[0] == b' ');
+            let Some((length, hash, shape @ (Shape::Lower | Shape::Title))) = lexer::plain_word(&next[space..]) else {
+                break;
+            };
+            let (start, entry) = (end + space, vocabulary.get(hash));
+            if entry.label.is_some()
+                || entry.begins_phrase
+                || !stands_alone(window, start + length)
+                || config.placeholders.may_begin_with(next[space])
+            {
+                break;
+            }
+            let (after_space, is_street_word) = (base + start > token_end, entry.is_street_word);
+            (end, token_end) = (start + length, base + start + length);
+            tokens.push(Token {
+                start: base + start,
+                end: token_end,
+                hash,
+                shape,
+                after_space,
+                is_street_word,
+                ..Token::default()
+            });
+            (words, fillers, last_length) = (words + 1, fillers + usize::from(entry.filler.is_some()), length);
+        }
+        if words > 0 {
+            self.token_end = token_end;
+            self.context.pass_plain_words(words - fillers, last_length);
+            self.columns.read_words(words, Shape::Lower, None);
+        }
+        end
     }
 
     /// The end of the placeholder or the value that begins at the token, and the match if it is a value.
@@ -129,7 +180,7 @@ impl Scanner {
     fn read(&mut self, window: &Window, token: &Token, entry: Entry) {
         self.context.read(window, token, entry);
         if token.shape.is_word() {
-            self.columns.read_word(token, self.context.label);
+            self.columns.read_words(1, token.shape, self.context.label);
         } else if let Some(heading) = self.columns.read_mark(token) {
             self.context.assign(heading);
         }

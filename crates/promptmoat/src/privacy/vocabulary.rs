@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use super::{
-    PiiType, labels,
+    PiiType, labels, lexer,
     token::{self, Shape},
 };
 
@@ -110,7 +110,7 @@ impl Vocabulary {
             }
             let phrase = [phrase, ending].concat();
             for spelling in [phrase.replace(' ', ""), phrase] {
-                let words = token::tokens(&spelling).filter(|token| token.shape != Shape::Mark).map(|token| token.hash);
+                let words = lexer::tokens(&spelling).filter(|token| token.shape != Shape::Mark).map(|token| token.hash);
                 let whole = words.reduce(|begun, word| {
                     self.entry(begun).begins_phrase = true;
                     token::combine(begun, word)
@@ -131,7 +131,7 @@ impl Vocabulary {
 
     #[inline]
     fn slot(&self, hash: u64) -> usize {
-        let mut slot = (hash.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 49) as usize;
+        let mut slot = ((hash >> 49) ^ hash) as usize % SLOTS;
         while self.slots[slot] != 0 && self.entries[usize::from(self.slots[slot])].0 != hash {
             slot = (slot + 1) % SLOTS;
         }

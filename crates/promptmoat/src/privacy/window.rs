@@ -44,6 +44,7 @@ impl<'a> Window<'a> {
     }
 
     /// Zero past the end, or inside a character.
+    #[inline]
     pub fn char(&self, at: usize) -> char {
         match self.byte(at) {
             byte @ 0..0x80 => byte.into(),
@@ -96,5 +97,5 @@ impl<'a> Window<'a> {
 
 /// Whether `word`, in any case, is in a list of words with white space between them.
 pub fn is_listed(word: &str, list: &str) -> bool {
-    list.split(' ').any(|listed| listed.eq_ignore_ascii_case(word))
+    list.as_bytes().split(|&byte| byte == b' ').any(|listed| listed.eq_ignore_ascii_case(word.as_bytes()))
 }

@@ -8,12 +8,7 @@ use super::{
 };
 use crate::{
     PiiType,
-    privacy::{
-        context::Evidence,
-        token::{Shape, Token},
-        vocabulary::Cue,
-        window::is_listed,
-    },
+    privacy::{context::Evidence, lexer, token::Shape, vocabulary::Cue, window::is_listed},
 };
 
 const MAX_CHARS: usize = 48;
@@ -86,7 +81,7 @@ impl Code {
             let next = matches!(separator, b' ' | b'-' | b'.' | b'/' | b'_').then(|| window.byte(group.end + 1));
             let next = next
                 .filter(|first| first.is_ascii_alphanumeric() || *first >= 0x80)
-                .map(|_| Token::read(window, group.end + 1));
+                .map(|_| lexer::read(window, group.end + 1));
             let next =
                 next.filter(|next| next.shape.has_digit() || next.shape == Shape::Upper && next.end - next.start <= 4);
             let joins = match separator {

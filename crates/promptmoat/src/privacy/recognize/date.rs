@@ -5,7 +5,8 @@ use crate::{
     PiiType::Dob,
     privacy::{
         context::Evidence,
-        token::{Shape, Token},
+        lexer,
+        token::Shape,
         window::{Window, is_listed},
     },
 };
@@ -92,7 +93,7 @@ fn part(window: &Window, start: usize) -> Option<(Part, usize)> {
     let end = window.digits(start, 5);
     let Ok(number) = window.slice(start..end).parse() else {
         // Only the letters, since a year may follow at once: 05Jan1969.
-        let word = window.slice(start..Token::read(window, start).end.min(window.run(start, 12, |byte| byte > b'9')));
+        let word = window.slice(start..lexer::read(window, start).end.min(window.run(start, 12, |byte| byte > b'9')));
         return month(word).map(|_| (Part::Month, start + word.len()));
     };
     let end_with_suffix =

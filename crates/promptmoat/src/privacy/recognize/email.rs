@@ -5,7 +5,8 @@ use crate::{
     PiiType::Email,
     privacy::{
         context::Evidence,
-        token::{Shape, is_letter},
+        lexer::is_letter,
+        token::Shape,
         window::{Window, is_listed},
     },
 };

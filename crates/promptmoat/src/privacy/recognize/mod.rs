@@ -18,6 +18,7 @@ mod secret;
 use super::{
     PiiType,
     context::{Context, Evidence},
+    lexer,
     placeholder::Placeholders,
     token::{Shape, Token},
     types::TypeSet,
@@ -82,24 +83,41 @@ const AT_JOINED_WORDS: &[Recognizer] = &[email::find, code::find, ip::find, secr
 pub fn recognizers_for(window: &Window, token: &Token, context: &Context) -> &'static [Recognizer] {
     match token.shape {
         Shape::Lower | Shape::Title if !context.expects_words() && token.end - token.start < 20 => {
-            match window.byte(token.end) {
-                b' ' if email::may_be_spelled(window, token.end) => &[email::find],
-                b' ' | b',' | b'\n' | b'"' | b')' | 0 => &[],
-                next if next != b'@' && matches!(window.byte(token.end + 1), b' ' | b'\n') => &[],
-                _ => AT_JOINED_WORDS,
+            if stands_alone(window, token.end) {
+                &[]
+            } else if window.byte(token.end) == b' ' {
+                &[email::find]
+            } else {
+                AT_JOINED_WORDS
             }
+        }
+        // A short number by itself, such as a count or a year.
+        Shape::Digits
+            if token.end - token.start <= 4 && !context.expects_numbers() && is_lone_number(window, token.end) =>
+        {
+            &[]
         }
         Shape::Digits => AT_DIGITS,
         Shape::Lower | Shape::Title | Shape::Code | Shape::Upper | Shape::Camel => AT_LETTERS,
         Shape::Mark => match token.hash as u8 {
             _ if context.expects_password() => AT_MARKS,
-            b'+' | b'(' => &[phone::find],
+            b'+' | b'(' if matches!(window.byte(token.end), b'0'..=b'9' | b'+' | b' ' | b'(') => &[phone::find],
             b'@' => &[handle::find],
-            b':' => &[ip::find],
-            b'-' => &[secret::find],
+            b':' if window.byte(token.end) == b':' => &[ip::find],
+            b'-' if window.byte(token.end) == b'-' => &[secret::find],
             _ => &[],
         },
         _ => &[],
+    }
+}
+
+/// Whether what follows a plain word, which ends here, rules out a value that has no label.
+#[inline(always)]
+pub fn stands_alone(window: &Window, end: usize) -> bool {
+    match window.byte(end) {
+        b' ' => !email::may_be_spelled(window, end),
+        b',' | b'\n' | b'"' | b')' | 0 => true,
+        next => next != b'@' && matches!(window.byte(end + 1), b' ' | b'\n'),
     }
 }
 
@@ -159,6 +177,13 @@ impl Evidence {
     }
 }
 
+fn is_lone_number(window: &Window, end: usize) -> bool {
+    match window.byte(end) {
+        b' ' => window.byte(end + 1).is_ascii_lowercase() && !email::may_be_spelled(window, end),
+        _ => stands_alone(window, end),
+    }
+}
+
 fn best(site: &Site, recognizers: &[Recognizer]) -> Option<Match> {
     let found = recognizers.iter().filter_map(|find| find(site)).filter(|found| site.wants(found.kind));
     found.max_by_key(|found| (found.end, found.percent))
@@ -168,7 +193,7 @@ fn best(site: &Site, recognizers: &[Recognizer]) -> Option<Match> {
 fn with_overlapping_email(site: &Site, found: Match) -> Match {
     let value = site.window.slice(site.token.start..found.end);
     let Some(gap) = value.rfind(' ').filter(|_| site.wants(PiiType::Email)) else { return found };
-    let token = Token::read(site.window, site.token.start + gap + 1);
+    let token = lexer::read(site.window, site.token.start + gap + 1);
     let email = email::find(&Site { token: &token, ..*site });
     Match { end: email.map_or(found.end, |email| email.end.max(found.end)), ..found }
 }
@@ -190,7 +215,7 @@ fn by_trailing_label(site: &Site, recognizers: &[Recognizer]) -> Option<Match> {
         return None;
     }
     let mut next = || {
-        let token = Token::read(window, window.spaces(at, 2));
+        let token = lexer::read(window, window.spaces(at, 2));
         at = token.end;
         (token, if window.is_end(token.start) { "" } else { window.slice(token.start..token.end) })
     };

@@ -23,8 +23,12 @@ pub fn is_worth_a_look(token: &Token, wants_names: bool) -> bool {
 }
 
 /// `tokens` begins with the token in question. `None` if more must come first.
+#[inline]
 pub fn may_begin_address(tokens: &[Token], folded: &Folded) -> Option<bool> {
     let token = tokens.first()?;
+    if token.shape == Shape::Lower && !token.is_street_word && token.field != Field::Address {
+        return Some(false);
+    }
     if token.field == Field::Address || token.is_street_word && token.shape != Shape::Lower {
         return Some(true);
     }
@@ -44,7 +48,7 @@ pub fn may_begin_address(tokens: &[Token], folded: &Folded) -> Option<bool> {
         }
         return Some(false);
     }
-    if token.shape == Shape::Lower && !token.is_street_word || !token.shape.is_word() {
+    if !token.shape.is_word() {
         return Some(false);
     }
     if token.is_street_word {
@@ -82,6 +86,7 @@ pub fn has_street_ending(token: &Token, folded: &Folded) -> bool {
         })
 }
 
+#[inline]
 pub fn may_begin_name(tokens: &[Token], at: usize, folded: &Folded, lexicon: &Lexicon) -> bool {
     let token = &tokens[at];
     let is_labelled = token.field == Field::Name || token.field == Field::Role && token.assigned;
@@ -91,8 +96,8 @@ pub fn may_begin_name(tokens: &[Token], at: usize, folded: &Folded, lexicon: &Le
         _ if is_labelled => true,
         Shape::Lower => {
             let word = lexicon.get(token.hash);
-            let is_latin = text(token, folded).starts_with(|c| c < '\u{250}');
-            is_latin && token.end - token.start > 1 && (word.is_likely_name() || !word.is_common())
+            let is_latin = || text(token, folded).starts_with(|c| c < '\u{250}');
+            (word.is_likely_name() || !word.is_common()) && token.end - token.start > 1 && is_latin()
         }
         _ => {
             let word = lexicon.get(token.hash);

@@ -55,7 +55,7 @@ const KEPT: usize = BEHIND + DOUBT_REACH;
 
 impl Default for Tagger {
     fn default() -> Self {
-        let mut tokens = Vec::with_capacity(256);
+        let mut tokens = Vec::with_capacity(96);
         tokens.resize(KEPT, Token { standing: Standing::Settled, ..Token::default() });
         Self { tokens, cursor: KEPT, names: VecDeque::new(), has_doubts: false }
     }
@@ -82,9 +82,14 @@ impl Tagger {
         if is_last {
             self.tokens.extend([Token { standing: Standing::Settled, ..Token::default() }; AHEAD + 1]);
         }
-        while let Some(token) = self.tokens.get(self.cursor) {
-            let is_candidate = token.standing != Standing::Settled && gate::is_worth_a_look(token, wants_names);
-            let verdict = if is_candidate {
+        let is_candidate =
+            |token: &Token| token.standing != Standing::Settled && gate::is_worth_a_look(token, wants_names);
+        loop {
+            if !self.has_doubts {
+                self.cursor += self.tokens[self.cursor..].iter().take_while(|token| !is_candidate(token)).count();
+            }
+            let Some(token) = self.tokens.get(self.cursor) else { break };
+            let verdict = if is_candidate(token) {
                 self.judge(config, folded, wants_names)
             } else {
                 Some(Verdict::Nothing(Standing::Settled))
@@ -115,16 +120,22 @@ impl Tagger {
                 }
             }
         }
-        self.tokens.drain(..self.cursor.saturating_sub(KEPT));
-        self.cursor = self.cursor.min(KEPT);
+        if !is_last {
+            self.tokens.drain(..self.cursor.saturating_sub(KEPT));
+            self.cursor = self.cursor.min(KEPT);
+        }
     }
 
     /// The start of the first token that could still become part of a finding.
     pub fn frontier(&self) -> Option<usize> {
-        self.tokens.iter().find(|token| token.standing != Standing::Settled).map(|token| token.start)
+        let doubtful = self.tokens[self.cursor.saturating_sub(KEPT)..self.cursor]
+            .iter()
+            .find(|token| token.standing == Standing::Doubtful);
+        doubtful.or(self.tokens.get(self.cursor)).map(|token| token.start)
     }
 
     /// `None` if more tokens must come first.
+    #[inline]
     fn judge(&self, config: &Config, folded: &Folded, wants_names: bool) -> Option<Verdict> {
         let (tokens, at) = (&self.tokens[..], self.cursor);
         let may_be_address = gate::may_begin_address(&tokens[at..], folded)?;
@@ -132,7 +143,12 @@ impl Tagger {
         if !may_be_address && !may_be_name {
             return Some(Verdict::Nothing(Standing::Settled));
         }
-        let model = config.tagger();
+        self.ask(config.tagger(), folded, may_be_name, may_be_address)
+    }
+
+    #[inline(never)]
+    fn ask(&self, model: &Model, folded: &Folded, may_be_name: bool, may_be_address: bool) -> Option<Verdict> {
+        let (tokens, at) = (&self.tokens[..], self.cursor);
         let sight = Sight { tokens, folded, lexicon: model.lexicon() };
         let [_, name, address] = model.answer(&sight.features(at, None)?);
         let (name, address) = (if may_be_name { name } else { 0.0 }, if may_be_address { address } else { 0.0 });

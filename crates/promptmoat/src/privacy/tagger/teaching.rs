@@ -17,6 +17,7 @@ use crate::{
     policy::PrivacyPolicy,
     privacy::{
         fold::Folded,
+        lexer,
         scanner::Scanner,
         token::{self, Field, Shape},
     },
@@ -44,7 +45,7 @@ pub fn guard_with(policy: &PrivacyPolicy, file: Vec<u8>) -> Result<PrivacyGuard>
 /// Each word's hash, whether it is capitalised, and whether it follows a word in lower case.
 pub fn words(text: &str) -> impl Iterator<Item = (u64, bool, bool)> {
     let mut previous = Shape::Edge;
-    token::tokens(text).filter_map(move |token| {
+    lexer::tokens(text).filter_map(move |token| {
         let follows_lower_case = std::mem::replace(&mut previous, token.shape) == Shape::Lower;
         let is_spelled = token.shape == Shape::Lower || token.shape.is_capitalised();
         is_spelled.then_some((token.hash, token.shape != Shape::Lower, follows_lower_case))
