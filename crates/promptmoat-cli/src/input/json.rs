@@ -59,12 +59,41 @@ pub fn fields<'a, V: From<&'a RawValue>>(row: &'a str) -> Result<Vec<(Cow<'a, st
 }
 
 /// The text of a JSON string. Half a surrogate pair, as in a log that cut an emoji, becomes U+FFFD.
+///
+/// The parser has already checked the escapes, so this only copies what lies between them.
 pub fn string(value: &RawValue) -> Option<Cow<'_, str>> {
-    let inside = value.get().strip_prefix('"')?.strip_suffix('"')?;
-    if memchr::memchr(b'\\', inside.as_bytes()).is_none() {
-        return Some(inside.into());
+    let mut rest = value.get().strip_prefix('"')?.strip_suffix('"')?;
+    let next_escape = |text: &str| memchr::memchr(b'\\', text.as_bytes());
+    if next_escape(rest).is_none() {
+        return Some(rest.into());
     }
-    serde_json::Deserializer::from_str(value.get()).deserialize_bytes(LossyString).ok().map(Cow::Owned)
+    let mut text = String::with_capacity(rest.len());
+    while let Some(at) = next_escape(rest) {
+        let (letter, length) = unescape(&rest[at..])?;
+        text.push_str(&rest[..at]);
+        text.push(letter);
+        rest = rest.get(at + length..)?;
+    }
+    Some((text + rest).into())
+}
+
+/// The character that `text` starts with an escape for, and the length of that escape.
+fn unescape(text: &str) -> Option<(char, usize)> {
+    let unit = |at: usize| u16::from_str_radix(text.get(at..at + 6)?.strip_prefix("\\u")?, 16).ok();
+    let letter = match *text.as_bytes().get(1)? {
+        b'u' => {
+            let units = [0, 6].into_iter().map_while(unit);
+            let letter = char::decode_utf16(units).next()?.unwrap_or(char::REPLACEMENT_CHARACTER);
+            return Some((letter, 6 * letter.len_utf16()));
+        }
+        b'n' => '\n',
+        b'r' => '\r',
+        b't' => '\t',
+        b'b' => '\u{8}',
+        b'f' => '\u{c}',
+        itself => itself.into(),
+    };
+    Some((letter, 2))
 }
 
 /// The length of the first value, if it ends, and the greatest depth in it.
@@ -116,24 +145,5 @@ impl<'a, V: From<&'a RawValue>> Visitor<'a> for Fields<'a, V> {
             self.0.push((key, value.into()));
         }
         Ok(self.0)
-    }
-}
-
-struct LossyString;
-
-impl Visitor<'_> for LossyString {
-    type Value = String;
-
-    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str("a string")
-    }
-
-    fn visit_bytes<E>(self, bytes: &[u8]) -> Result<String, E> {
-        if let Some(text) = encoding_rs::UTF_8.decode_without_bom_handling_and_without_replacement(bytes) {
-            return Ok(text.into());
-        }
-        // A surrogate is three invalid bytes, and stays one character so that positions after it hold.
-        let mark = |invalid: &[u8]| if invalid.starts_with(&[0xed]) { "\u{fffd}" } else { "" };
-        Ok(bytes.utf8_chunks().flat_map(|chunk| [chunk.valid(), mark(chunk.invalid())]).collect())
     }
 }

@@ -162,6 +162,19 @@ fn a_whole_row_keeps_its_fields_in_order() {
 }
 
 #[test]
+fn json_strings_read_as_serde_json_reads_them() {
+    let pieces = r#"a é u \n \r \t \b \f \/ \\ \" \u0000 \u00E9 \ud83d\ude00 \uffff"#.split(' ').collect::<Vec<_>>();
+    let read = |json: &str| json::string(serde_json::from_str(json).unwrap()).unwrap().into_owned();
+    let mut random = fastrand::Rng::with_seed(3);
+    for _ in 0..2000 {
+        let inside: String = (0..random.usize(..8)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        let json = format!("\"{inside}\"");
+        assert_eq!(read(&json), serde_json::from_str::<String>(&json).unwrap());
+    }
+    assert_eq!(read(r#""\ude00\ud83d\u0041\ud83d""#), "\u{fffd}\u{fffd}A\u{fffd}");
+}
+
+#[test]
 fn json_may_be_128_deep_and_no_deeper() {
     let row =
         |depth: usize| format!("{{\"text\": \"a\", \"x\": {}{}}}\n", "[".repeat(depth - 1), "]".repeat(depth - 1));
