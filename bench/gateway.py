@@ -128,7 +128,9 @@ async def hold_streams(binary: str, folder: Path, count: int) -> None:
     async def client(number: int) -> None:
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
         sockets.append(writer)
-        body = json.dumps({"model": "m", "stream": True, "messages": [{"role": "user", "content": f"{number} {PROSE * 6}"}]})
+        body = json.dumps(
+            {"model": "m", "stream": True, "messages": [{"role": "user", "content": f"{number} {PROSE * 6}"}]}
+        )
         head = f"POST /v1/chat/completions HTTP/1.1\r\nhost: g\r\nx-api-key: {token}\r\ncontent-length: {len(body)}"
         writer.write(f"{head}\r\n\r\n{body}".encode())
         await reader.readuntil(b"spring release")

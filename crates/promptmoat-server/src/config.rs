@@ -24,7 +24,7 @@ pub(crate) const JUDGE_CREDENTIAL: &str = "PROMPTMOAT_JUDGE_API_KEY";
 
 /// The settings of `promptmoat serve`. The public fields are those that a flag can set.
 #[derive(Clone, Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
+#[serde(default, deny_unknown_fields, expecting = "settings such as `listen: 127.0.0.1:8080`")]
 #[non_exhaustive]
 pub struct Config {
     /// A host and a port. Port 0 takes a free one.
@@ -90,13 +90,10 @@ impl Config {
             config.data_dir = folder.join(&config.data_dir);
         }
         config.rules = config.rules.map(|rules| folder.join(rules));
-        config.policy = match config.written_policy.take() {
-            None => Ok(Policy::default()),
-            Some(Value::String(name)) if folder.join(&name).is_file() => Policy::load(folder.join(name)),
-            Some(Value::String(name)) => Policy::load(name),
-            Some(inline) => Policy::from_yaml(&serde_norway::to_string(&inline).map_err(|cause| invalid(&cause))?),
+        if let Some(written) = config.written_policy.take() {
+            let policy = policy_from(written, folder);
+            config.policy = policy.map_err(|cause| invalid(&format_args!("in `policy`: {cause}")))?;
         }
-        .map_err(|cause| invalid(&format_args!("in `policy`: {cause}")))?;
         Ok(config)
     }
 
@@ -148,6 +145,20 @@ impl fmt::Debug for Credentials {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_set().entries(self.0.keys()).finish()
     }
+}
+
+fn policy_from(written: Value, folder: &Path) -> Result<Policy, String> {
+    if let Value::String(name) = &written {
+        let file = folder.join(name);
+        return Policy::load(if file.is_file() { &file } else { Path::new(name) }).map_err(|cause| cause.to_string());
+    }
+    let yaml = serde_norway::to_string(&written).map_err(|cause| cause.to_string())?;
+    Policy::from_yaml(&yaml).map_err(|cause| {
+        // The line would be one of `yaml`, not of the user's file. The message also names the key.
+        let message = cause.to_string();
+        let without_line = message.strip_prefix("line ").and_then(|rest| rest.split_once(": "));
+        without_line.map_or(&*message, |(_, rest)| rest).to_owned()
+    })
 }
 
 fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {

@@ -22,6 +22,10 @@ pub struct Server {
 impl Server {
     /// Opens or makes the store, checks every setting and binds the address.
     pub async fn bind(config: Config) -> Result<Self> {
+        // A stream takes two descriptors, and the usual soft limit is 1,024.
+        if let Err(error) = rlimit::increase_nofile_limit(2 * u64::from(config.max_connections.get()) + 256) {
+            tracing::warn!(%error, "cannot raise the limit on open files");
+        }
         let cannot_listen = || Error::io(format!("listen on {}", config.listen));
         let listener = http::listen(&config.listen).await.map_err(cannot_listen())?;
         let address = listener.local_addr().map_err(cannot_listen())?;

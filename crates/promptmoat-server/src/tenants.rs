@@ -109,7 +109,11 @@ impl Tenants {
     pub(crate) async fn reload(&self) -> Result<()> {
         let mut basis = self.basis.lock().await;
         let global_policy = match self.store.setting(GLOBAL_POLICY_SETTING).await? {
-            Some(yaml) => self.config.policy.overlay(&yaml)?,
+            // Failing here would keep a revoked key in use.
+            Some(yaml) => self.config.policy.overlay(&yaml).unwrap_or_else(|error| {
+                tracing::error!(%error, "the saved global policy is not valid, so the present one stays");
+                basis.global_policy.clone()
+            }),
             None => self.config.policy.clone(),
         };
         if global_policy != basis.global_policy {

@@ -5,4 +5,6 @@ mod redact;
 mod rules;
 mod scan;
 mod score;
+#[cfg(feature = "server")]
+mod server;
 mod support;

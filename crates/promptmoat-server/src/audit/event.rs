@@ -5,7 +5,10 @@ use std::{collections::BTreeMap, net::IpAddr, sync::Arc};
 use promptmoat::{Action, CitadelAction, CitadelReport, Severity};
 use serde::{Deserialize, Serialize};
 
-use crate::{clock::as_rfc3339, wire::Verdicts};
+use crate::{
+    clock::as_rfc3339,
+    wire::{ApiError, Verdicts},
+};
 
 /// One request. This is also the stored and exported JSON, so fields may be added but not renamed.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -60,7 +63,7 @@ pub(crate) enum Outcome {
     ClientClosed,
     /// A stream that is still being answered.
     Open,
-    /// A stream that the server's end cut short.
+    /// The server's end cut it short.
     Interrupted,
 }
 
@@ -141,6 +144,17 @@ impl Event {
         (once_each.into_iter().filter_map(|(metric, name)| Some((metric, name?, 1))))
             .chain(self.citadel.rule_ids.iter().map(|rule_id| ("rules", &**rule_id, 1)))
             .chain(privacy.counts().map(|(kind, count)| ("pii", kind, count)))
+    }
+}
+
+impl Outcome {
+    /// How a request ended that the gateway answered with `error`.
+    pub(crate) fn of(error: &ApiError) -> Self {
+        match (error.status(), error.code()) {
+            (502 | 504, _) => Self::UpstreamFailed,
+            (_, "shutting_down") => Self::Interrupted,
+            _ => Self::Refused,
+        }
     }
 }
 

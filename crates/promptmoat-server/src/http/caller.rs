@@ -80,7 +80,12 @@ mod tests {
             ("10.0.0.1", &["é, [2001:db8::1]:443"], "2001:db8::1"),
             ("10.0.0.1", &["192.0.2.66, unknown"], "10.0.0.1"),
         ] {
-            let line = |line: &&str| (header::HeaderName::from_static("x-forwarded-for"), line.parse().unwrap());
+            let line = |line: &&str| {
+                (
+                    header::HeaderName::from_static("x-forwarded-for"),
+                    header::HeaderValue::from_bytes(line.as_bytes()).unwrap(),
+                )
+            };
             let address = client_address(peer.parse().unwrap(), &lines.iter().map(line).collect(), &trusted);
             assert_eq!(address.to_string(), expected, "{lines:?}");
         }

@@ -174,6 +174,10 @@ impl Exchange {
         if !self.app.audit.is_healthy() {
             return Err(Unrecorded.into());
         }
+        // First, so that a banned end user does not use up the rate that the others share.
+        if self.caller.end_user.is_some() {
+            self.identify(None).await?;
+        }
         let limit = self.tenant.policy().rate_limiting;
         if limit.enabled
             && let Err(wait) = self.app.ledger.take_request(&self.tenant.key.id, limit.requests_per_minute).await
@@ -182,7 +186,7 @@ impl Exchange {
             let message = format!("This key is over its limit of {} requests a minute.", limit.requests_per_minute);
             return Err(ApiError::new(429, "rate_limited", message));
         }
-        if self.caller.end_user.is_some() { self.identify(None).await } else { Ok(()) }
+        Ok(())
     }
 
     fn retry_after(&mut self, wait: Duration) {
@@ -254,10 +258,8 @@ async fn answer(
     let request_id = event.request_id.clone();
     let mut response = outcome.unwrap_or_else(|error| {
         event.error = Some(error.code().to_owned());
-        if matches!(error.status(), 502 | 504) {
-            event.outcome = Outcome::UpstreamFailed;
-        } else {
-            event.outcome = Outcome::Refused;
+        event.outcome = Outcome::of(&error);
+        if event.outcome == Outcome::Refused {
             event.action = Action::Block;
         }
         error_response(&error, api, &request_id)

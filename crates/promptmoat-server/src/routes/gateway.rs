@@ -16,7 +16,7 @@ use serde_json::json;
 
 use super::{api_of, stream};
 use crate::{
-    app::App,
+    app::{App, Phase},
     audit::Outcome,
     http::{BodyFault, Buffered, Caller, Exchange, MAX_BODY_BYTES},
     openapi::OpenApi,
@@ -92,6 +92,7 @@ async fn models(State(app): State<Arc<App>>, caller: Caller, request: Request) -
         if ["..", "%2e", "%25", "%5c", "\\"].iter().any(|climb| path.contains(climb)) {
             return Err(ApiError::new(404, "unknown_route", "That is not the name of a model."));
         }
+        exchange.identify(None).await?;
         let reply = call(&mut exchange, api, &head, None).await?;
         pass_on(&mut exchange, api, reply).await
     };
@@ -154,7 +155,11 @@ async fn call(
     let route = head.uri.path_and_query().map_or("", |route| route.as_str());
     let reply =
         tokio::time::timeout(app.config.timeouts.upstream, upstream.send(&app.client, route, &head.headers, body));
-    let reply = reply.await.map_err(|_| stream::upstream_timeout())?.map_err(|error| {
+    let reply = tokio::select! {
+        reply = reply => reply.map_err(|_| stream::upstream_timeout())?,
+        () = app.reached(Phase::Stopping) => return Err(stream::shutting_down()),
+    };
+    let reply = reply.map_err(|error| {
         let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
         let cause = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
         tracing::warn!(request_id = exchange.trail.event.request_id, cause, "the upstream could not be reached");

@@ -64,6 +64,10 @@ pub(super) async fn relay(mut exchange: Exchange, reply: Response<Incoming>, con
     response
 }
 
+pub(super) fn shutting_down() -> ApiError {
+    ApiError::new(503, "shutting_down", "The gateway is shutting down.")
+}
+
 pub(super) fn upstream_timeout() -> ApiError {
     ApiError::new(504, "upstream_timeout", "The upstream did not answer in time.")
 }
@@ -96,8 +100,7 @@ impl Relay {
         let mut exchange = self.take_exchange()?;
         let event = &mut exchange.trail.event;
         (event.outcome, event.error) = match fault {
-            Some(fault) if fault.code() == "shutting_down" => (Outcome::Interrupted, Some(fault.code().into())),
-            Some(fault) => (Outcome::UpstreamFailed, Some(fault.code().into())),
+            Some(fault) => (Outcome::of(&fault), Some(fault.code().into())),
             None if event.action == Action::Block => (Outcome::Refused, Some("reply_blocked".into())),
             None if lock(&self.guard).is_complete() => (Outcome::Answered, None),
             None => (Outcome::UpstreamFailed, Some(upstream_broke_off().code().into())),
@@ -113,9 +116,7 @@ impl Relay {
         let deadline = self.deadline.min(Instant::now() + app.config.timeouts.upstream);
         let frame = tokio::select! {
             frame = timeout_at(deadline, upstream.frame()) => frame,
-            () = app.reached(Phase::Stopping) => {
-                return Some(Err(ApiError::new(503, "shutting_down", "The gateway is shutting down.")));
-            }
+            () = app.reached(Phase::Stopping) => return Some(Err(shutting_down())),
         };
         let piece = match frame {
             Err(_) => return Some(Err(upstream_timeout())),

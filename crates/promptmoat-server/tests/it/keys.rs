@@ -38,6 +38,21 @@ async fn a_keys_policy_lies_over_the_global_one() {
 }
 
 #[tokio::test]
+async fn a_saved_global_policy_applies_and_a_faulty_one_does_not_hold_up_a_revocation() {
+    let gateway = Gateway::start().await;
+    let save = async |yaml: &str| {
+        let sql = "REPLACE INTO settings VALUES ('global_policy', $1); UPDATE revisions SET revision = revision + 1";
+        sqlx::query(sql).bind(yaml).execute(&mut gateway.site.database().await).await.unwrap();
+    };
+    save("citadel: {actions: {on_detection: flag}}").await;
+    eventually(async || gateway.client.say(BLOCKED).await.status == 200).await;
+    save("citadle: {}").await;
+    let admin = &gateway.site.admin;
+    admin.revoke_key(&admin.find_key("first").await.unwrap().id).await.unwrap();
+    eventually(async || gateway.client.say(BLOCKED).await.status == 401).await;
+}
+
+#[tokio::test]
 async fn a_keys_own_upstream_never_gets_the_operators_credential() {
     let (gateway, own) = (Gateway::start().await, Upstream::start().await);
     for (key_env, expected) in

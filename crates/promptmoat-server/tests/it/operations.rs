@@ -53,6 +53,7 @@ async fn a_faulty_configuration_is_explained_at_the_start() {
         (json!({"trusted_proxies": ["10.0.0/8"]}), "10.0.0.0/8"),
         (json!({"timeouts": {"drain_seconds": -1}}), "more than 0"),
         (json!({"policy": "gdrp"}), "gdpr"),
+        (json!({"policy": {"citadel": {"protection_level": "hihg"}}}), "in `policy`: citadel.protection_level"),
         (json!({"policy": {"citadel": {"llm_validation": true}}}), "judge"),
         (json!({"openai_upstream": "127.0.0.1"}), "http or https"),
         (json!({"listen": upstream.url().replace("http://", "")}), "cannot listen"),

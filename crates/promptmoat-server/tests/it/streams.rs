@@ -79,13 +79,17 @@ async fn a_client_that_leaves_a_stream_cancels_it_and_its_findings_are_audited()
 }
 
 #[tokio::test]
-async fn a_stream_that_outlasts_the_drain_is_told_so() {
+async fn requests_that_outlast_the_drain_are_told_so() {
     let mut gateway = Gateway::with_config(json!({"timeouts": {"drain_seconds": 0.1}})).await;
     let feed = gateway.upstream.script_stream();
     let mut answer = gateway.client.chat(&["Tell a story"]).open().await;
     feed.send(chat_delta(&format!("{OPENING}ana@exam")));
     answer.read_until("Once upon").await;
+    let _held = gateway.upstream.script_held(Reply::chat("Too late."));
+    let whole = tokio::spawn(gateway.client.chat(&["Good day"]).send());
+    eventually(async || gateway.upstream.received().len() == 2).await;
     let stopped = gateway.stop();
+    assert_eq!(whole.await.unwrap().refusal(), (503, "shutting_down".into()));
     answer.read_to_end().await;
     assert!(answer.text.contains("shutting_down") && !answer.text.contains("ana@"), "{}", answer.text);
     patiently(stopped).await.unwrap();
