@@ -7,6 +7,7 @@ mod app;
 mod audit;
 mod clock;
 mod config;
+mod delivery;
 mod error;
 mod http;
 mod ledger;
@@ -24,6 +25,7 @@ mod wire;
 
 pub use admin::{Admin, Key, KeySettings, policy_text};
 pub use config::Config;
+pub use delivery::{Hec, HecSettings};
 pub use error::{Error, Result};
 pub use logging::{Logging, start_logging};
 pub use server::Server;

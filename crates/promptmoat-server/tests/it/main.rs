@@ -3,6 +3,7 @@
 mod audit;
 mod behaviour;
 mod harness;
+mod hec;
 mod judge;
 mod keys;
 mod limits;

@@ -1,0 +1,106 @@
+//! One POST to a receiver. A receiver's URL may be its credential, and its reply is not ours to trust, so a failure
+//! quotes neither.
+
+use std::{fmt, time::Duration};
+
+use bytes::Bytes;
+use http_body_util::{BodyExt, Full, Limited};
+use hyper::{Request, StatusCode, Uri, header, http::request::Builder};
+
+use crate::{Error, Result, upstream::HttpClient};
+
+/// How long a receiver has to take a request and answer it.
+pub(super) const TIMEOUT: Duration = Duration::from_secs(15);
+const LONGEST_REPLY: usize = 64 << 10;
+
+pub(super) struct Reply {
+    pub status: StatusCode,
+    pub body: Bytes,
+    retry_after: Option<Duration>,
+}
+
+/// Why a receiver did not take what it was sent.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Failure {
+    pub reason: String,
+    /// Whether it will go on until someone mends a setting.
+    pub needs_operator: bool,
+    /// The wait that the receiver asked for.
+    pub retry_after: Option<Duration>,
+}
+
+/// What became of a list of messages, which are always sent in order.
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    /// How many, from the first, need not be sent again.
+    pub settled: usize,
+    /// Those of the settled ones that the receiver will never take, by index.
+    pub rejected: Vec<usize>,
+    /// Why the rest were not sent.
+    pub failure: Option<Failure>,
+}
+
+/// Checks a receiver's URL.
+pub(super) fn receiver_url(url: &str) -> Result<Uri> {
+    let is_plain = |uri: &Uri| {
+        matches!(uri.scheme_str(), Some("http" | "https"))
+            && uri.authority().is_some_and(|server| !server.host().is_empty() && !server.as_str().contains('@'))
+    };
+    let invalid = || Error::Invalid("the URL must start with https:// or http://, and hold no user or password".into());
+    url.trim().parse().ok().filter(is_plain).ok_or_else(invalid)
+}
+
+pub(super) fn json_request(url: &Uri) -> Builder {
+    Request::post(url)
+        .header(header::CONTENT_TYPE, "application/json")
+        .header(header::USER_AGENT, concat!("promptmoat/", env!("CARGO_PKG_VERSION")))
+}
+
+/// Redirects are not followed, so a credential goes only where the operator sent it.
+pub(super) async fn post(client: &HttpClient, request: Builder, body: String) -> Result<Reply, Failure> {
+    let request = request.body(Full::new(body.into())).map_err(|_| Failure::lasting("the request cannot be made"))?;
+    let exchange = async {
+        let (head, body) = client.request(request).await.map_err(|error| unreachable(&error))?.into_parts();
+        let seconds = head.headers.get(header::RETRY_AFTER).and_then(|value| value.to_str().ok()?.parse().ok());
+        let body = Limited::new(body, LONGEST_REPLY).collect().await.map(|body| body.to_bytes()).unwrap_or_default();
+        Ok(Reply { status: head.status, body, retry_after: seconds.map(Duration::from_secs) })
+    };
+    let too_slow = || Failure::passing(format!("no answer within {} seconds", TIMEOUT.as_secs()));
+    tokio::time::timeout(TIMEOUT, exchange).await.unwrap_or_else(|_| Err(too_slow()))
+}
+
+/// The wait after `failures` in a row: it doubles from `first` up to `longest`, less a random part of up to a half.
+pub(super) fn back_off(failures: u32, first: Duration, longest: Duration) -> Duration {
+    let doubled = first.saturating_mul(1 << failures.saturating_sub(1).min(30));
+    doubled.min(longest).mul_f64(1.0 - fastrand::f64() / 2.0)
+}
+
+impl Reply {
+    /// This reply as a failure, judged by its status alone.
+    pub(super) fn failure(&self) -> Failure {
+        let passes = self.status.is_server_error() || matches!(self.status.as_u16(), 408 | 425 | 429);
+        Failure { reason: format!("HTTP {}", self.status), needs_operator: !passes, retry_after: self.retry_after }
+    }
+}
+
+impl Failure {
+    pub(super) fn passing(reason: impl Into<String>) -> Self {
+        Self { reason: reason.into(), needs_operator: false, retry_after: None }
+    }
+
+    pub(super) fn lasting(reason: impl Into<String>) -> Self {
+        Self { needs_operator: true, ..Self::passing(reason) }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&self.reason)
+    }
+}
+
+/// The innermost cause is the one that says what happened, such as "Connection refused".
+fn unreachable(error: &(dyn std::error::Error + 'static)) -> Failure {
+    let cause = std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error);
+    Failure::passing(format!("cannot reach the receiver: {cause}"))
+}
