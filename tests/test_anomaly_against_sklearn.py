@@ -1,22 +1,16 @@
 """Repeats the anomaly model's PCA and one-class SVM in scikit-learn, on the same features."""
 
 import json
-import os
 import random
 import subprocess
 
+import numpy as np
 import pytest
-
-np = pytest.importorskip("numpy")
-decomposition = pytest.importorskip("sklearn.decomposition")
-svm = pytest.importorskip("sklearn.svm")
-
-BINARY = os.environ.get("PROMPTMOAT_BIN")
-pytestmark = pytest.mark.skipif(not BINARY, reason="PROMPTMOAT_BIN does not name the binary")
+from sklearn import decomposition, svm
 
 
 @pytest.fixture(scope="module", params=["prompt_anomaly_model", "response_anomaly_model"])
-def workings(request, tmp_path_factory):
+def workings(request, binary, tmp_path_factory):
     """Trains on invented words with the long-tailed frequencies of real text."""
     folder = tmp_path_factory.mktemp("anomaly")
     chance = random.Random(0)
@@ -25,7 +19,7 @@ def workings(request, tmp_path_factory):
     texts = (" ".join(chance.choices(words, weights, k=chance.randint(5, 30))) for _ in range(1500))
     (folder / "rows.jsonl").write_text("".join(json.dumps({"text": text}) + "\n" for text in texts))
     files = [folder / "rows.jsonl", "--out", folder / "model", "--workings", folder / "workings.json"]
-    subprocess.run([BINARY, "train", request.param, *files], check=True, capture_output=True)
+    subprocess.run([binary, "train", request.param, *files], check=True, capture_output=True)
     return json.loads((folder / "workings.json").read_text())
 
 

@@ -8,14 +8,17 @@ use super::messages;
 use crate::Role;
 
 /// Fields that hold one side's text, at any depth.
-const NAMES: [(&str, Holds); 14] = [
+const NAMES: [(&str, Holds); 17] = [
     ("prompt", Holds::Prompt),
     ("input_text", Holds::Prompt),
     ("messages", Holds::Prompt),
+    ("input_messages", Holds::Prompt),
     ("gen_ai.input.messages", Holds::Prompt),
     ("gen_ai.prompt", Holds::Prompt),
     ("response", Holds::Response),
     ("output_text", Holds::Response),
+    ("completion", Holds::Response),
+    ("output_messages", Holds::Response),
     ("gen_ai.output.messages", Holds::Response),
     ("gen_ai.completion", Holds::Response),
     ("gen_ai.system_instructions", Holds::Unscored),
@@ -24,6 +27,10 @@ const NAMES: [(&str, Holds); 14] = [
     ("system_prompt", Holds::Unscored),
     ("_raw", Holds::Unscored),
 ];
+/// Fields in which log shippers put an application's whole line, as a string.
+const CARRIERS: [&str; 4] = ["event", "message", "log", "body"];
+/// No real field has a longer path, and the bound keeps the work on paths linear.
+const MAX_PATH_BYTES: usize = 256;
 /// Envelopes inside envelopes: a Splunk result, its `_raw`, and an export that was indexed again.
 const MAX_ENVELOPES: usize = 4;
 
@@ -43,6 +50,8 @@ pub struct Event {
     pub response: Option<String>,
     /// Whether a field for either side was there, even an empty one.
     pub has_text_field: bool,
+    /// Why texts that may be there were not found.
+    pub fault: Option<&'static str>,
 }
 
 impl TextFields {
@@ -55,14 +64,17 @@ impl TextFields {
 
 impl Event {
     pub fn new(fields: Map<String, Value>, named: &TextFields) -> Self {
-        let mut search = Search { named, envelopes: 0, copies: Vec::new() };
+        let mut search = Search { named, envelopes: 0, copies: Vec::new(), has_unread_raw: false };
         let fields = search.event(fields);
         let replies: Vec<String> = search.best(Holds::Response).into_iter().map(|(_, text)| text).collect();
+        let has_text_field = search.copies.iter().any(|copy| copy.holds != Holds::Unscored);
         Self {
             fields,
             prompt: search.best(Holds::Prompt),
             response: (!replies.is_empty()).then(|| replies.join("\n")),
-            has_text_field: search.copies.iter().any(|copy| copy.holds != Holds::Unscored),
+            has_text_field,
+            fault: (search.has_unread_raw && !has_text_field)
+                .then_some("`_raw` is not a whole JSON object, nor name=value pairs with a prompt or a response"),
         }
     }
 
@@ -97,13 +109,14 @@ struct Rank {
 enum Source {
     Named,
     Usual,
-    /// One leaf of a list of messages, under a flattened name and so without its role.
+    /// A leaf under its flattened path, which may have lost its role.
     Flattened,
 }
 
 struct TextCopy {
     holds: Holds,
     rank: Rank,
+    path: Option<String>,
     turns: Vec<(Role, String)>,
 }
 
@@ -111,11 +124,23 @@ struct Search<'a> {
     named: &'a TextFields,
     envelopes: usize,
     copies: Vec<TextCopy>,
+    has_unread_raw: bool,
 }
 
 impl Search<'_> {
     fn event(&mut self, mut fields: Map<String, Value>) -> Map<String, Value> {
-        let inner: Vec<_> = ["result", "_raw"].iter().filter_map(|name| self.open(&mut fields, name)).collect();
+        let earlier = self.copies.len();
+        let envelopes = ["result", "_raw"].iter().chain(&CARRIERS);
+        let inner: Vec<_> = envelopes.filter_map(|name| self.open(&mut fields, name)).collect();
+        // Beside `_raw`, Splunk lists each of its leaves again, under names such as `response.choices{}.text`.
+        let taken: HashSet<&str> = self.copies[earlier..].iter().filter_map(|copy| copy.path.as_deref()).collect();
+        if !taken.is_empty() {
+            fields.retain(|name, _| {
+                let name = fold(name).replace("{}", "");
+                let mut ends = name.match_indices('.').map(|(at, _)| at).take_while(|&at| at <= MAX_PATH_BYTES);
+                !ends.any(|end| taken.contains(&name[..end]))
+            });
+        }
         self.object(&mut fields, &mut Vec::new());
         for (name, value) in inner.into_iter().flatten() {
             fields.entry(name).or_insert(value);
@@ -128,18 +153,20 @@ impl Search<'_> {
         if self.envelopes == MAX_ENVELOPES || self.named_as(&[name.into()]).is_some() {
             return None;
         }
-        let inner = match fields.get(name)? {
-            Value::Object(inner) => inner.clone(),
-            Value::String(raw) if name == "_raw" => messages::raw_fields(raw)?,
-            Value::String(json) if json.starts_with('{') => serde_json::from_value(messages::parse_json(json)?).ok()?,
+        let value = fields.get(name)?;
+        let is_json = value.as_str().is_none_or(|text| text.trim_start().starts_with('{'));
+        let inner = match value {
+            Value::Object(inner) if !CARRIERS.contains(&name) => inner.clone(),
+            Value::String(raw) if is_json || name == "_raw" => messages::raw_fields(raw)?,
             _ => return None,
         };
         let copies = self.copies.len();
         self.envelopes += 1;
         let inner = self.event(inner);
         self.envelopes -= 1;
-        // Any application may have a field `result`, and one without text stays as it is.
-        let is_envelope = name == "_raw" || self.copies.len() > copies;
+        // A `result` without text is the application's own field, and what looks like fields in a plain `_raw` may
+        // be a user's words.
+        let is_envelope = (name == "_raw" && is_json) || self.copies.len() > copies;
         is_envelope.then(|| fields.shift_remove(name)).and(Some(inner))
     }
 
@@ -155,7 +182,9 @@ impl Search<'_> {
                 let rank = Rank { source, envelopes_left: MAX_ENVELOPES - self.envelopes, depth: path.len() };
                 let is_list = path.last().is_some_and(|name| name.ends_with("messages"));
                 let role = if holds == Holds::Prompt { Role::User } else { Role::Assistant };
-                self.copies.push(TextCopy { holds, rank, turns: messages::turns(value.take(), role, is_list) });
+                let turns = messages::turns(value.take(), role, is_list);
+                self.has_unread_raw |= name == "_raw" && !turns.is_empty();
+                self.copies.push(TextCopy { holds, rank, path: joined(path), turns });
             }
             (None, Value::Object(fields)) => self.object(fields, path),
             (None, Value::Array(items)) => self.list(items, path),
@@ -201,6 +230,11 @@ impl Search<'_> {
                 };
                 return is_text.then_some((holds, Source::Usual));
             }
+            if ends_with_name(name, usual) && usual != "messages" {
+                let is_prose = |text: &str| text.trim().parse::<f64>().is_err();
+                return (value.is_array() || value.as_str().is_some_and(is_prose))
+                    .then_some((holds, Source::Flattened));
+            }
             let leaf = name.split_once(usual).filter(|(before, _)| before.is_empty() || before.ends_with('.'))?.1;
             let is_item =
                 leaf.starts_with("{}") || leaf.strip_prefix('.')?.starts_with(|next: char| next.is_ascii_digit());
@@ -215,7 +249,7 @@ impl Search<'_> {
             let name = ["result.", "_raw."].iter().fold(name.as_str(), |name, envelope| {
                 name.strip_prefix(envelope).filter(|_| self.envelopes > 0).unwrap_or(name)
             });
-            path.iter().map(|part| part.len() + 1).sum::<usize>() == name.len() + 1 && path.join(".") == name
+            joined(path).is_some_and(|path| path == name)
         };
         let sides = [(&self.named.prompt, Holds::Prompt), (&self.named.response, Holds::Response)];
         sides.into_iter().find(|(name, _)| name.as_ref().is_some_and(is_path)).map(|(_, holds)| holds)
@@ -235,6 +269,10 @@ impl Search<'_> {
 /// Names match in any case, and a space stands for an underscore, as in a spreadsheet's header.
 fn fold(name: &str) -> String {
     name.trim().to_lowercase().replace(' ', "_")
+}
+
+fn joined(path: &[String]) -> Option<String> {
+    (path.iter().map(String::len).sum::<usize>() <= MAX_PATH_BYTES).then(|| path.join("."))
 }
 
 fn ends_with_name(path: &str, name: &str) -> bool {

@@ -28,7 +28,7 @@ pub fn turns(value: Value, role: Role, is_list: bool) -> Vec<(Role, String)> {
 }
 
 pub fn is_message(value: &Value) -> bool {
-    ["role", "parts", "content", "choices"].iter().any(|key| value.get(key).is_some())
+    ["role", "parts", "content", "text", "choices"].iter().any(|key| value.get(key).is_some())
 }
 
 pub fn is_metadata(key: &str) -> bool {
@@ -41,36 +41,38 @@ pub fn parse_json(json: &str) -> Option<Value> {
     serde_json::from_str(json).or_else(|_| serde_json::from_str(&without_lone_surrogates(json))).ok()
 }
 
-/// The fields of Splunk's `_raw`: a JSON object, perhaps after a syslog header, or else `name="value"` pairs.
+/// The fields of a log's line: a JSON object or `name="value"` pairs, perhaps after a header such as syslog's.
 ///
-/// Pairs are taken only from a line that quotes a value. In any other line, the words after `prompt=` cannot be told
-/// from further fields, and would be passed through.
+/// A stray word among the pairs shows that a value lacks its quotes. Its later words could then pass for fields, so the
+/// line is not read at all.
 pub fn raw_fields(raw: &str) -> Option<Map<String, Value>> {
+    let start = raw.find(['{', '='])?;
     if let Some(Value::Object(fields)) = raw.find('{').and_then(|start| parse_json(&raw[start..])) {
         return Some(fields);
     }
-    if raw.trim_start().starts_with('{') || !raw.contains("=\"") {
+    if raw[start..].starts_with('{') {
         return None;
     }
-    let (mut fields, mut rest) = (Map::new(), raw);
-    while let Some((before, after)) = rest.split_once('=') {
-        let name = before.rsplit([' ', ',', '\t']).next()?;
-        let value;
-        (value, rest) = match after.strip_prefix('"') {
+    let is_gap = |letter: char| letter == ',' || letter.is_ascii_whitespace();
+    let (mut fields, mut rest) = (Map::new(), &raw[raw[..start].rfind(is_gap).map_or(0, |gap| gap + 1)..]);
+    while !rest.is_empty() {
+        let (name, after) = rest.split_once('=').filter(|(name, _)| !name.contains(is_gap))?;
+        let (value, after) = match after.strip_prefix('"') {
             Some(quoted) => unquote(quoted)?,
-            None => after.split_once([' ', ',', '\t']).map_or((after.into(), ""), |(value, rest)| (value.into(), rest)),
+            None => after.split_once(is_gap).map_or((after.into(), ""), |(value, after)| (value.into(), after)),
         };
         fields.insert(name.into(), value.into());
+        rest = after.trim_start_matches(is_gap);
     }
     Some(fields)
 }
 
-/// The value up to its closing quote, and what follows. `None` if the quoting is broken.
+/// The value up to its closing quote, and what follows.
 fn unquote(quoted: &str) -> Option<(String, &str)> {
     let (mut value, mut letters) = (String::new(), quoted.chars());
     loop {
         match letters.next()? {
-            '"' => break,
+            '"' => return Some((value, letters.as_str())),
             '\\' => match letters.next()? {
                 'n' => value.push('\n'),
                 escaped @ ('"' | '\\') => value.push(escaped),
@@ -79,9 +81,6 @@ fn unquote(quoted: &str) -> Option<(String, &str)> {
             letter => value.push(letter),
         }
     }
-    let rest = letters.as_str();
-    let next_word = rest.trim_start_matches([' ', ',', '\t']).split(' ').next()?;
-    (next_word.trim().is_empty() || next_word.contains('=')).then_some((value, rest))
 }
 
 /// A message's texts, joined. A tool result inside it is a turn of its own.

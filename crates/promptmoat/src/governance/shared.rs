@@ -51,14 +51,17 @@ pub fn prompt_anomaly(scorer: &Scorer, prompt: &str) -> Result<Option<f64>> {
 ///
 /// If the event cannot be scored, its fields come with [`ERROR_FIELD`] and without scores.
 pub fn enrich(scorer: &Scorer, event: Event, keep_text: bool) -> Map<String, Value> {
-    let added = added_fields(scorer, &event, keep_text);
+    let added = match event.fault {
+        Some(fault) => Err(fault.into()),
+        None => added_fields(scorer, &event, keep_text).map_err(|cause| cause.to_string()),
+    };
     let mut fields = event.fields;
     match added {
         Ok(added) => {
             fields.shift_remove(ERROR_FIELD);
             fields.extend(added);
         }
-        Err(cause) => drop(fields.insert(ERROR_FIELD.into(), cause.to_string().into())),
+        Err(cause) => drop(fields.insert(ERROR_FIELD.into(), cause.into())),
     }
     fields
 }

@@ -168,6 +168,9 @@ fn each_shape_of_event_gives_up_its_texts() {
         json!({"id": 1, "messages": [{"role": "user", "content": "ask"}], "response": {"choices": [{"message": {"content": "tell"}}]}}),
         json!({"id": 1, "gen_ai.prompt.0.content": "ask", "gen_ai.completion.0.content": "tell"}),
         json!({"result": plain}),
+        json!({"log": format!("{plain}\n")}),
+        json!({"id": 1, "request.prompt": "ask", "reply.completion": "tell"}),
+        json!({"_raw": r#"{"id": 1, "prompt": "ask", "response": {"body": ["tell"]}}"#, "response.body{}": "tell"}),
         json!({"result": {"_raw": plain.to_string(), "prompt": "as", "gen_ai.input.messages{}.parts{}.content": ["ask"]}}),
         json!({"_raw": format!("Jan 31 12:00:00 app: {plain}")}),
         json!({"id": 1, "_raw": r#"12:00 prompt="ask", response="tell""#}),
@@ -185,6 +188,15 @@ fn fields_that_only_sound_like_text_pass_through() {
     let logged = json!({"usage": {"prompt": 12}, "http": {"response": {"status": 200}}, "result": {"ok": true},
         "messages": 4, "prompt_id": "p", "gen_ai.response.model": "m", "gen_ai.prompt.name": "n"});
     assert_event(logged.clone(), &[], None, logged);
+}
+
+#[test]
+fn a_raw_line_that_cannot_be_read_is_an_error_and_shows_nothing() {
+    for raw in [r#"{"prompt": "cut sho"#, "prompt=my pin=1234 please", r#"asked about {"pin": 1234}"#, "said pin=1234"]
+    {
+        let event = Event::from_line(&json!({"id": 1, "_raw": raw}).to_string(), &TextFields::default()).unwrap();
+        assert_eq!(enrich(&scorer("{}"), event, false).keys().collect::<Vec<_>>(), ["id", ERROR_FIELD], "{raw}");
+    }
 }
 
 #[test]
