@@ -91,7 +91,7 @@ pub const LABELS: &[(Cue, Strength, &str)] = &[
         Clear,
         "tax id, taxid, tax number, tax no, tax num, tax identification, tax identifier, taxpayer, tax payer, \
         tax file, tax reference, tax code, fein, itin, employer identification, utr, tfn, vat id, vat number, vat no, \
-        vat reg, vat registration, gstin, pan card, permanent account number, steuer id, steuerid, steuernummer, \
+        vat reg, vat registration, gstin, pan card, permanent account number, steuer, steuer id, steuernummer, \
         steueridentifikationsnummer, identifikationsnummer, idnr, ust idnr, numero fiscal, nif, cif, codice fiscale, \
         partita iva, cpf, cnpj, cuit, cuil, инн, 税号, 纳税人识别号",
     ),
@@ -205,7 +205,7 @@ pub const LABELS: &[(Cue, Strength, &str)] = &[
         reservation, receipt, transaction, txn, trace, request id, run id, commit, hash, sha, sha1, sha256, md5, checksum, \
         digest, uuid, guid, doi, arxiv, pmid, patent, docket, timestamp, ts, epoch, seed, nonce, offset, size, count, \
         total, amount, balance, price, cost, sum, revenue, population, gift card, loyalty card, reward, loyalty, coupon, \
-        promo, voucher, imei, vin, npi, license plate, licence plate, zip, zip code, postcode, postal code, pin code, \
+        promo, voucher, swift, bic, imei, vin, npi, license plate, licence plate, zip, zip code, postcode, postal code, pin code, \
         section, chapter, oid, error, public key, primary key, foreign key, cache key, idempotency key, page token, \
         mac address, memory address, file name, host name, user name, company name, product name, table name, \
         class name, function name, model name, bank name, business name, project name, domain name, service account",

@@ -10,7 +10,7 @@ use super::{
     lexer,
     recognize::{Match, Recognizer, Site, recognize, recognizers_for, stands_alone},
     token::{Shape, Token},
-    vocabulary::{Entry, VOCABULARY},
+    vocabulary::{Entry, Strength, VOCABULARY},
     window::Window,
 };
 
@@ -93,6 +93,7 @@ impl Scanner {
                 self.columns.read_words(1, token.shape, None);
             } else {
                 token.is_street_word = entry.is_street_word;
+                token.is_label = entry.label.is_some_and(|label| label.strength == Strength::Clear);
                 self.read(&window, &token, entry);
             }
             (start, self.token_end) = (token.end, base + token.end);
@@ -161,7 +162,17 @@ impl Scanner {
             return Some((end, None));
         }
         let follows_value = self.hidden_end.is_some_and(|end| self.at - end <= 1);
-        let site = Site { window, token: &token, entry, context: &self.context, types, placeholders, follows_value };
+        let touches_value = self.hidden_end == Some(self.at);
+        let site = Site {
+            window,
+            token: &token,
+            entry,
+            context: &self.context,
+            types,
+            placeholders,
+            follows_value,
+            touches_value,
+        };
         recognize(&site, recognizers).map(|found| (found.end, Some(found)))
     }
 

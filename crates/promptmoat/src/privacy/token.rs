@@ -47,6 +47,8 @@ pub struct Token {
     pub assigned: bool,
     /// Whether it is a word such as "road", "rue" or "flat".
     pub is_street_word: bool,
+    /// Whether it is a clear label by itself, such as "IBAN".
+    pub is_label: bool,
     pub standing: Standing,
 }
 

@@ -95,7 +95,8 @@ impl<'a> Window<'a> {
     }
 }
 
-/// Whether `word`, in any case, is in a list of words with white space between them.
+/// Whether `word`, in any case, is in a list of words with spaces between them.
 pub fn is_listed(word: &str, list: &str) -> bool {
-    list.as_bytes().split(|&byte| byte == b' ').any(|listed| listed.eq_ignore_ascii_case(word.as_bytes()))
+    !word.is_empty()
+        && list.as_bytes().split(|&byte| byte == b' ').any(|listed| listed.eq_ignore_ascii_case(word.as_bytes()))
 }

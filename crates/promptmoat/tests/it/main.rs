@@ -1,2 +1,3 @@
 mod extraction_suite;
 mod packs;
+mod privacy;

@@ -52,10 +52,16 @@ struct Cut {
 pub fn find(site: &Site) -> Option<Match> {
     let Site { window, token, .. } = site;
     if !token.shape.has_digit() {
-        let is_prefix = token.shape == Shape::Upper && token.end - token.start <= 6 || token.end - token.start <= 3;
-        let joined = matches!(window.byte(token.end), b'-' | b'_' | b'/')
+        let is_prefix = token.shape == Shape::Upper
+            && token.end - token.start <= if site.context.label.is_some() { 10 } else { 6 }
+            || token.end - token.start <= 3;
+        let joined = matches!(window.byte(token.end), b'-' | b'_' | b'/' | b'.')
             || token.shape == Shape::Upper && window.byte(token.end) == b' ';
-        if !is_prefix || !joined || !matches!(window.byte(token.end + 1), b'0'..=b'9' | b'A'..=b'Z') {
+        if !is_prefix
+            || site.entry.filler.is_some() && window.byte(token.end) == b'.'
+            || !joined
+            || !matches!(window.byte(token.end + 1), b'0'..=b'9' | b'A'..=b'Z')
+        {
             return None;
         }
     }
@@ -84,10 +90,17 @@ impl Code {
                 .map(|_| lexer::read(window, group.end + 1));
             let next =
                 next.filter(|next| next.shape.has_digit() || next.shape == Shape::Upper && next.end - next.start <= 4);
+            // A label is no part of its value: "Tel.5550134", "SSN/123456789".
+            if cut.digits == 0 && code.chunks == 0 && matches!(separator, b'.' | b'/') && site.entry.label.is_some() {
+                return None;
+            }
             let joins = match separator {
                 b' ' => false,
                 b'/' => cut.digits < 9,
-                b'.' => next.is_some_and(|next| next.shape.has_digit()),
+                b'.' => next.is_some_and(|next| {
+                    next.shape.has_digit()
+                        || window.byte(next.end) == b'.' && window.byte(next.end + 1).is_ascii_digit()
+                }),
                 _ => true,
             };
             if !joins || next.is_none() {

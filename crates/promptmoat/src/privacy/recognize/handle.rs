@@ -53,7 +53,8 @@ pub fn find(site: &Site) -> Option<Match> {
 fn mention(site: &Site) -> Option<usize> {
     let Site { window, token, .. } = site;
     let before = window.before(token.start);
-    if before.is_ascii_alphanumeric() && !site.follows_value
+    if before.is_ascii_alphanumeric()
+        || site.touches_value
         || matches!(before, b'@' | b'_' | b'\\' | b'$' | b'`' | b'[' | b'%')
     {
         return None;

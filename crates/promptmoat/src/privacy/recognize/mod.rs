@@ -37,6 +37,8 @@ pub struct Site<'a> {
     pub placeholders: &'a Placeholders,
     /// Whether a finding or a placeholder ends at most one byte before the token.
     pub follows_value: bool,
+    /// Whether it ends right at the token.
+    pub touches_value: bool,
 }
 
 /// A value that begins at the site's token.

@@ -93,7 +93,9 @@ fn labelled(site: &Site) -> Option<usize> {
         value = if value.contains('(') { value } else { value.trim_end_matches(')') };
     }
     value = value.strip_suffix('\\').unwrap_or(value);
+    let is_next_setting = value.trim_end_matches('=').contains('=') && (!is_given || before == b'\n');
     let is_password = match evidence {
+        _ if is_next_setting => false,
         _ if value.len() < 4 || is_reference(value) || !is_delimited && is_expression(value) => false,
         Evidence::Labelled if is_given && is_delimited => {
             is_field

@@ -40,10 +40,14 @@ pub fn find(site: &Site) -> Option<Match> {
     if !matches!(window.byte(token.start), b'+' | b'(' | b'0'..=b'9') || is_operator || !site.wants(Phone) {
         return None;
     }
+    if let Some(end) = vanity_number(window, token.start) {
+        return Some(Match { kind: Phone, end, percent: 85 });
+    }
     let number = Number::read(window, token.start)?;
     if number.groups[number.count - 1].total < MIN_DIGITS || token.shape != Shape::Mark && site.is_inside_value() {
         return None;
     }
+
     let is_bare_allowed = number.has_plus || number.groups[0].is_bracketed || !context.is_impersonal();
     let readings = (1..=number.count).rev().filter_map(|count| {
         let groups = &number.groups[..count];
@@ -211,6 +215,14 @@ fn is_international(digits: &[u8]) -> bool {
         };
         lengths.contains(&national.len()) || national.starts_with(b"0") && lengths.contains(&(national.len() - 1))
     })
+}
+
+/// The end of a toll-free number that is spelled in letters: 1-800-FLOWERS.
+fn vanity_number(window: &Window, start: usize) -> Option<usize> {
+    let word = window.exactly(window.digits(window.exactly(start, "1-8")?, 2), "-")?;
+    let end = window.run(word, 12, |byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b'-');
+    (end - word >= 7 && window.before(end).is_ascii_uppercase() && !window.byte(end).is_ascii_alphanumeric())
+        .then_some(end)
 }
 
 fn is_year(digits: &[u8]) -> bool {

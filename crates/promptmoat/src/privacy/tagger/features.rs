@@ -94,7 +94,13 @@ impl Entity {
                 break;
             }
             if token.shape.is_word() {
-                return Some(Some(at));
+                // "12 Elm Road, Phone: …" has come to the next field.
+                let begins_field = at > self.last + 1 && token.is_label && tokens.get(at + 1)?.is_mark(b':');
+                let is_stop = |mark: &Token| !mark.after_space && (mark.is_mark(b'.') || mark.is_mark(b':'));
+                let begins_decimal_or_time = token.shape == Shape::Digits
+                    && is_stop(tokens.get(at + 1)?)
+                    && tokens.get(at + 2).map(|next| next.shape == Shape::Digits && !next.after_space)?;
+                return Some(Some(at).filter(|_| !begins_field && !begins_decimal_or_time));
             }
             if !marks.iter().any(|&mark| token.is_mark(mark)) && token.hash != u64::from('º') {
                 break;

@@ -92,6 +92,7 @@ pub fn may_begin_name(tokens: &[Token], at: usize, folded: &Folded, lexicon: &Le
     let is_labelled = token.field == Field::Name || token.field == Field::Role && token.assigned;
     match token.shape {
         Shape::Digits => false,
+        _ if token.is_label && token.field != Field::Name => false,
         Shape::Code | Shape::Ideograph => token.field == Field::Name,
         _ if is_labelled => true,
         Shape::Lower => {
