@@ -1,6 +1,6 @@
 //! Administration of a store, the same from the command line and from inside a running server.
 
-use std::{io::Write, path::Path};
+use std::{io::Write, net::IpAddr, path::Path};
 
 use promptmoat::Policy;
 use serde::{Deserialize, Serialize, Serializer};
@@ -12,6 +12,7 @@ use crate::{
     audit::Event,
     clock::{as_rfc3339, now_ms, rfc3339},
     config::KEY_CREDENTIAL_PREFIX,
+    policy_document,
     secret::random_hex,
     store::Store,
     upstream::base_url,
@@ -20,6 +21,13 @@ use crate::{
 /// Manages the keys and reads the audit trail in a data directory, whether or not a server is running on it.
 pub struct Admin {
     pub(crate) store: Store,
+    pub(crate) actor: Actor,
+}
+
+/// Whom the log of administrative changes names.
+pub(crate) struct Actor {
+    pub name: String,
+    pub address: Option<IpAddr>,
 }
 
 /// An API key, without its token.
@@ -67,12 +75,12 @@ pub fn policy_text(name_or_path: &str) -> Result<String> {
 impl Admin {
     /// Opens a store that exists.
     pub async fn open(data_dir: &Path) -> Result<Self> {
-        Ok(Self { store: Store::open(data_dir).await? })
+        Ok(Self::on_command_line(Store::open(data_dir).await?))
     }
 
     /// Opens a store, and makes it if it is not there.
     pub async fn open_or_create(data_dir: &Path) -> Result<Self> {
-        Ok(Self { store: Store::open_or_create(data_dir).await? })
+        Ok(Self::on_command_line(Store::open_or_create(data_dir).await?))
     }
 
     /// Every key, revoked ones too, the oldest first.
@@ -106,25 +114,28 @@ impl Admin {
             revoked_ms: None,
         };
         self.store.insert_key(&key).await?;
+        self.record("key.create", &key.id, &key.settings.describe_change(&KeySettings::default())).await?;
         Ok((key, token))
     }
 
     /// Replaces a key's settings. As with the two methods below, servers have applied the change when this returns.
     pub async fn edit_key(&self, id: &str, settings: &KeySettings) -> Result<()> {
         settings.check()?;
-        self.settle(self.store.update_key(id, settings).await?).await
+        let detail = settings.describe_change(&self.find_key(id).await?.settings);
+        self.settle(self.store.update_key(id, settings).await?, "key.edit", id, &detail).await
     }
 
     /// Gives a key a new token and ends the old one. Its settings, placeholders and history stay.
     pub async fn rotate_key(&self, id: &str) -> Result<String> {
         let token = new_token()?;
-        self.settle(self.store.replace_token(id, &token_sha256(&token), &token_hint(&token)).await?).await?;
+        let found = self.store.replace_token(id, &token_sha256(&token), &token_hint(&token)).await?;
+        self.settle(found, "key.rotate", id, "").await?;
         Ok(token)
     }
 
     /// Ends a key for good.
     pub async fn revoke_key(&self, id: &str) -> Result<()> {
-        self.settle(self.store.revoke_key(id).await?).await
+        self.settle(self.store.revoke_key(id).await?, "key.revoke", id, "").await
     }
 
     /// Writes the events after the cursor `after` as JSON Lines, and then the streams that are still open.
@@ -146,11 +157,26 @@ impl Admin {
         out.flush().map_err(Error::io("write the export"))
     }
 
-    async fn settle(&self, found: bool) -> Result<()> {
-        if found && self.store.is_served() {
+    /// The space in the actor's name keeps it apart from every account's.
+    pub(crate) fn on_command_line(store: Store) -> Self {
+        Self { store, actor: Actor { name: "command line".into(), address: None } }
+    }
+
+    /// Adds to the log of administrative changes. `action` is such as `key.rotate`.
+    /// Nothing given may hold a credential, scanned text or an end user's id.
+    pub(crate) async fn record(&self, action: &str, target: &str, detail: &str) -> Result<()> {
+        self.store.record_change(&self.actor, action, target, detail).await
+    }
+
+    async fn settle(&self, found: bool, action: &str, id: &str, detail: &str) -> Result<()> {
+        if !found {
+            return Err(no_such_key());
+        }
+        self.record(action, id, detail).await?;
+        if self.store.is_served() {
             tokio::time::sleep(REFRESH_INTERVAL * 3).await;
         }
-        if found { Ok(()) } else { Err(no_such_key()) }
+        Ok(())
     }
 }
 
@@ -166,6 +192,24 @@ impl Key {
 }
 
 impl KeySettings {
+    /// A line for each setting that differs from `before`.
+    fn describe_change(&self, before: &Self) -> String {
+        let names = [Some(self.name.clone()), Some(before.name.clone())];
+        let settings = [
+            ("name", &names[0], &names[1]),
+            ("openai_upstream", &self.openai_upstream, &before.openai_upstream),
+            ("openai_key_env", &self.openai_key_env, &before.openai_key_env),
+            ("anthropic_upstream", &self.anthropic_upstream, &before.anthropic_upstream),
+            ("anthropic_key_env", &self.anthropic_key_env, &before.anthropic_key_env),
+        ];
+        let changed = settings.into_iter().filter(|(_, now, before)| now != before);
+        let lines = changed.map(|(name, now, _)| format!("{name}: {}", now.as_deref().unwrap_or("unset")));
+        lines
+            .chain(policy_document::differences(before.policy.as_deref(), self.policy.as_deref()))
+            .collect::<Vec<_>>()
+            .join("\n")
+    }
+
     fn check(&self) -> Result<()> {
         if self.name.trim().is_empty() || self.name.chars().count() > 100 || self.name.contains(char::is_control) {
             return Err(Error::Invalid("a key's name must be 1 to 100 characters on one line".into()));
@@ -214,6 +258,6 @@ fn write_event(out: &mut impl Write, cursor: Option<i64>, event: &Event) -> Resu
     written.and_then(|()| writeln!(out)).map_err(Error::io("write the export"))
 }
 
-fn optional_time<S: Serializer>(time_ms: &Option<i64>, serializer: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn optional_time<S: Serializer>(time_ms: &Option<i64>, serializer: S) -> Result<S::Ok, S::Error> {
     time_ms.map(rfc3339).serialize(serializer)
 }

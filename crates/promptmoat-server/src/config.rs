@@ -39,6 +39,10 @@ pub struct Config {
     pub policy: Policy,
     /// A folder of rules to add to the built-in ones.
     pub rules: Option<PathBuf>,
+    /// A file in MaxMind's format that gives each address its country.
+    pub geoip: Option<PathBuf>,
+    #[serde(skip)]
+    pub(crate) is_demo: bool,
     #[serde(rename = "policy")]
     written_policy: Option<Value>,
     #[serde(deserialize_with = "networks")]
@@ -90,6 +94,7 @@ impl Config {
             config.data_dir = folder.join(&config.data_dir);
         }
         config.rules = config.rules.map(|rules| folder.join(rules));
+        config.geoip = config.geoip.map(|file| folder.join(file));
         if let Some(written) = config.written_policy.take() {
             let policy = policy_from(written, folder);
             config.policy = policy.map_err(|cause| invalid(&format_args!("in `policy`: {cause}")))?;
@@ -118,6 +123,8 @@ impl Default for Config {
             anthropic_upstream: "https://api.anthropic.com".into(),
             policy: Policy::default(),
             rules: None,
+            geoip: None,
+            is_demo: false,
             written_policy: None,
             trusted_proxies: Vec::new(),
             max_connections: const { std::num::NonZeroU16::new(10_000).unwrap() },

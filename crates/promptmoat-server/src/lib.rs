@@ -2,11 +2,13 @@
 //!
 //! This crate serves the `promptmoat` command. To guard text in your own program, use the `promptmoat` crate.
 
+mod accounts;
 mod admin;
 mod app;
 mod audit;
 mod clock;
 mod config;
+mod countries;
 mod delivery;
 mod error;
 mod http;
@@ -14,6 +16,8 @@ mod ledger;
 mod logging;
 mod metrics;
 mod openapi;
+mod policy_document;
+mod portal;
 mod routes;
 mod screen;
 mod secret;
@@ -23,6 +27,7 @@ mod tenants;
 mod upstream;
 mod wire;
 
+pub use accounts::{Account, AccountRole};
 pub use admin::{Admin, Key, KeySettings, policy_text};
 pub use config::Config;
 pub use delivery::{Hec, HecSettings};

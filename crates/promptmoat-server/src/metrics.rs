@@ -12,12 +12,13 @@ use std::{
 use crate::{audit::Event, ledger::lock};
 
 /// Each metric of [`Event::tallies`], with its label and help text.
-const TALLIES: [(&str, &str, &str); 7] = [
+const TALLIES: [(&str, &str, &str); 8] = [
     ("requests", "action", "Requests, by what the policy did with them."),
     ("errors", "code", "Requests that the gateway refused or could not complete."),
     ("threats", "type", "Requests with a threat."),
     ("blocked_threats", "type", "Requests that Citadel blocked."),
     ("rules", "rule_id", "Requests that set off each rule."),
+    ("threat_countries", "country", "Requests with a threat, from a known country."),
     ("pii_requests", "action", "Requests with personal data."),
     ("pii", "type", "Values of personal data found."),
 ];

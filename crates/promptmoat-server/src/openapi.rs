@@ -53,6 +53,10 @@ impl OpenApi {
         self.0["components"]["schemas"][name] = schema;
     }
 
+    pub(crate) fn security_scheme(&mut self, name: &str, scheme: Value) {
+        self.0["components"]["securitySchemes"][name] = scheme;
+    }
+
     /// The `content` of a JSON body that follows the named schema.
     pub(crate) fn json_of(schema: &str) -> Value {
         json!({"application/json": {"schema": {"$ref": format!("#/components/schemas/{schema}")}}})

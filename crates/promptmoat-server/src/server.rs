@@ -5,7 +5,7 @@ use std::{net::SocketAddr, sync::Arc};
 use tokio::net::TcpListener;
 
 use crate::{
-    Config, Error, Result,
+    Admin, Config, Error, Result,
     app::App,
     http, routes,
     store::{ServerLock, Store},
@@ -46,6 +46,11 @@ impl Server {
     /// The address that the server listens on.
     pub fn address(&self) -> SocketAddr {
         self.address
+    }
+
+    /// Makes the portal's account `admin` if the store has no admin, and gives its password, which cannot be read again.
+    pub async fn create_first_account(&self) -> Result<Option<String>> {
+        Admin::on_command_line(self.app.store.clone()).create_first_account().await
     }
 
     /// Serves until `shutdown` resolves, then lets requests under way finish and commits their records.

@@ -23,6 +23,8 @@ pub(crate) struct Event {
     pub key_name: Option<String>,
     pub end_user: Option<String>,
     pub address: Option<IpAddr>,
+    /// The address's ISO 3166 code, if the operator's file knows it.
+    pub country: Option<String>,
     pub model: Option<String>,
     pub streamed: bool,
     /// The status that the client was sent.
@@ -128,6 +130,7 @@ impl Event {
     /// | `requests` | action | every request |
     /// | `errors` | the refusal's code | refused requests |
     /// | `threats`, `blocked_threats` | threat type | requests |
+    /// | `threat_countries` | country | requests with a threat and a known country |
     /// | `rules` | rule id | requests |
     /// | `pii_requests` | Privacy Guard's action | requests with personal data |
     /// | `pii` | type | values, in both directions |
@@ -139,6 +142,7 @@ impl Event {
             ("errors", self.error.as_deref()),
             ("threats", threat_type),
             ("blocked_threats", threat_type.filter(|_| self.citadel.action == CitadelAction::Blocked)),
+            ("threat_countries", threat_type.and(self.country.as_deref())),
             ("pii_requests", privacy.pii_detected.then_some(privacy.action.as_str())),
         ];
         (once_each.into_iter().filter_map(|(metric, name)| Some((metric, name?, 1))))

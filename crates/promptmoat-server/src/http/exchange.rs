@@ -50,6 +50,7 @@ impl Exchange {
             Ok(trail) => trail,
             Err(unrecorded) => return Err(error_response(&unrecorded.into(), api, "")),
         };
+        trail.event.country = app.countries.of(caller.address);
         let tenant = match authenticate(&app, caller.token.as_deref()).await {
             Ok(tenant) => tenant,
             Err(refusal) => {

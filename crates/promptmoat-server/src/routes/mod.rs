@@ -15,6 +15,7 @@ use crate::{
     app::App,
     http::{error_response, json_response},
     openapi::OpenApi,
+    portal,
     wire::{Api, ApiError},
 };
 
@@ -23,12 +24,14 @@ pub(crate) fn router(app: Arc<App>) -> Router {
     gateway::describe(&mut document);
     scan::describe(&mut document);
     operations::describe(&mut document);
+    portal::describe(&mut document);
     let document = Bytes::from(document.into_json());
 
     Router::new()
         .merge(gateway::routes())
         .merge(scan::routes())
         .merge(operations::routes())
+        .merge(portal::routes())
         .route("/openapi.json", get(move || async move { json_response(StatusCode::OK, document) }))
         .fallback(not_found)
         .method_not_allowed_fallback(wrong_method)

@@ -1,10 +1,13 @@
 //! Everything that outlives the process. All SQL is in this module, one file to a subject, over [`backend`].
 
+mod accounts;
 mod audit;
 mod backend;
 mod bans;
+mod changes;
 mod keys;
 mod migrations;
+mod reviews;
 
 use std::{
     collections::HashMap,
@@ -15,6 +18,7 @@ use std::{
 
 use backend::{Backend, Sql};
 pub(crate) use bans::Ban;
+pub(crate) use reviews::{Label, Review};
 
 use crate::{
     Error, Result,

@@ -1,5 +1,6 @@
 //! The commands that run or administer the server.
 
+mod accounts;
 mod audit;
 mod keys;
 mod serve;
@@ -13,10 +14,12 @@ use crate::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Run the gateway and the scan API
+    /// Run the gateway, the scan API and the portal
     Serve(serve::Args),
     /// Create, list, edit, rotate and revoke API keys
     Keys(keys::Args),
+    /// Create, list, reset and delete the portal's accounts
+    Accounts(accounts::Args),
     /// Export the audit log
     Audit(audit::Args),
 }
@@ -28,6 +31,7 @@ impl Command {
             match self {
                 Self::Serve(args) => serve::run(args).await,
                 Self::Keys(args) => keys::run(args).await,
+                Self::Accounts(args) => accounts::run(args).await,
                 Self::Audit(args) => audit::run(args).await,
             }
         });

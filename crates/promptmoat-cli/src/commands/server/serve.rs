@@ -7,6 +7,7 @@ use promptmoat::Policy;
 use promptmoat_server::{Server, start_logging};
 
 use super::Location;
+use crate::commands::print;
 
 #[derive(clap::Args)]
 #[command(after_help = "The upstreams' credentials come from OPENAI_API_KEY and ANTHROPIC_API_KEY.")]
@@ -28,6 +29,9 @@ pub struct Args {
     /// A folder of rules to add to the built-in ones
     #[arg(long, value_name = "DIR")]
     rules: Option<PathBuf>,
+    /// A MaxMind-format (.mmdb) file that gives each address its country
+    #[arg(long, value_name = "FILE")]
+    geoip: Option<PathBuf>,
     /// error, warn, info, debug (a line for each request) or trace
     #[arg(long, value_name = "LEVEL", env = "PROMPTMOAT_LOG", default_value = "info")]
     log_level: String,
@@ -40,9 +44,19 @@ pub async fn run(args: Args) -> Result<()> {
     config.anthropic_upstream = args.anthropic_upstream.unwrap_or(config.anthropic_upstream);
     config.policy = args.policy.map_or(Ok(config.policy), Policy::load)?;
     config.rules = args.rules.or(config.rules);
+    config.geoip = args.geoip.or(config.geoip);
     config.read_credentials(
         std::env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?))),
     );
     let _logging = start_logging(&args.log_level)?;
-    Ok(Server::bind(config).await?.run_until_signal().await?)
+    let server = Server::bind(config).await?;
+    if let Some(password) = server.create_first_account().await? {
+        // On stdout, apart from the log. If that is closed, the gateway must still start.
+        let _ = print(&format!(
+            "Portal:   http://{}/portal/\nName:     admin\nPassword: {password}\n\
+             This password is shown once. `promptmoat accounts reset admin` makes a new one.\n",
+            server.address()
+        ));
+    }
+    Ok(server.run_until_signal().await?)
 }

@@ -1,0 +1,77 @@
+//! The portal at `/portal/` and the admin API at `/admin/api/`.
+//!
+//! Pages only read. Each of their forms and buttons calls the API, so the API can do all that the portal can.
+//! A module gives its `routes()`, and `describe()`s those of the API. Templates and assets are in `web/`.
+
+mod access;
+mod fault;
+mod input;
+mod operation;
+mod session;
+mod throttle;
+mod view;
+
+use std::sync::Arc;
+
+use axum::{
+    Router,
+    extract::Request,
+    middleware::{self, Next},
+    response::{IntoResponse, Redirect, Response},
+    routing::get,
+};
+pub(crate) use fault::{Answer, Fault, json_answer};
+use hyper::header::HeaderValue;
+pub(crate) use input::{Input, Params};
+pub(crate) use operation::Operation;
+pub(crate) use session::{AdminSession, Session};
+
+use crate::{app::App, openapi::OpenApi};
+
+const HEADERS: [(&str, &str); 7] = [
+    (
+        "content-security-policy",
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
+         form-action 'self'; base-uri 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'",
+    ),
+    ("cache-control", "no-store"),
+    ("cross-origin-opener-policy", "same-origin"),
+    ("cross-origin-resource-policy", "same-origin"),
+    ("referrer-policy", "same-origin"),
+    ("x-content-type-options", "nosniff"),
+    ("x-frame-options", "DENY"),
+];
+
+/// What the portal keeps in memory.
+#[derive(Default)]
+pub(crate) struct Portal {
+    throttle: throttle::Throttle,
+}
+
+pub(crate) fn routes() -> Router<Arc<App>> {
+    Router::new()
+        .merge(access::routes())
+        .route("/", get(async || Redirect::to("/portal/")))
+        .route("/portal", get(async || Redirect::to("/portal/")))
+        .route("/portal/assets/{name}", get(view::asset))
+        .route("/portal/{*unknown}", get(async |_: Session| Fault::not_found("There is no such page.")))
+        .route_layer(middleware::from_fn(finish))
+}
+
+pub(crate) fn describe(document: &mut OpenApi) {
+    operation::describe_shared(document);
+    access::describe(document);
+}
+
+/// Shows a page's fault as a page, and adds the headers that every answer has.
+async fn finish(request: Request, next: Next) -> Response {
+    let page = request.uri().path_and_query().map(ToString::to_string).filter(|path| path.starts_with("/portal/"));
+    let mut response = next.run(request).await;
+    if let (Some(page), Some(fault)) = (page, response.extensions_mut().remove::<Fault>()) {
+        response = view::fault_page(&fault, &page).into_response();
+    }
+    for (name, value) in HEADERS {
+        response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
+    }
+    response
+}

@@ -1,0 +1,182 @@
+// What every page can do, switched on by attributes.
+//
+// On a form or a button:
+//   data-api="POST /admin/api/keys"   sends its fields as JSON; a button sends its own name and value
+//   data-confirm="What will happen."  asks first
+//   data-secret="token"               shows that field of the answer once
+//   data-done="Saved"                 says so on the next page
+//   data-then="/portal/keys/{id}"     goes there, with fields of the answer; "stay" only fires `api:done`; else reloads
+//   data-changes                      sends only the fields that were changed
+// On a field: dots in its name nest, `name[]` collects an array, `data-optional` sends null for nothing, and
+// `data-list` splits at commas and spaces. A checkbox is a boolean, and a number is a number.
+
+const find = (selector) => document.querySelector(selector);
+
+export async function api(route, body) {
+  const [method, path] = route.split(" ");
+  const headers = { "content-type": "application/json", "x-csrf-token": find("meta[name=csrf-token]").content };
+  const response = await fetch(path, { method, headers, body: method === "GET" ? null : JSON.stringify(body ?? {}) }).catch(() => {
+    throw new Error("The server cannot be reached.");
+  });
+  const answer = await response.json().catch(() => ({}));
+  if (answer.error?.code === "not_signed_in") location.reload();
+  if (!response.ok) throw new Error(answer.error?.message ?? `The server answered ${response.status}.`);
+  return answer;
+}
+
+/** Strings among the children become text, never markup. */
+export function element(tag, className, ...children) {
+  const made = Object.assign(document.createElement(tag), { className });
+  made.append(...children);
+  return made;
+}
+
+export function toast(message, tone = "good") {
+  const shown = find("#toasts").appendChild(element("p", `toast ${tone}`, message));
+  setTimeout(() => shown.remove(), tone === "good" ? 3500 : 9000);
+}
+
+export function fieldsOf(source) {
+  const body = {};
+  const isForm = source instanceof HTMLFormElement;
+  const fields = (isForm ? [...source.querySelectorAll("input, select, textarea")] : [source]).filter(
+    (field) => field.name && !field.disabled && (field.type !== "radio" || field.checked),
+  );
+  const changed = new Set(fields.filter(isChanged).flatMap((field) => [field.name, field.dataset.with]));
+  for (const field of fields.filter((field) => !("changes" in source.dataset) || changed.has(field.name))) {
+    const path = field.name.replace("[]", "").split(".");
+    const name = path.pop();
+    const parent = path.reduce((object, step) => (object[step] ??= {}), body);
+    if (!field.name.endsWith("[]")) parent[name] = valueOf(field);
+    else (parent[name] ??= []).push(...(field.type === "checkbox" && !field.checked ? [] : [field.value]));
+  }
+  return body;
+}
+
+function valueOf(field) {
+  if (field.type === "checkbox") return field.checked;
+  if ("list" in field.dataset) return field.value.split(/[\s,]+/).filter(Boolean);
+  if (field.value === "" && ("optional" in field.dataset || field.type === "number")) return null;
+  return field.type === "number" ? Number(field.value) : field.value;
+}
+
+function isChanged(field) {
+  if (field.options) return [...field.options].some((option) => option.selected && !option.defaultSelected);
+  return field.checked !== field.defaultChecked || field.value !== (field.defaultValue || (field.type === "checkbox" ? "on" : ""));
+}
+
+function untilClosed(dialog) {
+  dialog.returnValue = "";
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
+}
+
+async function call(source, button) {
+  const { api: route, confirm, secret, done, then } = source.dataset;
+  if (source.ariaBusy) return;
+  if (confirm) {
+    find("#confirmation p").textContent = confirm;
+    find("#confirmation [value=yes]").textContent = button.textContent.trim() || "Confirm";
+    if (!(await untilClosed(find("#confirmation")))) return;
+  }
+  source.querySelector(".fault")?.remove();
+  source.ariaBusy = "true";
+  try {
+    const answer = await api(route, { ...fieldsOf(source), ...(button && fieldsOf(button)) });
+    source.closest("dialog")?.close();
+    if (secret) {
+      find("#secret-title").textContent = `Copy the ${secret} now`;
+      find("#secret input").value = answer[secret];
+      await untilClosed(find("#secret"));
+      find("#secret input").value = "";
+    }
+    source.dispatchEvent(new CustomEvent("api:done", { detail: answer, bubbles: true }));
+    if (then === "stay") return void (done && toast(done));
+    if (done) sessionStorage.toast = done;
+    if (then) location.assign(then.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(answer[name])));
+    else location.reload();
+  } catch (error) {
+    if (source === button) return toast(error.message, "bad");
+    const fault = Object.assign(element("p", "notice bad fault", error.message), { role: "alert" });
+    source.insertBefore(fault, source.querySelector(":scope > footer, :scope > button"));
+    fault.scrollIntoView({ block: "center" });
+  } finally {
+    source.ariaBusy = null;
+  }
+}
+
+async function copy(source) {
+  // The clipboard API exists only on https and localhost.
+  if (navigator.clipboard) await navigator.clipboard.writeText(source.value ?? source.textContent);
+  else {
+    source.select ? source.select() : getSelection().selectAllChildren(source);
+    document.execCommand("copy");
+  }
+}
+
+document.addEventListener("submit", (event) => {
+  if (!event.target.dataset.api) return;
+  event.preventDefault();
+  call(event.target, event.submitter);
+});
+
+document.addEventListener("change", (event) => event.target.closest("form[data-live]")?.requestSubmit());
+
+document.addEventListener("click", async ({ target }) => {
+  const button = target.closest("button");
+  const row = target.closest("tr.link");
+  if (row && !target.closest("a, button") && getSelection().isCollapsed) row.querySelector("a").click();
+  if (!button) return;
+  const { dataset } = button;
+  if (dataset.api) call(button, button);
+  if (dataset.open) document.getElementById(dataset.open).showModal();
+  if ("close" in dataset) button.closest("dialog").close();
+  if ("menu" in dataset) button.ariaExpanded = button.ariaExpanded !== "true";
+  if ("themeSwitch" in dataset) {
+    const root = document.documentElement.dataset;
+    const isDark = root.theme ? root.theme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+    root.theme = localStorage.theme = isDark ? "light" : "dark";
+  }
+  if (dataset.copy) {
+    await copy(find(dataset.copy));
+    button.lastChild.textContent = "Copied";
+    setTimeout(() => (button.lastChild.textContent = "Copy"), 2000);
+  }
+});
+
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "/" || event.target.matches("input, textarea, select") || !find("[type=search]")) return;
+  event.preventDefault();
+  find("[type=search]").focus();
+});
+
+for (const chart of document.querySelectorAll(".chart")) {
+  const columns = [...chart.querySelectorAll("g[data-title]")];
+  const tip = chart.querySelector(".tip");
+  let current = -1;
+  const show = (index) => {
+    columns[current]?.classList.remove("current");
+    const column = columns[(current = index)];
+    tip.replaceChildren();
+    if (!column) return;
+    column.classList.add("current");
+    const line = ({ classList, dataset }) => element("p", "", element("i", `dot ${classList}`), dataset.label, element("b", "", dataset.value));
+    tip.append(element("h4", "", column.dataset.title), ...[...column.querySelectorAll("[data-label]")].reverse().map(line));
+    const [{ left, right }, origin] = [column.getBoundingClientRect(), chart.getBoundingClientRect().left];
+    tip.style.left = `${(index < columns.length / 2 ? right + 8 : left - 8 - tip.offsetWidth) - origin}px`;
+  };
+  chart.addEventListener("pointerover", ({ target }) => show(columns.indexOf(target.closest("g"))));
+  for (const name of ["pointerleave", "blur"]) chart.addEventListener(name, () => show(-1));
+  chart.addEventListener("keydown", (event) => {
+    const step = { ArrowLeft: -1, ArrowRight: 1 }[event.key];
+    if (step) show(((current < 0 && step < 0 ? 0 : current) + step + columns.length) % columns.length);
+  });
+}
+
+const countries = new Intl.DisplayNames("en", { type: "region" });
+for (const place of document.querySelectorAll("[data-country]")) {
+  if (/^[A-Z]{2}$/.test(place.dataset.country)) place.textContent = countries.of(place.dataset.country);
+}
+
+if (sessionStorage.toast) toast(sessionStorage.toast);
+sessionStorage.removeItem("toast");
