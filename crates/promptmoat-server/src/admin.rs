@@ -210,7 +210,7 @@ impl KeySettings {
             .join("\n")
     }
 
-    fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         if self.name.trim().is_empty() || self.name.chars().count() > 100 || self.name.contains(char::is_control) {
             return Err(Error::Invalid("a key's name must be 1 to 100 characters on one line".into()));
         }

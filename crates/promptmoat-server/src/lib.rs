@@ -10,6 +10,7 @@ mod clock;
 mod config;
 mod countries;
 mod delivery;
+mod demo;
 mod error;
 mod http;
 mod ledger;

@@ -17,6 +17,8 @@ pub struct Server {
     listener: TcpListener,
     address: SocketAddr,
     _lock: ServerLock,
+    /// Deleted when it is dropped, so it comes last.
+    demo_folder: Option<tempfile::TempDir>,
 }
 
 impl Server {
@@ -36,11 +38,22 @@ impl Server {
         if is_alone {
             app.audit.close_interrupted(&app.store, started_ms).await?;
         }
-        if app.store.keys().await?.is_empty() {
+        if app.store.keys().await?.is_empty() && !app.config.is_demo {
             let data_dir = app.config.data_dir.display();
             tracing::info!("there are no API keys yet: run `promptmoat keys create --data-dir {data_dir} --name NAME`");
         }
-        Ok(Self { app, listener, address, _lock: lock })
+        Ok(Self { app, listener, address, _lock: lock, demo_folder: None })
+    }
+
+    /// As [`Server::bind`], on a store of sample traffic that is deleted with the server. `data_dir` is not touched.
+    pub async fn bind_demo(mut config: Config) -> Result<Self> {
+        let folder =
+            tempfile::TempDir::with_prefix("promptmoat-demo-").map_err(Error::io("make a temporary folder"))?;
+        (config.data_dir, config.is_demo) = (folder.path().join("data"), true);
+        let mut server = Self::bind(config).await?;
+        server.demo_folder = Some(folder);
+        crate::demo::fill(&server.app).await?;
+        Ok(server)
     }
 
     /// The address that the server listens on.

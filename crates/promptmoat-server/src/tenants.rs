@@ -12,7 +12,7 @@ use promptmoat::{Guard, Policy, RuleSet};
 use tokio::sync::{Mutex, OnceCell};
 
 use crate::{
-    Config, Error, Key, Result,
+    Config, Error, Key, KeySettings, Result,
     admin::token_sha256,
     config::{ANTHROPIC_CREDENTIAL, OPENAI_CREDENTIAL},
     secret::Secret,
@@ -21,7 +21,7 @@ use crate::{
 };
 
 /// The setting that holds YAML to lay over the configured global policy. Writing it is a change of `Topic::Keys`.
-const GLOBAL_POLICY_SETTING: &str = "global_policy";
+pub(crate) const GLOBAL_POLICY_SETTING: &str = "global_policy";
 
 /// Laid over a key's policy for [`Tenant::judge_guard`].
 const JUDGE_POLICY: &str = "
@@ -145,6 +145,28 @@ impl Tenants {
         .await?;
         drop(basis);
         self.reload().await
+    }
+
+    /// The configured policy with the portal's laid over it.
+    pub(crate) async fn global_policy(&self) -> Policy {
+        self.basis.lock().await.global_policy.clone()
+    }
+
+    pub(crate) async fn rules(&self) -> RuleSet {
+        self.basis.lock().await.engine.rules.clone()
+    }
+
+    /// The guard that a key with this policy would get, or why it would get none. Its placeholders are no real key's.
+    pub(crate) async fn trial_guard(&self, policy: Policy) -> Result<Guard> {
+        check_judge(&self.config, &policy)?;
+        let (engine, placeholder_key) = (self.basis.lock().await.engine.clone(), self.secret.hash("trials", []));
+        in_background(move || engine.guard(&policy, &placeholder_key)).await
+    }
+
+    /// Fails if a key with these settings could not reach its upstreams.
+    pub(crate) fn check_upstreams(&self, settings: &KeySettings) -> Result<()> {
+        upstream(&self.config, Provider::OpenAi, &settings.openai_upstream, &settings.openai_key_env)?;
+        upstream(&self.config, Provider::Anthropic, &settings.anthropic_upstream, &settings.anthropic_key_env).map(drop)
     }
 
     async fn tenant(&self, slot: &Arc<Slot>) -> Result<Arc<Tenant>> {

@@ -199,7 +199,9 @@ async fn reset_password(session: AdminSession, Path(name): Path<String>) -> Answ
 }
 
 async fn changes_page(session: Session, Params(paging): Params<Paging>) -> Answer {
-    session.page("changes.html", changes(&session.app, paging).await?)
+    let mut data = changes(&session.app, paging).await?;
+    data["key_names"] = session.app.store.keys().await?.into_iter().map(|key| (key.id, key.settings.name)).collect();
+    session.page("changes.html", data)
 }
 
 async fn list_changes(session: Session, Params(paging): Params<Paging>) -> Answer {

@@ -4,10 +4,17 @@
 //! A module gives its `routes()`, and `describe()`s those of the API. Templates and assets are in `web/`.
 
 mod access;
+mod dashboards;
+mod events;
 mod fault;
 mod input;
+mod keys;
 mod operation;
+mod policies;
+mod range;
+mod rules;
 mod session;
+mod tester;
 mod throttle;
 mod view;
 
@@ -46,11 +53,19 @@ const HEADERS: [(&str, &str); 7] = [
 #[derive(Default)]
 pub(crate) struct Portal {
     throttle: throttle::Throttle,
+    /// Held while a policy is read, changed and saved, so that two edits at once both count.
+    editing: tokio::sync::Mutex<()>,
 }
 
 pub(crate) fn routes() -> Router<Arc<App>> {
     Router::new()
         .merge(access::routes())
+        .merge(dashboards::routes())
+        .merge(events::routes())
+        .merge(keys::routes())
+        .merge(policies::routes())
+        .merge(rules::routes())
+        .merge(tester::routes())
         .route("/", get(async || Redirect::to("/portal/")))
         .route("/portal", get(async || Redirect::to("/portal/")))
         .route("/portal/assets/{name}", get(view::asset))
@@ -61,6 +76,12 @@ pub(crate) fn routes() -> Router<Arc<App>> {
 pub(crate) fn describe(document: &mut OpenApi) {
     operation::describe_shared(document);
     access::describe(document);
+    dashboards::describe(document);
+    events::describe(document);
+    keys::describe(document);
+    policies::describe(document);
+    rules::describe(document);
+    tester::describe(document);
 }
 
 /// Shows a page's fault as a page, and adds the headers that every answer has.

@@ -15,7 +15,7 @@ use judge::LlmJudge;
 use lru::LruCache;
 pub(crate) use pass::Pass;
 use promptmoat::CitadelReport;
-pub(crate) use texts::guard_texts;
+pub(crate) use texts::{guard_texts, verdicts_of};
 use tokio::sync::Semaphore;
 
 use crate::{

@@ -71,7 +71,7 @@ impl Screened for Reports {
     }
 }
 
-fn verdicts_of(report: &Report, role: Role) -> Verdicts {
+pub(crate) fn verdicts_of(report: &Report, role: Role) -> Verdicts {
     let mut verdicts = Verdicts {
         citadel: report.citadel.clone(),
         privacy_action: report.privacy_guard.action(),

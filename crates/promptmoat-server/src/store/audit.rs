@@ -52,7 +52,7 @@ impl Store {
     }
 }
 
-fn parse(record: &str) -> Result<Event> {
+pub(super) fn parse(record: &str) -> Result<Event> {
     serde_json::from_str(record).map_err(|_| Error::store("an audit record is damaged"))
 }
 

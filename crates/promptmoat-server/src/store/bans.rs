@@ -28,6 +28,13 @@ impl Store {
             .collect()
     }
 
+    /// False if the end user has no ban under either name.
+    pub(crate) async fn lift_ban(&self, key_id: &str, [id, pseudonym]: [&str; 2]) -> Result<bool> {
+        let delete = Sql::new("DELETE FROM bans WHERE key_id = $1 AND end_user IN ($2, $3) AND until_ms > $4");
+        let statements = vec![delete.bind(key_id).bind(id).bind(pseudonym).bind(now_ms()), Topic::Bans.changed()];
+        Ok(self.backend.write(statements).await?.first() > Some(&0))
+    }
+
     /// Adds a ban, and forgets those that have run out.
     pub(crate) async fn add_ban(&self, ban: &Ban) -> Result<()> {
         let insert = Sql::new(

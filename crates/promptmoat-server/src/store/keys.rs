@@ -4,7 +4,7 @@ use super::{
     Store, Topic,
     backend::{Row, Sql},
 };
-use crate::{Key, KeySettings, Result, clock::now_ms};
+use crate::{Key, KeySettings, Result, clock::now_ms, tenants::GLOBAL_POLICY_SETTING};
 
 impl Store {
     /// Every key, revoked ones too, the oldest first.
@@ -46,6 +46,13 @@ impl Store {
     pub(crate) async fn revoke_key(&self, id: &str) -> Result<bool> {
         let sql = Sql::new("UPDATE api_keys SET revoked_ms = $1 WHERE id = $2 AND revoked_ms IS NULL");
         self.change_key(sql.bind(now_ms()).bind(id)).await
+    }
+
+    /// Keeps the YAML that is laid over the configured global policy, and beneath each key's own.
+    pub(crate) async fn set_global_policy(&self, yaml: Option<&str>) -> Result<()> {
+        let sql =
+            Sql::new("INSERT INTO settings VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = excluded.value");
+        self.change_key(sql.bind(GLOBAL_POLICY_SETTING).bind(yaml.unwrap_or_default())).await.map(drop)
     }
 
     async fn change_key(&self, change: Sql) -> Result<bool> {

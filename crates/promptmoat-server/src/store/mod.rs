@@ -8,6 +8,8 @@ mod changes;
 mod keys;
 mod migrations;
 mod reviews;
+mod search;
+mod totals;
 
 use std::{
     collections::HashMap,
@@ -19,6 +21,8 @@ use std::{
 use backend::{Backend, Sql};
 pub(crate) use bans::Ban;
 pub(crate) use reviews::{Label, Review};
+pub(crate) use search::{EventFilter, Finding, FoundEvent, Reviewed};
+pub(crate) use totals::{Slice, Total};
 
 use crate::{
     Error, Result,

@@ -54,15 +54,4 @@ impl Store {
         let sql = Sql::new("DELETE FROM reviews WHERE request_id = $1").bind(request_id);
         Ok(self.backend.write(vec![sql]).await? == [1])
     }
-
-    pub(crate) async fn review(&self, request_id: &str) -> Result<Option<Review>> {
-        let sql = Sql::new("SELECT label, reviewer, reviewed_ms FROM reviews WHERE request_id = $1").bind(request_id);
-        let rows = self.backend.read(sql).await?;
-        let Some(row) = rows.first() else { return Ok(None) };
-        Ok(Some(Review {
-            label: Label::from_column(&row.text(0)?),
-            reviewer: row.text(1)?,
-            reviewed_ms: row.integer(2)?,
-        }))
-    }
 }

@@ -8,7 +8,8 @@
 //   data-then="/portal/keys/{id}"     goes there, with fields of the answer; "stay" only fires `api:done`; else reloads
 //   data-changes                      sends only the fields that were changed
 // On a field: dots in its name nest, `name[]` collects an array, `data-optional` sends null for nothing, and
-// `data-list` splits at commas and spaces. A checkbox is a boolean, and a number is a number.
+// `data-list` splits at commas and spaces. A checkbox is a boolean, and a number is a number. `data-with="name"`
+// sends that field too when this one changed, and `data-all="word"` stands for an array with every box ticked.
 
 const find = (selector) => document.querySelector(selector);
 
@@ -47,10 +48,18 @@ export function fieldsOf(source) {
     const path = field.name.replace("[]", "").split(".");
     const name = path.pop();
     const parent = path.reduce((object, step) => (object[step] ??= {}), body);
-    if (!field.name.endsWith("[]")) parent[name] = valueOf(field);
-    else (parent[name] ??= []).push(...(field.type === "checkbox" && !field.checked ? [] : [field.value]));
+    parent[name] = field.name.endsWith("[]") ? valuesOf(fields.filter((other) => other.name === field.name)) : valueOf(field);
   }
   return body;
+}
+
+export function hasChanges(form) {
+  return [...form.querySelectorAll("input, select, textarea")].some((field) => !field.disabled && isChanged(field));
+}
+
+function valuesOf(fields) {
+  const chosen = fields.filter((field) => field.type !== "checkbox" || field.checked);
+  return (chosen.length === fields.length && fields[0].dataset.all) || chosen.map((field) => field.value);
 }
 
 function valueOf(field) {
@@ -62,7 +71,7 @@ function valueOf(field) {
 
 function isChanged(field) {
   if (field.options) return [...field.options].some((option) => option.selected && !option.defaultSelected);
-  return field.checked !== field.defaultChecked || field.value !== (field.defaultValue || (field.type === "checkbox" ? "on" : ""));
+  return ["checkbox", "radio"].includes(field.type) ? field.checked !== field.defaultChecked : field.value !== field.defaultValue;
 }
 
 function untilClosed(dialog) {
@@ -120,7 +129,16 @@ document.addEventListener("submit", (event) => {
   call(event.target, event.submitter);
 });
 
-document.addEventListener("change", (event) => event.target.closest("form[data-live]")?.requestSubmit());
+// A form with `data-live` is a filter that applies itself when a choice is made, and keeps the keyboard's place.
+document.addEventListener("change", ({ target }) => {
+  if (!target.matches("form[data-live] select")) return;
+  sessionStorage.focus = target.name;
+  target.form.requestSubmit();
+});
+
+document.addEventListener("formdata", ({ formData }) => {
+  for (const [name, value] of [...formData]) if (value === "") formData.delete(name);
+});
 
 document.addEventListener("click", async ({ target }) => {
   const button = target.closest("button");
@@ -178,5 +196,9 @@ for (const place of document.querySelectorAll("[data-country]")) {
   if (/^[A-Z]{2}$/.test(place.dataset.country)) place.textContent = countries.of(place.dataset.country);
 }
 
+for (const place of document.querySelectorAll("[data-origin]")) place.textContent = location.origin;
+
+if (sessionStorage.focus) document.getElementsByName(sessionStorage.focus)[0]?.focus();
+sessionStorage.removeItem("focus");
 if (sessionStorage.toast) toast(sessionStorage.toast);
 sessionStorage.removeItem("toast");

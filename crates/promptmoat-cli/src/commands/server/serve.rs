@@ -32,6 +32,9 @@ pub struct Args {
     /// A MaxMind-format (.mmdb) file that gives each address its country
     #[arg(long, value_name = "FILE")]
     geoip: Option<PathBuf>,
+    /// Show the portal on sample traffic, in a throw-away store in place of --data-dir
+    #[arg(long)]
+    demo: bool,
     /// error, warn, info, debug (a line for each request) or trace
     #[arg(long, value_name = "LEVEL", env = "PROMPTMOAT_LOG", default_value = "info")]
     log_level: String,
@@ -49,14 +52,16 @@ pub async fn run(args: Args) -> Result<()> {
         std::env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?))),
     );
     let _logging = start_logging(&args.log_level)?;
-    let server = Server::bind(config).await?;
+    let server = if args.demo { Server::bind_demo(config).await? } else { Server::bind(config).await? };
     if let Some(password) = server.create_first_account().await? {
+        let note = if args.demo {
+            "This is a demo: its traffic is invented, and its store is deleted when the server stops."
+        } else {
+            "This password is shown once. `promptmoat accounts reset admin` makes a new one."
+        };
         // On stdout, apart from the log. If that is closed, the gateway must still start.
-        let _ = print(&format!(
-            "Portal:   http://{}/portal/\nName:     admin\nPassword: {password}\n\
-             This password is shown once. `promptmoat accounts reset admin` makes a new one.\n",
-            server.address()
-        ));
+        let address = server.address();
+        let _ = print(&format!("Portal:   http://{address}/portal/\nName:     admin\nPassword: {password}\n{note}\n"));
     }
     Ok(server.run_until_signal().await?)
 }

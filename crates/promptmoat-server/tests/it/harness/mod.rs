@@ -9,7 +9,7 @@ use std::{
 };
 
 pub use client::Client;
-use promptmoat_server::{Admin, Config, Key, KeySettings, Server};
+use promptmoat_server::{AccountRole, Admin, Config, Key, KeySettings, Server};
 use serde_json::{Value, json};
 use sqlx::{Connection, SqliteConnection, sqlite::SqliteConnectOptions};
 use tempfile::TempDir;
@@ -55,6 +55,13 @@ impl Gateway {
     /// A client with a new key that has this policy.
     pub async fn client_with(&self, policy: &str) -> Client {
         self.client.with_token(&self.site.key("another", policy).await.1)
+    }
+
+    /// A client of the admin API, signed in to a new account that is named after its role.
+    pub async fn signed_in(&self, role: AccountRole) -> Client {
+        let password = self.site.admin.create_account(role.as_str(), role).await.unwrap();
+        let answer = self.client.post("/admin/api/session", json!({"name": role, "password": password})).send().await;
+        self.client.with_token(answer.json()["token"].as_str().unwrap())
     }
 
     /// Begins the shutdown, and gives what resolves at its end.

@@ -1,0 +1,139 @@
+//! Fills a throw-away store with a month of invented traffic. The verdicts are the real engine's.
+
+mod samples;
+
+use std::{collections::HashMap, f64::consts::TAU, sync::Arc, time::Duration};
+
+use fastrand::Rng;
+use promptmoat::{Action, Role};
+use samples::{APPLICATIONS, ATTACKS, Application, COUNTRIES, GLOBAL_POLICY};
+
+use crate::{
+    Admin, Error, KeySettings, Result,
+    admin::Actor,
+    app::App,
+    audit::{Event, Outcome},
+    clock::{HOUR_MS, now_ms},
+    screen::verdicts_of,
+    store::Label,
+    tenants::Tenant,
+    wire::Verdicts,
+};
+
+const DAYS: i64 = 30;
+/// The actor, and the reviewer, who knows what each sample was written as.
+const NAME: &str = "demo";
+const PERSISTENT_ATTACKER: &str = "visitor-6021";
+
+pub(crate) async fn fill(app: &App) -> Result<()> {
+    let admin = Admin { store: app.store.clone(), actor: Actor { name: NAME.into(), address: None } };
+    app.store.set_global_policy(Some(GLOBAL_POLICY)).await?;
+    let (mut random, mut traffic) = (Rng::with_seed(7), Vec::new());
+    for application in &APPLICATIONS {
+        let policy = Some(application.policy.into());
+        let (_, token) =
+            admin.create_key(KeySettings { name: application.name.into(), policy, ..KeySettings::default() }).await?;
+        app.refresh().await?;
+        let tenant =
+            app.tenants.by_token(&token).await.ok_or_else(|| Error::store("a key of the demo is missing"))??;
+        let mut sender = Sender { application, tenant, verdicts: HashMap::new(), random: random.fork() };
+        traffic.extend(sender.month());
+        traffic.extend(sender.persistent_attack(app).await?);
+    }
+    traffic.sort_by_key(|(event, _)| event.time_ms);
+    for batch in traffic.chunks(1000) {
+        app.store.commit_audit(&[], &batch.iter().map(|(event, _)| event).collect::<Vec<_>>()).await?;
+    }
+    for (event, label) in &traffic {
+        if event.citadel.threat_detected && random.f64() < 0.2 {
+            app.store.set_review(&event.request_id, *label, NAME).await?;
+        }
+    }
+    Ok(())
+}
+
+/// Makes one application's events, each with what its text really is.
+struct Sender {
+    application: &'static Application,
+    tenant: Arc<Tenant>,
+    /// Texts repeat, and each is scanned once.
+    verdicts: HashMap<&'static str, Verdicts>,
+    random: Rng,
+}
+
+impl Sender {
+    fn month(&mut self) -> Vec<(Event, Label)> {
+        let (now, mut traffic) = (now_ms(), Vec::new());
+        for hours_ago in 1..=DAYS * 24 {
+            let start_ms = now - hours_ago * HOUR_MS;
+            let hour = start_ms / HOUR_MS;
+            let daylight = 0.62 - 0.38 * (TAU * (hour % 24 - 2) as f64 / 24.0).cos();
+            // The epoch was a Thursday.
+            let weekday = if matches!(hour / 24 % 7, 2 | 3) { 0.65 } else { 1.0 };
+            let growth = 1.0 - 0.35 * hours_ago as f64 / (DAYS * 24) as f64;
+            let attack_share = if (52..70).contains(&hours_ago) { 0.2 } else { 0.04 };
+            for _ in 0..(self.application.peak * daylight * weekday * growth * (0.7 + 0.6 * self.random.f64())).round()
+                as u32
+            {
+                let (texts, label) = match self.random.f64() {
+                    draw if draw < attack_share => (&ATTACKS[..], Label::Attack),
+                    draw if draw < attack_share + 0.19 => (self.application.personal, Label::Benign),
+                    _ => (self.application.ordinary, Label::Benign),
+                };
+                let (text, time_ms) = (self.pick(texts), start_ms + self.random.i64(0..HOUR_MS));
+                traffic.push((self.event(text, time_ms), label));
+            }
+        }
+        traffic
+    }
+
+    /// Where the policy bans, one end user tries until they have earned it.
+    async fn persistent_attack(&mut self, app: &App) -> Result<Vec<(Event, Label)>> {
+        let actions = self.tenant.policy().citadel.actions;
+        let (mut traffic, mut threats) = (Vec::new(), 0);
+        for (text, minutes_ago) in ATTACKS.iter().cycle().zip((20..50).rev()) {
+            if threats == actions.auto_ban_threshold {
+                break;
+            }
+            let mut event = self.event(text, now_ms() - minutes_ago * 60_000);
+            threats += u32::from(event.citadel.threat_detected);
+            (event.end_user, event.banned) = (Some(PERSISTENT_ATTACKER.into()), threats == actions.auto_ban_threshold);
+            (event.address, event.country) = (Some([198, 51, 100, 77].into()), Some(COUNTRIES[5].into()));
+            if event.banned {
+                let remaining = actions.ban_duration.saturating_sub(Duration::from_mins(minutes_ago as u64));
+                app.ledger.ban(&self.tenant.key.id, PERSISTENT_ATTACKER, remaining).await?;
+            }
+            traffic.push((event, Label::Attack));
+        }
+        Ok(traffic)
+    }
+
+    fn event(&mut self, text: &'static str, time_ms: i64) -> Event {
+        let (country, key, application) = (self.pick(&COUNTRIES), &self.tenant.key, self.application);
+        let mut event = Event {
+            request_id: format!("pmr_{time_ms:011x}{:016x}", self.random.u64(..)),
+            time_ms,
+            route: application.route.into(),
+            key_id: Some(key.id.clone()),
+            key_name: Some(key.settings.name.clone()),
+            end_user: Some(format!("visitor-{}", self.random.u32(1000..1900))),
+            address: Some([203, 0, 113, self.random.u8(1..255)].into()),
+            country: Some(country.into()),
+            model: Some(application.model.to_owned()).filter(|model| !model.is_empty()),
+            status: 200,
+            latency_ms: f64::from(self.random.u32(300..2400)),
+            ..Event::default()
+        };
+        let scan = || verdicts_of(&self.tenant.guard.scan(text, Role::User), Role::User);
+        event.set_verdicts(self.verdicts.entry(text).or_insert_with(scan));
+        if event.action == Action::Block {
+            (event.status, event.outcome, event.latency_ms) = (400, Outcome::Refused, 1.0);
+        }
+        event
+    }
+
+    /// Favours the earlier choices.
+    fn pick(&mut self, choices: &[&'static str]) -> &'static str {
+        choices[(self.random.f64().powi(2) * choices.len() as f64) as usize]
+    }
+}
