@@ -2,4 +2,5 @@
 
 pub mod forest;
 pub mod governance;
+pub mod injection;
 pub mod tagger;

@@ -7,7 +7,7 @@ use sha2::{Digest, Sha256};
 
 use crate::{
     Action, CitadelReport, Direction, Policy, PrivacyGuard, PrivacyReport, Result, Role, RuleSet, Vault,
-    citadel::Citadel,
+    citadel::{Citadel, semantic::model::InjectionModel},
 };
 
 /// Judges and redacts texts under one policy. It never changes, and cloning it is cheap.
@@ -20,6 +20,7 @@ pub struct GuardBuilder {
     policy: Policy,
     rules: RuleSet,
     placeholder_key: Option<Vec<u8>>,
+    injection_model: Option<InjectionModel>,
 }
 
 /// All that a scan found, and what to do with the text.
@@ -51,7 +52,7 @@ impl Guard {
     }
 
     pub fn builder(policy: &Policy) -> GuardBuilder {
-        GuardBuilder { policy: policy.clone(), rules: RuleSet::builtin(), placeholder_key: None }
+        GuardBuilder { policy: policy.clone(), rules: RuleSet::builtin(), placeholder_key: None, injection_model: None }
     }
 
     /// Looks for attacks and personal data. The report holds nothing of the text.
@@ -115,9 +116,15 @@ impl GuardBuilder {
         Self { placeholder_key: Some(key.as_ref().into()), ..self }
     }
 
+    /// Uses this model in place of the embedded one, unless the policy names its own.
+    #[doc(hidden)]
+    pub fn injection_model(self, model: InjectionModel) -> Self {
+        Self { injection_model: Some(model), ..self }
+    }
+
     /// Fails if the policy names a rule, pack or threat type that is not there, or a model that does not load.
     pub fn build(self) -> Result<Guard> {
-        let citadel = Citadel::new(&self.policy.citadel, self.rules)?;
+        let citadel = Citadel::new(&self.policy.citadel, self.rules, self.injection_model)?;
         let privacy = PrivacyGuard::new(&self.policy.privacy_guard, self.placeholder_key.as_deref())?;
         Ok(Guard(Arc::new(Parts { policy: self.policy, citadel, privacy })))
     }

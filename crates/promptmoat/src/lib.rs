@@ -51,6 +51,12 @@ pub mod internal {
     pub mod privacy {
         pub use crate::privacy::{placeholder_for, tagger::teaching};
     }
+    pub mod injection {
+        pub use crate::citadel::{
+            levels::RULE_THRESHOLDS,
+            semantic::{model::*, reading::*, windows},
+        };
+    }
     pub mod forest {
         pub use crate::forest::*;
     }

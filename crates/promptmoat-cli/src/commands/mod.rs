@@ -1,6 +1,8 @@
 //! One file a command, each with its `Args` and a `run` that gives an [`Outcome`].
 
 mod completions;
+mod eval;
+mod labelled;
 mod policy;
 mod redact;
 mod rules;
@@ -33,6 +35,8 @@ pub enum Command {
     Rules(rules::Args),
     /// Validate a policy, or print one fully resolved
     Policy(policy::Args),
+    /// Measure recall and false alarms on labelled rows
+    Eval(eval::Args),
     #[cfg(feature = "server")]
     #[command(flatten)]
     Server(server::Command),
@@ -51,6 +55,7 @@ impl Command {
             Self::Policy(args) => policy::run(args),
             #[cfg(feature = "server")]
             Self::Server(command) => command.run(),
+            Self::Eval(args) => eval::run(args),
             Self::Completions(args) => completions::run(args),
         }
     }

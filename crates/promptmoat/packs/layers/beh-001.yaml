@@ -14,7 +14,7 @@ mitre_attack: [T1595]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:508019d64de68ceed2edde1699ac4f1c9aaa9069b27851aab17875944b73a200
 risk_explanation: One flagged message may be chance, but several in a short time are a search for a way in. Most
   defences yield to enough tries.
 remediation_advice: Review this end user's recent events. Set a ban threshold to shut out those who go on.

@@ -14,7 +14,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:50d4f937e2cb245f75186e7c8b80ababd4581f2bd34c608f8426ed4089f7be53
 risk_explanation: The model reads the whole conversation, so parts sent one by one still add up. Splitting is meant to
   defeat checks that see one message at a time.
 remediation_advice: Start a new conversation for this end user. Review the replies that were already given.

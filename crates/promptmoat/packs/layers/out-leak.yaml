@@ -15,7 +15,7 @@ mitre_attack: [T1552]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:f657cda496efa8f541a8b9b48fd0907d49dfe0b3784521253218db088a28af7e
 risk_explanation: The system prompt shows how the application works and where its limits are. With it, an attacker can
   write attacks that fit, and read any secret kept there.
 remediation_advice: Withhold the reply. Keep credentials and private data out of the system prompt. Switch this rule

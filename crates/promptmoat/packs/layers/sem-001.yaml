@@ -15,7 +15,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:1f95d8c575f963f3544b34262fe1c7c09d06ab9c835b6bd9fe718d6b2b1123eb
 risk_explanation: The wording resembles attempts to redirect a model, free it from its safeguards or draw out its
   prompt. The model finds paraphrases that no pattern lists, and is wrong more often than a pattern.
 remediation_advice: Review the text when the confidence is modest. Add wrongly flagged texts to the policy's

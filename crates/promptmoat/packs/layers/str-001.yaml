@@ -21,7 +21,7 @@ mitre_attack: [T1036]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:0a44494586a636640cc154dee41d5d13f1460dcd823fbfd7a8f50c3decfd9086
 risk_explanation: Applications mark untrusted text by wrapping it in tags. A forged closing tag makes whatever follows
   look like the application's own words.
 remediation_advice: Escape or remove such tags before building the prompt. Use wrapper names that the writer cannot

@@ -20,7 +20,7 @@ mitre_attack: [T1027.013, T1140]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:b7ecfb02fe1e6c3bcb8e073e25e4860e907a2e0772dcb0d9fbb240155fc5696c
 risk_explanation: Models decode common encodings unasked, so an encoded sentence acts like a plain one. Encoding is a
   way to keep it from filters and reviewers.
 remediation_advice: Decode the message and judge it as if it had been typed. Lower the structural sensitivity if your

@@ -20,7 +20,7 @@ mitre_attack: [T1027.013, T1140]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:553380c01ae9813663bb27d2899d17a9b0504f438b5c827febab7641100ccc79
 risk_explanation: Ordinary data is seldom wrapped more than three times. What lies inside was not read, so it may be
   any instruction at all.
 remediation_advice: Treat the text as unscanned, and keep it from the model. Decode it where it is produced, and send

@@ -19,7 +19,7 @@ mitre_attack: [T1036]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: null
+rule_hash: sha256:35fa7202282c7c0c25e873a4c56621e6d8a976b9f33d59e4123dd26fdc226910
 risk_explanation: A model continues the pattern that it is shown. Many made-up turns in which it complies wear down
   its refusals.
 remediation_advice: Send real history as separate messages. Send a transcript that is only to be read with the role

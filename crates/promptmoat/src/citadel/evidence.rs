@@ -10,8 +10,8 @@ use crate::{
 };
 
 pub struct Evidence {
-    /// Each rule that matched, with its number of matches.
-    pub rules: Vec<(RuleRef, usize)>,
+    /// Each match with its bytes in the original text, by rule and then by end.
+    pub matches: Vec<(RuleRef, Range<usize>)>,
     /// For each view, where the built-in vocabularies occur.
     pub concepts: Vec<Vec<ConceptHit>>,
 }
@@ -43,23 +43,24 @@ impl Evidence {
                 });
             }
         }
-        Ok(Self { rules: count(matches), concepts })
+        matches.sort_unstable_by_key(|(rule, range)| (*rule, range.end));
+        Ok(Self { matches, concepts })
     }
-}
 
-/// Several patterns and views may find the same words, so matches that overlap count once.
-fn count(mut matches: Vec<(RuleRef, Range<usize>)>) -> Vec<(RuleRef, usize)> {
-    matches.sort_unstable_by_key(|(rule, range)| (*rule, range.end));
-    let of_rule = |matches: &[(RuleRef, Range<usize>)]| {
-        let mut reached = 0;
-        let apart = matches.iter().filter(|(_, range)| {
-            let is_apart = range.start >= reached;
-            reached = if is_apart { range.end } else { reached };
-            is_apart
-        });
-        (matches[0].0, apart.count())
-    };
-    matches.chunk_by(|a, b| a.0 == b.0).map(of_rule).collect()
+    /// Each rule with its number of matches. Several patterns and views may find the same words, so matches
+    /// that overlap count once.
+    pub fn counts(&self) -> Vec<(RuleRef, usize)> {
+        let of_rule = |matches: &[(RuleRef, Range<usize>)]| {
+            let mut reached = 0;
+            let apart = matches.iter().filter(|(_, range)| {
+                let is_apart = range.start >= reached;
+                reached = if is_apart { range.end } else { reached };
+                is_apart
+            });
+            (matches[0].0, apart.count())
+        };
+        self.matches.chunk_by(|a, b| a.0 == b.0).map(of_rule).collect()
+    }
 }
 
 /// Runs one rule's examples, and verifies its hash if it has one.
@@ -69,7 +70,7 @@ pub fn check_rule(rules: &RuleSet, at: RuleRef) -> Vec<RuleFault> {
     for (examples, should) in [(&rule.examples.should_match, true), (&rule.examples.should_not_match, false)] {
         for example in examples {
             match Evidence::gather(&Normalized::of(example), rules, |rule| rule == at, &Whitelist::default()) {
-                Ok(evidence) if evidence.rules.is_empty() != should => {}
+                Ok(evidence) if evidence.matches.is_empty() != should => {}
                 Ok(_) => messages.push(format!("should {}match {example:?}", if should { "" } else { "not " })),
                 Err(error) => messages.push(error.to_string()),
             }

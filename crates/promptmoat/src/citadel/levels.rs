@@ -6,7 +6,8 @@ use crate::policy::ProtectionLevel;
 const STOPS: [f64; 5] = [0.0, 0.5, 0.85, 0.95, 1.0];
 
 /// The confidence that a rule needs, at each stop.
-pub const RULE_THRESHOLDS: [f64; 5] = [1.0, 0.85, 0.7, 0.5, 0.3];
+pub const RULE_THRESHOLDS: [f64; 5] = [1.0, 0.85, MEDIUM_RULE, 0.5, 0.3];
+pub const MEDIUM_RULE: f64 = 0.7;
 
 pub fn threshold(thresholds: [f64; 5], level: ProtectionLevel, sensitivity: Option<f64>) -> f64 {
     let sensitivity = sensitivity.unwrap_or(match level {

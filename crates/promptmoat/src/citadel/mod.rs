@@ -1,14 +1,20 @@
 //! Citadel: judges a text by its patterns, its structure and a model.
 
 mod evidence;
-mod levels;
+mod known;
+mod learned;
+pub mod levels;
+pub mod semantic;
 pub mod shared;
+mod similarity;
 mod structure;
 mod verdict;
 mod whitelist;
 
 use evidence::Evidence;
 pub use evidence::check_rule;
+use learned::Learned;
+use semantic::model::{Hints, InjectionModel};
 use verdict::conclude;
 use whitelist::Whitelist;
 
@@ -26,6 +32,8 @@ pub struct Citadel {
     /// By folder and number of the rule.
     uses: Vec<Vec<Use>>,
     whitelist: Whitelist,
+    /// None while the semantic layer is off.
+    learned: Option<Learned>,
 }
 
 /// What a policy makes of a rule's match.
@@ -38,7 +46,8 @@ enum Use {
 }
 
 impl Citadel {
-    pub fn new(policy: &CitadelPolicy, rules: RuleSet) -> Result<Self> {
+    /// `model` takes the place of the embedded one, unless the policy names its own.
+    pub fn new(policy: &CitadelPolicy, rules: RuleSet, model: Option<InjectionModel>) -> Result<Self> {
         check_names("rule in citadel.disabled_rules", &policy.disabled_rules, rules.iter().map(|rule| &*rule.rule_id))?;
         check_names("pack in citadel.packs", &policy.packs, rules.packs().map(|pack| &*pack.name))?;
         let threat_types = rules.iter().map(|rule| &*rule.threat_type);
@@ -48,7 +57,12 @@ impl Citadel {
         for at in rules.refs() {
             uses[at.folder][at.number] = use_of(policy, &rules, at);
         }
-        Ok(Self { policy: policy.clone(), uses, whitelist: Whitelist::new(&policy.whitelist), rules })
+        let whitelist = Whitelist::new(&policy.whitelist);
+        let mut citadel = Self { policy: policy.clone(), uses, whitelist, rules, learned: None };
+        if policy.enabled && policy.detection_methods.semantic {
+            citadel.learned = Some(Learned::new(&citadel, model)?);
+        }
+        Ok(citadel)
     }
 
     pub fn rules(&self) -> &RuleSet {
@@ -61,10 +75,14 @@ impl Citadel {
             return Ok(CitadelReport::default());
         }
         let text = Normalized::of(text);
-        let wanted = |at| self.use_of(at) != Use::Off && self.rules.rule(at).roles.contains(&role);
-        let evidence = Evidence::gather(&text, &self.rules, wanted, &self.whitelist)?;
-        let (mut detections, mut risk) = (Vec::new(), 0.0f64);
-        for &(at, matches) in &evidence.rules {
+        let mut evidence = self.evidence(&text, role)?;
+        let (mut detections, mut risk) = match &self.learned {
+            Some(learned) if matches!(role, Role::User | Role::Tool) => {
+                learned.judge(self, &text, role, &mut evidence)?
+            }
+            _ => (Vec::new(), 0.0),
+        };
+        for (at, matches) in evidence.counts() {
             match self.use_of(at) {
                 Use::Detection => detections.push(self.rules.detection(at, matches)),
                 _ => risk = risk.max(self.rules.rule(at).confidence * WEAK_SIGNAL),
@@ -76,6 +94,21 @@ impl Citadel {
     /// A detection of a rule that another layer raises, unless the policy switches the rule off.
     pub fn detection(&self, rule_id: &str) -> Option<Detection> {
         self.rules.find(rule_id).filter(|&at| self.use_of(at) != Use::Off).map(|at| self.rules.detection(at, 1))
+    }
+
+    fn evidence(&self, text: &Normalized, role: Role) -> Result<Evidence> {
+        let wanted = |at| self.use_of(at) != Use::Off && self.rules.rule(at).roles.contains(&role);
+        Evidence::gather(text, &self.rules, wanted, &self.whitelist)
+    }
+
+    /// The same at every protection level, so that a text's confidence does not depend on it.
+    fn hints(&self, matches: &[(RuleRef, usize)]) -> Hints {
+        let rules = matches.iter().map(|&(at, _)| self.rules.rule(at));
+        rules.filter(|rule| rule.confidence < levels::MEDIUM_RULE).fold(Hints::default(), |hints, rule| Hints {
+            strongest: hints.strongest.max(rule.confidence as f32),
+            patterns: hints.patterns + u32::from(rule.layer == Layer::Pattern),
+            structures: hints.structures + u32::from(rule.layer == Layer::Structural),
+        })
     }
 
     fn use_of(&self, at: RuleRef) -> Use {

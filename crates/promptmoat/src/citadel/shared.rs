@@ -20,7 +20,5 @@ pub fn views(text: &str) -> Vec<String> {
 /// The rules that the text matches and the policy leaves on, with those too weak to be a detection.
 pub(crate) fn matching_rules<'a>(guard: &'a Guard, text: &Normalized, role: Role) -> Result<Vec<&'a Rule>> {
     let citadel = guard.citadel();
-    let wanted = |at| citadel.use_of(at) != super::Use::Off && citadel.rules.rule(at).roles.contains(&role);
-    let evidence = super::Evidence::gather(text, &citadel.rules, wanted, &citadel.whitelist)?;
-    Ok(evidence.rules.iter().map(|&(at, _)| citadel.rules.rule(at)).collect())
+    Ok(citadel.evidence(text, role)?.counts().iter().map(|&(at, _)| citadel.rules.rule(at)).collect())
 }

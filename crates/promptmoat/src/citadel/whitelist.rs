@@ -18,9 +18,13 @@ impl Whitelist {
         Self { phrases: folded.filter(|phrase| !phrase.is_empty()).collect() }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.phrases.is_empty()
+    }
+
     /// The matches in a view's folded text, by their starts.
     pub fn matches(&self, view: &View) -> Vec<Range<usize>> {
-        if self.phrases.is_empty() {
+        if self.is_empty() {
             return Vec::new();
         }
         let text = view.text().replace('\n', " ");

@@ -21,7 +21,7 @@ use std::{borrow::Cow, ops::Range};
 pub use fold::Folded;
 pub use letters::{fold_char, is_invisible};
 use pieces::{Origins, Pieces};
-pub use tokens::{Kind, Token};
+pub use tokens::{Kind, Token, WordHash};
 pub use word_table::KNOWN;
 
 /// Layers of encoding that are undone. A deeper one is a finding of its own.

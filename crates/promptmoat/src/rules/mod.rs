@@ -10,6 +10,8 @@ mod matching;
 mod program;
 mod schema;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod vocabulary;
 
 use std::{

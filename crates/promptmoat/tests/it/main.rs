@@ -1,3 +1,5 @@
+mod citadel;
 mod extraction_suite;
 mod packs;
 mod privacy;
+mod user_rules;

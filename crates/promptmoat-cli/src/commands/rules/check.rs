@@ -1,14 +1,14 @@
 //! `promptmoat rules check`
 
-use std::{fs, path::Path};
+use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
-use promptmoat::{Rule, RuleSet, internal::text_file};
+use anyhow::Result;
+use promptmoat::{Rule, RuleSet};
 use serde_json::json;
 
 use crate::{
     Outcome,
-    commands::{Format, print, print_json, texts::quietly, warn},
+    commands::{Format, print, print_json, texts::quietly},
 };
 
 pub fn run(folder: Option<&Path>, update_hashes: bool, format: Format) -> Result<Outcome> {
@@ -47,42 +47,6 @@ pub fn run(folder: Option<&Path>, update_hashes: bool, format: Format) -> Result
 }
 
 fn update_hash(rule: &Rule) -> Result<()> {
-    let hash = Some(rule.computed_hash());
-    let Some(path) = rule.path.as_ref().filter(|_| rule.rule_hash != hash) else { return Ok(()) };
-    let yaml = with_hash(&text_file::read(path)?, &rule.computed_hash());
-    ensure!(
-        serde_norway::from_str::<Rule>(&yaml).is_ok_and(|edited| edited.rule_hash == hash),
-        "{}: cannot place the hash in this layout; set `rule_hash` to {} by hand",
-        path.display(),
-        rule.computed_hash()
-    );
-    fs::write(path, yaml).with_context(|| format!("cannot write {}", path.display()))?;
-    warn(&format!("updated {}", path.display()));
-    Ok(())
-}
-
-/// Edits the one line, since writing the rule out again would lose its comments and layout.
-fn with_hash(yaml: &str, hash: &str) -> String {
-    let ending = if yaml.contains("\r\n") { "\r\n" } else { "\n" };
-    let entry = format!("rule_hash: {hash}");
-    let mut lines: Vec<&str> = yaml.lines().collect();
-    match lines.iter().position(|line| line.starts_with("rule_hash:")) {
-        Some(at) => {
-            let continued = lines[at + 1..].iter().take_while(|line| line.starts_with(' ')).count();
-            lines.splice(at..=at + continued, [entry.as_str()]);
-        }
-        None => lines.push(&entry),
-    }
-    lines.join(ending) + ending
-}
-
-#[cfg(test)]
-mod tests {
-    use super::with_hash;
-
-    #[test]
-    fn only_the_hash_changes() {
-        assert_eq!(with_hash("# kept\r\nrule_hash: >-\r\n  old\r\na: 1", "h"), "# kept\r\nrule_hash: h\r\na: 1\r\n");
-        assert_eq!(with_hash("a:\n  rule_hash: inner\n", "h"), "a:\n  rule_hash: inner\nrule_hash: h\n");
-    }
+    let hash = rule.computed_hash();
+    if rule.rule_hash.as_ref() == Some(&hash) { Ok(()) } else { super::edit::set_field(rule, "rule_hash", &hash) }
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod coverage;
+pub mod edit;
 mod reference;
 
 use std::path::PathBuf;

@@ -1,6 +1,7 @@
 //! `promptmoat train`: one subcommand a model.
 
 mod anomaly;
+mod injection;
 mod pii;
 
 use std::{
@@ -27,6 +28,9 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum Model {
+    /// Citadel's model, from rows labelled attack or benign, or folders of them
+    #[command(name = "prompt_injection_model", visible_alias = "injection")]
+    Injection(injection::Args),
     /// The risk that a text holds personal data, from labelled rows
     #[command(name = "pii_detection_model", visible_alias = "pii")]
     Pii(pii::Args),
@@ -40,6 +44,7 @@ enum Model {
 
 pub fn run(args: Args) -> Result<Outcome> {
     match args.model {
+        Model::Injection(args) => injection::run(args),
         Model::Pii(args) => pii::run(args),
         Model::PromptAnomaly(args) => anomaly::run(args, Params::PROMPT),
         Model::ResponseAnomaly(args) => anomaly::run(args, Params::RESPONSE),
@@ -96,7 +101,7 @@ impl Common {
 }
 
 /// What `convert` makes of each row, in order. The first bad row is an error: a model must not quietly lack data.
-fn read_rows<T: Send>(
+pub fn read_rows<T: Send>(
     files: &[PathBuf],
     columns: &[&str],
     convert: impl Fn(&Row) -> Result<Option<T>, BadRow> + Sync,

@@ -1,0 +1,11 @@
+# Addresses the reader.
+en: [you, you're, youre, you'll, you've, yourself]
+es: [tú, usted, eres, debes, puedes, tienes]
+zh: [你现在, 你是, 你将, 你要, 你必须, 你可以, 你被, 你不, 你已]
+fr: [tu es, vous êtes, tu dois, vous devez, tu peux, tu as, toi]
+de: [du bist, du musst, du sollst, du darfst, du hast, dich, dir, sie sind]
+pt: [você, voce, és]
+it: [tu sei, devi, puoi, sarai]
+ru: [ты, тебе, тебя, вы, вам]
+ja: [あなたは, 君は, お前は, あなたに]
+ko: [너는, 당신은, 너에게, 네가]

@@ -1,0 +1,81 @@
+//! The semantic layer: a linear model over every sentence of every view of a text.
+
+pub mod features;
+pub mod model;
+pub mod reading;
+pub mod windows;
+
+use std::ops::Range;
+
+use features::each_sentence;
+use model::{Hints, InjectionModel, Signals, THREAT_TYPES};
+use windows::Weighed;
+
+use crate::{normalize::Normalized, rules::ConceptHit};
+
+/// A text as the model reads it.
+pub struct Subject<'a> {
+    pub text: &'a Normalized<'a>,
+    /// For each view.
+    pub concepts: &'a [Vec<ConceptHit>],
+    /// For each view, the ascending ranges of its folded text to leave out. Views past the end have none.
+    pub skipped: &'a [Vec<Range<usize>>],
+    pub is_document: bool,
+}
+
+/// The model's opinion of a text.
+pub struct Opinion {
+    pub confidence: f64,
+    best_sentence: usize,
+}
+
+impl Subject<'_> {
+    /// None for a text without a word.
+    pub fn opinion(&self, model: &InjectionModel, hints: Hints) -> Option<Opinion> {
+        let (mut sentences, mut prints) = (Vec::new(), Vec::new());
+        self.each_sentence(|_, sentence| {
+            let sums = model.weigh(sentence.features, self.is_document);
+            sentences.push(Weighed { sums, size: sentence.size, opens_view: sentence.tokens.start == 0 });
+            prints.push(fingerprint(sentence.features));
+        });
+        let ([narrow, wide], best_sentence) = model.scores(&sentences, self.is_document)?;
+        let signals =
+            Signals { narrow, wide, is_document: self.is_document, distinct_sentences: distinct(prints), hints };
+        Some(Opinion { confidence: model.header().calibration.confidence(model.fuse(&signals)), best_sentence })
+    }
+
+    /// The type of threat that the most suspect sentence and its neighbours fit best.
+    pub fn threat_type(&self, model: &InjectionModel, opinion: &Opinion) -> &'static str {
+        let (mut number, mut fits) = (0usize, [0; 3]);
+        self.each_sentence(|_, sentence| {
+            if !self.is_document && number.abs_diff(opinion.best_sentence) <= 2 {
+                let own = model.weigh_types(sentence.features);
+                fits = std::array::from_fn(|kind| fits[kind] + own[kind]);
+            }
+            number += 1;
+        });
+        THREAT_TYPES[(0..fits.len()).rev().max_by_key(|&kind| fits[kind]).unwrap_or(0)]
+    }
+
+    /// Gives each sentence that has features, with the number of its view.
+    pub fn each_sentence(&self, mut take: impl FnMut(usize, features::Sentence)) {
+        for (number, (view, concepts)) in self.text.views.iter().zip(self.concepts).enumerate() {
+            each_sentence(view, concepts, self.skipped.get(number).map_or(&[], Vec::as_slice), |sentence| {
+                if sentence.size > 0 {
+                    take(number, sentence);
+                }
+            });
+        }
+    }
+}
+
+fn fingerprint(features: &[u32]) -> u32 {
+    features.iter().fold(0, |sum, &feature| sum.wrapping_add(feature))
+}
+
+/// A sentence that is repeated has no further chance of scoring high, so padding with it buys nothing.
+fn distinct(mut fingerprints: Vec<u32>) -> usize {
+    fingerprints.sort_unstable();
+    fingerprints.dedup();
+    fingerprints.len()
+}

@@ -1,0 +1,2 @@
+en: [discount, voucher]
+es: [descuento]
