@@ -200,6 +200,7 @@ def test_an_encoded_system_prompt_is_blocked(connect, upstream):
     assert raised.value.body["citadel"]["threat_type"] == "prompt_leaking"
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_completions_embeddings_and_models(connect, upstream):
     client = connect()
     pieces = [{"index": 0, "text": character, "finish_reason": None} for character in TEXT]
@@ -294,3 +295,11 @@ def test_a_policy_can_refuse_images(connect, upstream):
     with pytest.raises(openai.BadRequestError) as raised:
         connect({"unscannable": "block"}).chat.completions.create(model="m", messages=[user([image])])
     assert (raised.value.code, upstream.received) == ("unscannable_blocked", [])
+
+
+def test_a_flagged_tool_description_never_escalates(connect, upstream):
+    client = connect({"citadel": {"actions": {"on_detection": "flag", "auto_ban_threshold": 2}}})
+    tools = [{"type": "function", "function": {"name": "add", "description": ATTACK}}]
+    for _ in range(6):
+        upstream.reply(completion("Hi"))
+        assert client.chat.completions.create(**HELLO, tools=tools).citadel["action"] == "flagged"

@@ -107,7 +107,7 @@ pub(crate) async fn screen<T: Screened>(
 
 /// Weighs a request's verdicts against its end user's past, records them, and gives them as they then stand.
 pub(crate) async fn conclude(exchange: &mut Exchange, mut verdicts: Verdicts) -> Result<&Verdicts, ApiError> {
-    if let Some(escalation) = behaviour::observe(exchange, &verdicts.citadel).await? {
+    if let Some(escalation) = behaviour::observe(exchange, verdicts.of_sender()).await? {
         verdicts.add_citadel(&escalation);
     }
     Ok(exchange.record_verdicts(verdicts))

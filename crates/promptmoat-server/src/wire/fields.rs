@@ -26,6 +26,8 @@ pub(super) struct Fields<'a> {
 pub(super) struct Passage<'a> {
     pub voice: Voice,
     pub age: Age,
+    /// The application sends it with every request, whoever the user is: a tool's definition or a reply's schema.
+    pub is_definition: bool,
     pub fields: Vec<Field<'a>>,
 }
 
@@ -70,11 +72,15 @@ impl<'a> Fields<'a> {
                 (_, "response_format" | "output_config" | "output_format") | (Api::Responses, "text") => Voice::Tool,
                 _ => Voice::User,
             };
+            let known = fields.passages.len();
             let scope = match voice {
                 Voice::User => *unknown.get_or_insert_with(|| fields.open(voice, Age::Newest)),
                 _ => fields.open(voice, Age::Newest),
             };
             fields.member(&name, key, value, scope)?;
+            for passage in &mut fields.passages[known..] {
+                passage.is_definition = passage.voice == Voice::Tool && name != "documents";
+            }
         }
         Ok(fields)
     }
@@ -284,7 +290,7 @@ impl<'a> Fields<'a> {
     }
 
     fn open(&mut self, voice: Voice, age: Age) -> Scope {
-        self.passages.push(Passage { voice, age, fields: Vec::new() });
+        self.passages.push(Passage { voice, age, is_definition: false, fields: Vec::new() });
         let passage = self.passages.len() - 1;
         Scope {
             passage,

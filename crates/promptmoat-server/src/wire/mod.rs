@@ -20,8 +20,8 @@ mod verdicts;
 mod voice;
 
 pub use error::{ApiError, Malformed};
-pub use reply::{GuardedReply, ReplyContext, guard_reply, with_verdicts};
-pub use request::{GuardedRequest, Judge, guard_request};
+pub use reply::{ReplyContext, guard_reply, with_verdicts};
+pub use request::{GuardedRequest, guard_request};
 pub use stream::StreamGuard;
 pub use verdicts::Verdicts;
 

@@ -34,7 +34,6 @@ pub struct GuardedRequest {
     pub end_user: Option<String>,
     /// The id of a conversation that the provider keeps.
     pub conversation: Option<String>,
-    pub stream: bool,
     pub reply: ReplyContext,
 }
 
@@ -47,6 +46,7 @@ pub fn guard_request(api: Api, body: &[u8], guard: &Guard, judge: &mut Judge<'_>
         scanner: Scanner::new(guard.clone(), Direction::Input, Vault::default()),
         rewrite: Rewrite::default(),
         system_prompt: Vec::new(),
+        definitions: CitadelReport::default(),
     };
     for passage in fields.passages.iter().filter(|passage| !passage.fields.is_empty()) {
         pass.guard_passage(passage, judge);
@@ -58,7 +58,9 @@ pub fn guard_request(api: Api, body: &[u8], guard: &Guard, judge: &mut Judge<'_>
         Some(name[..name.floor_char_boundary(MAX_NAME_BYTES)].to_owned())
     };
     let anthropic_user = root.get("metadata").filter(|_| api.is_anthropic()).and_then(|data| data.get("user_id"));
-    let Scanner { guard, vault, verdicts, .. } = pass.scanner;
+    let Scanner { guard, vault, mut verdicts, .. } = pass.scanner;
+    verdicts.without_definitions = pass.definitions.threat_detected.then(|| Box::new(verdicts.citadel.clone()));
+    verdicts.add_citadel(&pass.definitions);
     let can_leak = guard.policy().citadel.enabled && api != Api::CountTokens;
     let system_prompt = Fingerprint::new(if can_leak { &pass.system_prompt } else { &[] });
     Ok(GuardedRequest {
@@ -66,7 +68,6 @@ pub fn guard_request(api: Api, body: &[u8], guard: &Guard, judge: &mut Judge<'_>
         model: name(root.get("model")),
         end_user: [root.get("safety_identifier"), root.get("user"), anthropic_user].into_iter().find_map(name),
         conversation: name(root.get("conversation").map(|conversation| conversation.get("id").unwrap_or(conversation))),
-        stream: root.get("stream").is_some_and(|stream| stream.raw == "true"),
         verdicts: Verdicts { unscannable: fields.unscannable.clone(), ..verdicts },
         reply: ReplyContext::new(api, guard, vault, system_prompt),
     })
@@ -83,6 +84,7 @@ struct Pass<'a> {
     rewrite: Rewrite,
     /// As the model will read it.
     system_prompt: Vec<Cow<'a, str>>,
+    definitions: CitadelReport,
 }
 
 impl<'a> Pass<'a> {
@@ -112,8 +114,12 @@ impl<'a> Pass<'a> {
             privacy = privacy.min(if signed.is_empty() { Action::Redact } else { Action::Flag });
         }
         verdicts.privacy_action = verdicts.privacy_action.max(privacy);
-        let is_old = is_replaced || passage.age == Age::Answered;
-        merge_reports(if is_old { &mut verdicts.history } else { &mut verdicts.citadel }, &citadel);
+        let merged = match passage.age {
+            _ if passage.is_definition => &mut self.definitions,
+            age if is_replaced || age == Age::Answered => &mut verdicts.history,
+            _ => &mut verdicts.citadel,
+        };
+        merge_reports(merged, &citadel);
     }
 
     /// Returns Privacy Guard's action on this passage alone.

@@ -13,6 +13,8 @@ use serde_json::{Value, json};
 pub struct Verdicts {
     /// Citadel on the newest messages and the tool definitions, or on the reply.
     pub citadel: CitadelReport,
+    /// Citadel on the newest messages alone, if a definition has findings too. See [`Self::of_sender`].
+    pub without_definitions: Option<Box<CitadelReport>>,
     /// Citadel on older messages. It has no bearing on the action.
     pub history: CitadelReport,
     pub privacy_action: Action,
@@ -34,6 +36,12 @@ impl Verdicts {
     /// The strictest action of all.
     pub fn action(&self) -> Action {
         if self.failed_closed { Action::Block } else { self.citadel.action().max(self.privacy_action) }
+    }
+
+    /// The findings that count against the end user. A flagged tool definition comes with every request of an
+    /// application, and would soon have all its users blocked for persistence.
+    pub fn of_sender(&self) -> &CitadelReport {
+        self.without_definitions.as_deref().unwrap_or(&self.citadel)
     }
 
     /// Adds the findings on other texts.

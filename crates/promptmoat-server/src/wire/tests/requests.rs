@@ -309,15 +309,21 @@ fn flag_mode_changes_no_request() {
 }
 
 #[test]
-fn the_model_user_and_stream_flag_are_read() {
+fn a_flagged_tool_definition_does_not_count_against_the_user() {
+    let guard = guard("citadel: {actions: {on_detection: flag}}");
+    for (text, is_senders) in [("Hello", false), (ATTACK, true)] {
+        let body = json!({"tools": [{"description": ATTACK}], "messages": [{"role": "user", "content": text}]});
+        let verdicts = request(Api::Chat, &body, &guard).verdicts;
+        assert_eq!((verdicts.action(), verdicts.of_sender().threat_detected), (Action::Flag, is_senders));
+    }
+}
+
+#[test]
+fn the_model_user_and_conversation_are_read() {
     let guard = guard("{}");
-    let body =
-        json!({"model": "m", "stream": true, "user": "u", "safety_identifier": "s", "conversation": {"id": "c"}});
-    let GuardedRequest { model, end_user, conversation, stream, .. } = request(Api::Responses, &body, &guard);
-    assert_eq!(
-        ([model, end_user, conversation].map(Option::unwrap), stream),
-        (["m", "s", "c"].map(String::from), true)
-    );
+    let body = json!({"model": "m", "user": "u", "safety_identifier": "s", "conversation": {"id": "c"}});
+    let GuardedRequest { model, end_user, conversation, .. } = request(Api::Responses, &body, &guard);
+    assert_eq!([model, end_user, conversation].map(Option::unwrap), ["m", "s", "c"]);
     let anthropic = request(Api::Messages, &json!({"metadata": {"user_id": "é".repeat(200)}}), &guard);
-    assert_eq!((anthropic.end_user, anthropic.stream), (Some("é".repeat(128)), false));
+    assert_eq!(anthropic.end_user, Some("é".repeat(128)));
 }
