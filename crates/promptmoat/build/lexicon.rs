@@ -3,7 +3,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::normalize::{
-    Folded,
     tokens::{Kind, WordHash, tokenize},
     word_table::{KEY, KNOWN, OPENING, REVERSED, ROTATED, Slot, pair_hash, probe, rot13},
 };
@@ -18,8 +17,8 @@ pub struct Lexicon {
 }
 
 impl Lexicon {
-    pub fn add_ordinary(&mut self, text: &str) {
-        self.add(&Folded::of(text).text, KNOWN);
+    pub fn add_ordinary(&mut self, folded: &str) {
+        self.add(folded, KNOWN);
     }
 
     pub fn add_key(&mut self, folded: &str) {

@@ -39,6 +39,7 @@ mod rules {
 use std::{env, fs, path::Path};
 
 use error::{Error, MAX_TEXT_BYTES, Result};
+use lexicon::Lexicon;
 use report::{Layer, Role, Severity};
 use rules::{compiled::CompiledRules, loader::Sources, vocabulary::Vocabularies};
 
@@ -56,10 +57,12 @@ fn build() -> Result<(), Box<dyn std::error::Error>> {
     let compiled = CompiledRules::compile(Sources::read(Path::new("packs"))?, &Vocabularies::default(), true)?;
     write("rules.bin", &postcard::to_stdvec(&compiled)?)?;
 
-    let mut lexicon = lexicon::Lexicon::default();
-    lexicon.add_ordinary(&fs::read_to_string("src/normalize/words.txt")?);
+    let mut lexicon = Lexicon::default();
+    lexicon.add_ordinary(&normalize::Folded::of(&fs::read_to_string("src/normalize/words.txt")?).text);
     for name in compiled.vocabularies.names() {
-        compiled.vocabularies.phrases(name)?.iter().for_each(|phrase| lexicon.add_key(&phrase.text()));
+        // The model's cues are everyday words. Mending each near miss of one would cost time and find little.
+        let add = if name.starts_with("cue_") { Lexicon::add_ordinary } else { Lexicon::add_key };
+        compiled.vocabularies.phrases(name)?.iter().for_each(|phrase| add(&mut lexicon, &phrase.text()));
     }
     Ok(lexicon.finish().iter().try_for_each(|(name, bytes)| write(name, bytes))?)
 }

@@ -207,8 +207,13 @@ impl Walk<'_> {
             Node::Choice { literals, others } => {
                 for index in top..end {
                     let at = self.reached[index];
-                    let fitting = each_literal(literals).filter(|literal| starts_with(&text[at..self.limit], literal));
-                    self.reached.extend(fitting.map(|literal| at + literal.len()));
+                    let rest = &text[at..self.limit];
+                    let first = rest.first().map(|&byte| if byte == b'\n' { [b' ', byte] } else { [byte; 2] });
+                    for literal in each_literal(literals) {
+                        if first.is_some_and(|first| first.contains(&literal[0])) && starts_with(rest, literal) {
+                            self.reached.push(at + literal.len());
+                        }
+                    }
                 }
                 for &other in others {
                     let copy = self.reached.len();
