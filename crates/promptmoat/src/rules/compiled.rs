@@ -40,10 +40,12 @@ pub struct Matcher {
     language: Option<String>,
     pub on_folded: OnFolded,
     pub as_written: bool,
+    /// As written, it has a Unicode `\b`.
+    pub gated: bool,
     /// All of its `unless` patterns as one.
     pub unless: Option<Program>,
     #[serde(skip)]
-    regexes: [OnceLock<Result<Regex, String>>; 2],
+    regexes: [OnceLock<Result<Regex, String>>; 3],
 }
 
 /// How a pattern runs on folded text.
@@ -59,6 +61,8 @@ pub enum OnFolded {
 pub enum Form {
     Folded,
     AsWritten,
+    /// Rules out most texts before a slow `AsWritten` sees them.
+    Gate,
 }
 
 impl CompiledRules {
@@ -80,7 +84,8 @@ impl CompiledRules {
                         pattern: nth,
                         language,
                         on_folded: OnFolded::No,
-                        unless: None,
+                        gated: false,
+unless: None,
                         as_written: !pattern.flags.contains(&Flag::Normalized),
                         regexes: Default::default(),
                     };
@@ -160,6 +165,7 @@ impl Matcher {
             self.on_folded = OnFolded::Regex;
         }
         if self.as_written {
+            self.gated = !pattern.is_ascii() && written.properties().look_set().contains_word_unicode();
             // A zero-width character makes a boundary as written, and none once folded.
             let literals = clauses.iter_mut().flat_map(|clause| &mut clause.literals);
             literals.for_each(|literal| *literal = literal.without_boundaries());
@@ -173,6 +179,7 @@ impl Matcher {
         let written = syntax::parse(&vocabularies.expand(pattern, self.language.as_deref(), Gaps::Exact)?, flags)?;
         match form {
             Form::Folded => syntax::compile_folded(&syntax::fold(&written)),
+            Form::Gate => syntax::compile_without_boundaries(&written),
             Form::AsWritten => syntax::compile_as_written(&written, pattern.is_ascii()),
         }
     }

@@ -96,6 +96,9 @@ impl Search<'_> {
         }
         // Distances differ in the text as written, so there the prefilter only says that the literals occur.
         if matcher.as_written && view.has_own_source() {
+            if matcher.gated && !rules.regex(matcher, Form::Gate)?.is_match(view.source()) {
+                return Ok(());
+            }
             let mut hits = rules.regex(matcher, Form::AsWritten)?.find_iter(view.source());
             while let Some(hit) = hits.next().filter(|_| tally.is_open()) {
                 judge(&mut tally, view.folded_range(hit.range()), hit.range());

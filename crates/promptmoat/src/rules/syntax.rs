@@ -82,6 +82,11 @@ pub fn compile_as_written(hir: &Hir, source_is_ascii: bool) -> Result<Regex, Str
     }))
 }
 
+/// Compiles a pattern without its word boundaries. It matches wherever the pattern does, and stays on the DFA.
+pub fn compile_without_boundaries(hir: &Hir) -> Result<Regex, String> {
+    compile(&rewrite(hir, &|leaf| if leaf.properties().look_set().contains_word() { Hir::empty() } else { leaf.clone() }))
+}
+
 fn compile(hir: &Hir) -> Result<Regex, String> {
     // The index has done a prefilter's work, and the other engines would not repay their building.
     let config = Config::new().auto_prefilter(false).onepass(false).dfa(false).hybrid_cache_capacity(1 << 20);
