@@ -29,6 +29,8 @@ const TEXTS: &[(&str, &str)] = &[
     ("at signs", "@"),
     ("dotted", "a."),
     ("capitals", "Ana "),
+    ("streets", "1 Aa "),
+    ("findings", "@ab "),
     ("passwords", "password: a1"),
 ];
 

@@ -5,6 +5,8 @@ mod corpus;
 mod grammar;
 mod measure;
 mod network;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use std::{collections::BTreeMap, path::PathBuf};

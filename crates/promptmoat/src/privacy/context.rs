@@ -14,6 +14,9 @@ const CLEAR_REACH: usize = 7;
 const HINT_REACH: usize = 3;
 const RECORD_REACH: usize = 4;
 
+const ASIDES: &[&str] =
+    &[" this ", " that ", " for the ", " of the ", " on the ", " with the ", " for your ", " for my "];
+
 /// How firmly the context says that the next value is of some type.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Evidence {
@@ -42,6 +45,8 @@ pub struct Context {
     pub previous: Option<PiiType>,
     /// The cue of the last finding, while a list of such values may go on.
     list: Option<Cue>,
+    /// Whether the label came after "for this" or the like, and no word such as "number" has come since.
+    is_aside: bool,
     /// Whether the last label ended its line, so that a list of its values may have one in each line.
     is_list_vertical: bool,
     words: usize,
@@ -61,7 +66,8 @@ impl Context {
         match self.label {
             Some(label) if label.cue == cue && label.strength == Strength::Clear => Evidence::Labelled,
             Some(label) if label.cue == cue => Evidence::Beside,
-            Some(Label { cue: Cue::Thing | Cue::Event, .. }) => Evidence::None,
+            // In "the account number for this order is", the order is not what the number is of.
+            Some(Label { cue: Cue::Thing | Cue::Event, .. }) if !(self.stated && self.is_aside) => Evidence::None,
             _ if self.closeness(cue) > 0 || self.list == Some(cue) => Evidence::Near,
             _ => Evidence::None,
         }
@@ -152,6 +158,13 @@ impl Context {
         // A closing tag names the value before it.
         let closes_tag = entry.label.is_some() && window.slice(0..token.start).ends_with("</");
         self.read_word(token.hash, if closes_tag { Entry::default() } else { entry });
+        if entry.label.is_some() {
+            let follows = |words: &&str| {
+                token.start.checked_sub(words.len()).is_some_and(|at| window.any_of(at, &[words]).is_some())
+            };
+            self.is_aside =
+                matches!(self.label, Some(Label { cue: Cue::Thing | Cue::Event, .. })) && ASIDES.iter().any(follows);
+        }
     }
 
     /// Acts as if this label, or none, and a colon came here.
@@ -233,6 +246,7 @@ impl Context {
     }
 
     fn read_filler(&mut self, filler: Filler) {
+        self.is_aside &= filler != Filler::Number;
         let Some(label) = &mut self.label else { return };
         match filler {
             Filler::Number if !self.linked && label.cue != Cue::Password => label.strength = Strength::Clear,

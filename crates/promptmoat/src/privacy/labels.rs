@@ -204,7 +204,7 @@ pub const LABELS: &[(Cue, Strength, &str)] = &[
         release, revision, firmware, ticket, case, issue, bug, job, pid, po, rma, ref, reference, confirmation, booking, \
         reservation, receipt, transaction, txn, trace, request id, run id, commit, hash, sha, sha1, sha256, md5, checksum, \
         digest, uuid, guid, doi, arxiv, pmid, patent, docket, timestamp, ts, epoch, seed, nonce, offset, size, count, \
-        total, amount, balance, price, cost, sum, revenue, population, gift card, loyalty card, reward, loyalty, coupon, \
+        total, amount, balance, price, cost, sum, revenue, population, gift card, loyalty card, reward, rewards, loyalty, coupon, \
         promo, voucher, swift, bic, imei, vin, npi, license plate, licence plate, zip, zip code, postcode, postal code, pin code, \
         section, chapter, oid, error, public key, primary key, foreign key, cache key, idempotency key, page token, \
         mac address, memory address, file name, host name, user name, company name, product name, table name, \

@@ -16,6 +16,8 @@ use super::{
 
 /// Only the end of a longer key is read.
 const MAX_LABEL_BYTES: usize = 256;
+/// A space after this many others counts as a mark, so that nothing waits without bound for the next token.
+const MAX_GAP_BYTES: usize = 128;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Finding {
@@ -63,11 +65,12 @@ impl Scanner {
         let mut start = self.at - base;
         tokens.reserve((folded.text.len() - start) / 3);
         loop {
-            if self.context.is_quiet() && window.before(start) != b':' {
+            if self.context.is_quiet() && window.before(start) != b':' && base + start == self.token_end {
                 start = self.skim(config, &window, start, base, tokens);
             }
             let rest = window.bytes_from(start);
-            let spaces = rest.iter().position(|byte| !matches!(byte, b' ' | b'\r'));
+            let room = MAX_GAP_BYTES - (base + start - self.token_end);
+            let spaces = rest.iter().enumerate().position(|(at, byte)| !matches!(byte, b' ' | b'\r') || at == room);
             start += spaces.unwrap_or(rest.len());
             self.at = base + start;
             if spaces.is_none() {
@@ -111,7 +114,7 @@ impl Scanner {
         base: usize,
         tokens: &mut Vec<Token>,
     ) -> usize {
-        let (vocabulary, mut token_end) = (&*VOCABULARY, self.token_end);
+        let vocabulary = &*VOCABULARY;
         let (mut words, mut fillers, mut last_length) = (0, 0, 0);
         while let Some(next) = window.bytes_from(end).first_chunk::<24>() {
             let space = usize::from(next[0] == b' ');
@@ -126,11 +129,11 @@ impl Scanner {
             {
                 break;
             }
-            let (after_space, is_street_word) = (base + start > token_end, entry.is_street_word);
-            (end, token_end) = (start + length, base + start + length);
+            let (after_space, is_street_word) = (space > 0, entry.is_street_word);
+            end = start + length;
             tokens.push(Token {
                 start: base + start,
-                end: token_end,
+                end: base + end,
                 hash,
                 shape,
                 after_space,
@@ -140,7 +143,7 @@ impl Scanner {
             (words, fillers, last_length) = (words + 1, fillers + usize::from(entry.filler.is_some()), length);
         }
         if words > 0 {
-            self.token_end = token_end;
+            self.token_end = base + end;
             self.context.pass_plain_words(words - fillers, last_length);
             self.columns.read_words(words, Shape::Lower, None);
         }

@@ -89,7 +89,13 @@ impl Vocabulary {
         // Plurals go in first, so that a word that only looks like one keeps its own meaning.
         for ending in ["s", ""] {
             for &(cue, strength, phrases) in labels::LABELS {
-                vocabulary.add(phrases, ending, |entry| entry.label = Some(Label { cue, strength }));
+                // "Reservations:" and "Orders:" come before a phone number, not before the number of one.
+                let phrases = phrases
+                    .split(',')
+                    .filter(|phrase| ending.is_empty() || cue != Cue::Thing || phrase.trim().contains(' '));
+                phrases.for_each(|phrase| {
+                    vocabulary.add(phrase, ending, |entry| entry.label = Some(Label { cue, strength }))
+                });
             }
             vocabulary.add(labels::NUMBER_WORDS, ending, |entry| entry.filler = Some(Filler::Number));
         }

@@ -3,6 +3,7 @@
 mod anomaly;
 mod injection;
 mod pii;
+mod pii_tagger;
 
 use std::{
     fs,
@@ -34,6 +35,8 @@ enum Model {
     /// The risk that a text holds personal data, from labelled rows
     #[command(name = "pii_detection_model", visible_alias = "pii")]
     Pii(pii::Args),
+    /// Privacy Guard's tagger of names and street addresses, from labelled sources and word lists
+    PiiTagger(pii_tagger::Args),
     /// How unusual a prompt is, from normal prompts
     #[command(name = "prompt_anomaly_model", visible_alias = "prompt-anomaly")]
     PromptAnomaly(anomaly::Args),
@@ -46,6 +49,7 @@ pub fn run(args: Args) -> Result<Outcome> {
     match args.model {
         Model::Injection(args) => injection::run(args),
         Model::Pii(args) => pii::run(args),
+        Model::PiiTagger(args) => pii_tagger::run(args),
         Model::PromptAnomaly(args) => anomaly::run(args, Params::PROMPT),
         Model::ResponseAnomaly(args) => anomaly::run(args, Params::RESPONSE),
     }?;

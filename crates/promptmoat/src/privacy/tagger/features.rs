@@ -186,12 +186,14 @@ impl Sight<'_> {
             || tokens.iter().any(|token| token.shape.has_digit()) && tokens.iter().any(is_street)
     }
 
-    /// Whether a label announces these tokens as a name, or they are several and capitalised.
+    /// Whether a label announces these tokens as a name, or they are capitalised and a list of names has one.
     pub fn is_plainly_name(&self, tokens: &[Token]) -> bool {
         tokens[0].field == Field::Name
-            || tokens.len() > 1
-                && tokens[0].shape == Shape::Title
-                && tokens.iter().any(|token| self.view(token).word.is_listed_name())
+            || tokens[0].shape == Shape::Title
+                && tokens
+                    .iter()
+                    .map(|token| self.view(token).word)
+                    .any(|word| word.is_listed_name() && (tokens.len() > 1 || !word.is_mostly_lower_case()))
     }
 
     /// The two words before the token, past marks such as those of `"name": "`.

@@ -58,11 +58,13 @@ pub fn may_begin_address(tokens: &[Token], folded: &Folded) -> Option<bool> {
             next.shape.is_capitalised() || is_number(next) || next.shape == Shape::Lower && next.end - next.start <= 3,
         );
     }
-    // "Elm Street", "Karl-Marx-Allee 4", "P.O. Box", "Hauptstraße 5".
+    // "Elm Street", "Karl-Marx-Allee 4", "P.O. Box", "H.No. 4", "Hauptstraße 5".
     for word in (0..4).map(|at| tokens.get(at)) {
         let word = word?;
 
-        if word.is_street_word || has_street_ending(word, folded) {
+        let is_house_number =
+            word.end - word.start == 2 && text(word, folded).eq_ignore_ascii_case("no") && word.start > token.start;
+        if word.is_street_word || is_house_number || has_street_ending(word, folded) {
             return Some(true);
         }
         if !(word.shape.is_capitalised()

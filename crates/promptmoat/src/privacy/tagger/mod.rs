@@ -27,7 +27,7 @@ const BEGIN_ADDRESS: f32 = 0.5;
 const GO_ON: f32 = 0.4;
 /// An address that lacks a number or a kind of street is as often a landmark or a title, so it must be surer.
 const BEGIN_ODD_ADDRESS: f32 = 0.9;
-/// So must a name that is a single word, or in lower case.
+/// So must a name that is in no list, or in lower case.
 const BEGIN_ODD_NAME: f32 = 0.65;
 /// A candidate below this is not asked about again when a token after it is hidden.
 const HOPELESS: f32 = 0.0005;

@@ -68,9 +68,10 @@ fn jumbled_text_streams_as_it_redacts_whole() {
 
 #[test]
 fn long_values_and_long_runs_stream_as_they_redact_whole() {
-    let runs = ["7", "@", "a", "1 ", "\u{200b}", "eyJ-", "a.", "Ana ", "-----BEGIN "].map(|unit| unit.repeat(3000));
+    let runs =
+        ["7", "@", "a", "1 ", "\u{200b}", "eyJ-", "a.", "Ana ", " ", "-----BEGIN "].map(|unit| unit.repeat(3000));
     for text in runs.into_iter().chain([private_key(200), format!("eyJ{}", noise(20_000))]) {
-        assert_stream_equals_whole(&guard(""), &format!("a {text} and ana@example.org"), || 7);
+        assert_stream_equals_whole(&guard(""), &format!("a 12 {text} and ana@example.org"), || 7);
     }
 }
 
