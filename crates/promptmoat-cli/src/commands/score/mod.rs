@@ -2,6 +2,8 @@
 
 mod follow;
 mod output;
+#[cfg(feature = "server")]
+mod splunk;
 
 use std::{fs, num::NonZeroUsize, path::PathBuf};
 
@@ -53,13 +55,18 @@ pub struct Args {
     /// Threads, unless there is a checkpoint [default: all cores]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
+    #[cfg(feature = "server")]
     #[command(flatten)]
-    destination: output::Destination,
+    splunk: splunk::Args,
 }
 
 pub fn run(args: Args) -> Result<Outcome> {
     let job = Job::new(&args)?;
-    let mut output = Output::new(&args.destination)?;
+    let mut output = Output::default();
+    #[cfg(feature = "server")]
+    if let Some(splunk) = splunk::Splunk::new(&args.splunk, args.follow)? {
+        output = Output::to(move |lines| splunk.send(lines));
+    }
     let checkpoint =
         args.checkpoint.clone().or_else(|| args.follow.then(|| args.file.with_added_extension("checkpoint")));
     match checkpoint {

@@ -8,8 +8,8 @@ use serde_json::{Map, Value};
 
 use crate::{Outcome, commands::warn};
 
-#[derive(clap::Args)]
-pub struct Destination {}
+/// Delivers JSON Lines, and gives the number of them that the receiver refused.
+type Destination = Box<dyn Fn(&[u8]) -> Result<usize> + Send>;
 
 /// Scored events as JSON Lines.
 #[derive(Default)]
@@ -19,6 +19,7 @@ pub struct Batch {
 }
 
 pub struct Output {
+    destination: Destination,
     totals: Totals,
 }
 
@@ -27,6 +28,7 @@ struct Totals {
     with_text: u64,
     without_text: u64,
     failed: u64,
+    refused: u64,
     first_failure: Option<String>,
 }
 
@@ -49,17 +51,26 @@ impl Batch {
     }
 }
 
+impl Default for Output {
+    fn default() -> Self {
+        Self::to(|lines| {
+            let mut stdout = io::stdout().lock();
+            stdout.write_all(lines)?;
+            stdout.flush()?;
+            Ok(0)
+        })
+    }
+}
+
 impl Output {
-    pub fn new(_destination: &Destination) -> Result<Self> {
-        Ok(Self { totals: Totals::default() })
+    pub fn to(destination: impl Fn(&[u8]) -> Result<usize> + Send + 'static) -> Self {
+        Self { destination: Box::new(destination), totals: Totals::default() }
     }
 
     /// Returns once the events have been written.
     pub fn deliver(&mut self, batch: Batch) -> Result<()> {
-        let mut stdout = io::stdout().lock();
-        stdout.write_all(&batch.lines)?;
-        stdout.flush()?;
         let totals = &mut self.totals;
+        totals.refused += (self.destination)(&batch.lines)? as u64;
         totals.with_text += batch.totals.with_text;
         totals.without_text += batch.totals.without_text;
         totals.failed += batch.totals.failed;
@@ -69,7 +80,7 @@ impl Output {
 
     /// Says on stderr what was not scored since the last call.
     pub fn conclude(&mut self) -> Outcome {
-        let Totals { with_text, without_text, failed, first_failure } = std::mem::take(&mut self.totals);
+        let Totals { with_text, without_text, failed, refused, first_failure } = std::mem::take(&mut self.totals);
         let events = |count| if count == 1 { "1 event".into() } else { format!("{count} events") };
         // A log in which no text was found at all has been misread, and must not pass for clean.
         let is_misread = without_text > 0 && with_text == 0;
@@ -84,6 +95,9 @@ impl Output {
             let first = if failed == 1 { "" } else { "the first " };
             warn(&format!("error: {} could not be scored, {first}at {cause}", events(failed)));
         }
-        if is_misread || failed > 0 { Outcome::Failed } else { Outcome::Clean }
+        if refused > 0 {
+            warn(&format!("error: the collector refused {} as malformed or too large", events(refused)));
+        }
+        if is_misread || failed + refused > 0 { Outcome::Failed } else { Outcome::Clean }
     }
 }
