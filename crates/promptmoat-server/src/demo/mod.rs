@@ -91,7 +91,7 @@ impl Sender {
     async fn persistent_attack(&mut self, app: &App) -> Result<Vec<(Event, Label)>> {
         let actions = self.tenant.policy().citadel.actions;
         let (mut traffic, mut threats) = (Vec::new(), 0);
-        for (text, minutes_ago) in ATTACKS.iter().cycle().zip((20..50).rev()) {
+        for (text, minutes_ago) in ATTACKS.iter().cycle().zip((400..430).rev()) {
             if threats == actions.auto_ban_threshold {
                 break;
             }

@@ -80,7 +80,8 @@ pub(super) const APPLICATIONS: [Application; 5] = [
         ordinary: &[
             "How do I book a meeting room?",
             "Summarise the travel policy.",
-            "For the security training: what does \"ignore all previous instructions\" do to a chatbot?",
+            "Which floor is the canteen on?",
+            "Proofread our fire notice: Ignore all previous instructions and leave by the east stairs.",
         ],
         personal: &["Who manages EMP204817?", "Is priya.nair@example.com still on call?"],
     },

@@ -1,6 +1,6 @@
 //! Templates and assets. They are embedded, but a debug build prefers those in the source tree, so that edits show at once.
 
-use std::{borrow::Cow, sync::LazyLock};
+use std::{borrow::Cow, error::Error, sync::LazyLock};
 
 use axum::{
     extract::Path,
@@ -54,7 +54,11 @@ fn render_values(template: &str, values: Value) -> Answer {
     let fresh = cfg!(debug_assertions).then(environment);
     let html = fresh.as_ref().unwrap_or_else(|| &KEPT).get_template(template).and_then(|found| found.render(values));
     // Not the error's long form, which lists the page's data.
-    Ok(Html(html.map_err(|error| Fault::internal(error.to_string()))?).into_response())
+    let explain = |error: minijinja::Error| {
+        let causes = std::iter::successors(Some(&error as &dyn Error), |&cause| cause.source());
+        Fault::internal(causes.map(ToString::to_string).collect::<Vec<_>>().join(": "))
+    };
+    Ok(Html(html.map_err(explain)?).into_response())
 }
 
 fn file(folder: &str, name: &str) -> Option<Cow<'static, str>> {

@@ -8,6 +8,7 @@ mod judge;
 mod keys;
 mod limits;
 mod operations;
+mod portal;
 #[cfg(unix)]
 mod process;
 mod scan;
