@@ -8,6 +8,8 @@ pub mod semantic;
 pub mod shared;
 mod similarity;
 mod structure;
+#[cfg_attr(not(feature = "onnx"), path = "transformer/absent.rs")]
+mod transformer;
 mod verdict;
 mod whitelist;
 

@@ -1,0 +1,17 @@
+//! Stands in for the transformer in a build without the `onnx` feature, and refuses a policy that names one.
+
+use std::ops::Range;
+
+use crate::{Error, Result, normalize::Normalized, policy};
+
+pub enum Transformer {}
+
+impl Transformer {
+    pub fn new(_: &policy::Transformer, _: &[String], _: f64) -> Result<Self> {
+        Err(Error::Policy("citadel.transformer needs a build with the `onnx` feature".into()))
+    }
+
+    pub fn confidence(&self, _: &Normalized, _: &[Vec<Range<usize>>]) -> Result<f64> {
+        match *self {}
+    }
+}
