@@ -248,13 +248,7 @@ fn no_such_key() -> Error {
 }
 
 fn write_event(out: &mut impl Write, cursor: Option<i64>, event: &Event) -> Result<()> {
-    #[derive(Serialize)]
-    struct Line<'a> {
-        cursor: Option<i64>,
-        #[serde(flatten)]
-        event: &'a Event,
-    }
-    let written = serde_json::to_writer(&mut *out, &Line { cursor, event }).map_err(std::io::Error::from);
+    let written = serde_json::to_writer(&mut *out, &event.exported(cursor)).map_err(std::io::Error::from);
     written.and_then(|()| writeln!(out)).map_err(Error::io("write the export"))
 }
 

@@ -8,14 +8,17 @@ use tokio::{
 };
 
 use crate::{
-    Config, Result,
+    Config, Result, alerts,
     audit::AuditLog,
     clock::now_ms,
     countries::Countries,
+    delivery::{self, Destinations},
     http::BodyBudget,
+    lease::Leases,
     ledger::Ledger,
     metrics::Metrics,
     portal::Portal,
+    retention,
     screen::Screener,
     secret::Secret,
     store::{Revisions, Store, Topic},
@@ -36,6 +39,8 @@ pub(crate) struct App {
     pub ledger: Ledger,
     pub screener: Screener,
     pub audit: AuditLog,
+    pub destinations: Arc<Destinations>,
+    pub leases: Leases,
     pub metrics: Arc<Metrics>,
     pub client: HttpClient,
     pub bodies: BodyBudget,
@@ -61,11 +66,14 @@ impl App {
         let config = Arc::new(config);
         let secret = store.secret().await?;
         let metrics = Arc::new(Metrics::default());
+        let destinations = Arc::new(Destinations::default());
         let app = Self {
             tenants: Tenants::new(config.clone(), secret.clone(), store.clone())?,
             ledger: Ledger::new(store.clone()),
             screener: Screener::new(&config)?,
-            audit: AuditLog::start(store.clone(), metrics.clone()),
+            audit: AuditLog::start(store.clone(), destinations.clone(), metrics.clone()),
+            leases: Leases::new(store.clone())?,
+            destinations,
             client: http_client()?,
             bodies: BodyBudget::default(),
             countries: Countries::open(config.geoip.as_deref())?,
@@ -79,6 +87,7 @@ impl App {
         };
         app.tenants.reload().await?;
         app.ledger.reload_bans().await?;
+        app.destinations.reload(&app.store).await?;
         Ok(Arc::new(app))
     }
 
@@ -98,6 +107,9 @@ impl App {
         if revisions.differ(seen, Topic::Bans) {
             self.ledger.reload_bans().await?;
         }
+        if revisions.differ(seen, Topic::Destinations) {
+            self.destinations.reload(&self.store).await?;
+        }
         *refreshed = (revisions, began);
         Ok(())
     }
@@ -113,6 +125,9 @@ impl App {
         tokio::join!(
             repeat("read changes from the store", REFRESH_INTERVAL, || self.refresh()),
             repeat("write the store to disk", Duration::from_secs(1), || self.store.checkpoint()),
+            repeat("raise alerts", self.config.intervals.delivery, || alerts::raise_due(self)),
+            delivery::deliver_for_ever(self),
+            retention::enforce_for_ever(self),
             repeat("close the records of interrupted streams", Duration::from_secs(600), || {
                 self.audit.close_interrupted(&self.store, long_ago())
             }),
@@ -120,15 +135,26 @@ impl App {
     }
 }
 
-/// Runs `job` for ever, and logs the first failure of each run of them.
-async fn repeat<F: Future<Output = Result<()>>>(doing: &str, pause: Duration, job: impl Fn() -> F) {
-    let mut was_failing = false;
-    loop {
-        sleep(pause).await;
-        let outcome = job().await;
-        if let (Err(error), false) = (&outcome, was_failing) {
+/// Logs the first failure of each run of them, for work that is tried again and again.
+#[derive(Default)]
+pub(crate) struct Trouble {
+    was_failing: bool,
+}
+
+impl Trouble {
+    pub(crate) fn note(&mut self, doing: &str, outcome: Result<()>) {
+        if let (Err(error), false) = (&outcome, self.was_failing) {
             tracing::error!(%error, "cannot {doing}");
         }
-        was_failing = outcome.is_err();
+        self.was_failing = outcome.is_err();
+    }
+}
+
+/// Runs `job` for ever.
+async fn repeat<F: Future<Output = Result<()>>>(doing: &str, pause: Duration, job: impl Fn() -> F) {
+    let mut trouble = Trouble::default();
+    loop {
+        sleep(pause).await;
+        trouble.note(doing, job().await);
     }
 }

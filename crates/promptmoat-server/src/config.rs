@@ -49,6 +49,8 @@ pub struct Config {
     pub(crate) trusted_proxies: Vec<IpNet>,
     pub(crate) max_connections: std::num::NonZeroU16,
     pub(crate) timeouts: Timeouts,
+    pub(crate) intervals: Intervals,
+    export_dir: Option<PathBuf>,
     pub(crate) judge: Option<JudgeConfig>,
     #[serde(skip)]
     pub(crate) credentials: Credentials,
@@ -68,6 +70,21 @@ pub(crate) struct Timeouts {
     /// How long requests under way get to finish at shutdown.
     #[serde(rename = "drain_seconds", deserialize_with = "seconds")]
     pub drain: Duration,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Intervals {
+    /// How often alerts are raised and the outbox is looked at, and the first wait after a failed delivery.
+    #[serde(rename = "delivery_seconds", deserialize_with = "seconds")]
+    pub delivery: Duration,
+    #[serde(rename = "longest_retry_seconds", deserialize_with = "seconds")]
+    pub longest_retry: Duration,
+    /// The least time between two alerts of one type on one key.
+    #[serde(rename = "alert_quiet_seconds", deserialize_with = "seconds")]
+    pub alert_quiet: Duration,
+    #[serde(rename = "retention_seconds", deserialize_with = "seconds")]
+    pub retention: Duration,
 }
 
 /// The OpenAI-compatible endpoint that gives second opinions.
@@ -93,6 +110,7 @@ impl Config {
         if config.data_dir != Self::default().data_dir {
             config.data_dir = folder.join(&config.data_dir);
         }
+        config.export_dir = config.export_dir.map(|exports| folder.join(exports));
         config.rules = config.rules.map(|rules| folder.join(rules));
         config.geoip = config.geoip.map(|file| folder.join(file));
         if let Some(written) = config.written_policy.take() {
@@ -100,6 +118,11 @@ impl Config {
             config.policy = policy.map_err(|cause| invalid(&format_args!("in `policy`: {cause}")))?;
         }
         Ok(config)
+    }
+
+    /// Where the files of `file` destinations are.
+    pub(crate) fn export_folder(&self) -> PathBuf {
+        self.export_dir.clone().unwrap_or_else(|| self.data_dir.join("exports"))
     }
 
     /// Takes the credentials of upstreams and the judge from environment variables, and ignores the other variables.
@@ -129,6 +152,8 @@ impl Default for Config {
             trusted_proxies: Vec::new(),
             max_connections: const { std::num::NonZeroU16::new(10_000).unwrap() },
             timeouts: Timeouts::default(),
+            intervals: Intervals::default(),
+            export_dir: None,
             judge: None,
             credentials: Credentials::default(),
         }
@@ -139,6 +164,13 @@ impl Default for Timeouts {
     fn default() -> Self {
         let seconds = Duration::from_secs;
         Self { client: seconds(30), upstream: seconds(600), judge: seconds(5), drain: seconds(30) }
+    }
+}
+
+impl Default for Intervals {
+    fn default() -> Self {
+        let seconds = Duration::from_secs;
+        Self { delivery: seconds(1), longest_retry: seconds(300), alert_quiet: seconds(300), retention: seconds(60) }
     }
 }
 
@@ -173,7 +205,7 @@ fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Er
     if seconds > 0.0 && seconds <= 86_400.0 {
         Ok(Duration::from_secs_f64(seconds))
     } else {
-        Err(D::Error::custom("a time-out must be more than 0 seconds and at most 86400"))
+        Err(D::Error::custom("a time must be more than 0 seconds and at most 86400"))
     }
 }
 

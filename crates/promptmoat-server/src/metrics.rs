@@ -32,6 +32,8 @@ pub(crate) struct Metrics {
     pub cache_misses: AtomicU64,
     pub judge_failures: AtomicU64,
     pub unaudited_refusals: AtomicU64,
+    pub delivered: AtomicU64,
+    pub delivery_failures: AtomicU64,
     audit_failures: AtomicU64,
     audit_lost: AtomicU64,
     events: Mutex<EventCounts>,
@@ -102,6 +104,8 @@ impl Metrics {
                 "Requests without a valid key, past those recorded.",
                 load(&self.unaudited_refusals),
             ),
+            ("delivered_total", "Alerts and events that a destination took.", load(&self.delivered)),
+            ("delivery_failures_total", "Attempts at delivery that failed.", load(&self.delivery_failures)),
             ("audit_failures_total", "Commits of the audit log that failed.", load(&self.audit_failures)),
             ("audit_lost_total", "Records dropped while the store was down.", load(&self.audit_lost)),
         ] {

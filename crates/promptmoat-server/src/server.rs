@@ -75,6 +75,8 @@ impl Server {
             () = app.maintain() => {}
         }
         app.audit.flush().await;
+        // If this fails, they lapse.
+        let _ = app.leases.release_all().await;
         if let Err(error) = app.store.checkpoint().await {
             tracing::error!(%error, "cannot write the store to disk");
         }

@@ -99,6 +99,17 @@ pub(crate) struct PrivacySummary {
 }
 
 impl Event {
+    /// The JSON of every export.
+    pub(crate) fn exported(&self, cursor: Option<i64>) -> impl Serialize + '_ {
+        #[derive(Serialize)]
+        struct Exported<'a> {
+            cursor: Option<i64>,
+            #[serde(flatten)]
+            event: &'a Event,
+        }
+        Exported { cursor, event: self }
+    }
+
     pub(crate) fn set_verdicts(&mut self, verdicts: &Verdicts) {
         let citadel = &verdicts.citadel;
         let rule_ids = |report: &CitadelReport| report.detections.iter().map(|found| found.rule_id.clone()).collect();

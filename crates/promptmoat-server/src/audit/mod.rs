@@ -16,7 +16,9 @@ pub(crate) use event::{Event, JudgeUse, Outcome};
 use tokio::sync::{mpsc, oneshot};
 use writer::{Entry, Finished, Writer};
 
-use crate::{Result, clock::now_ms, metrics::Metrics, store::Store, tenants::Tenant, wire::ApiError};
+use crate::{
+    Result, clock::now_ms, delivery::Destinations, metrics::Metrics, store::Store, tenants::Tenant, wire::ApiError,
+};
 
 /// The most records that are being made or wait for a commit. A request past this is refused.
 const QUEUE: usize = 100_000;
@@ -45,10 +47,10 @@ pub(crate) struct Trail {
 pub(crate) struct Unrecorded;
 
 impl AuditLog {
-    pub(crate) fn start(store: Store, metrics: Arc<Metrics>) -> Self {
+    pub(crate) fn start(store: Store, destinations: Arc<Destinations>, metrics: Arc<Metrics>) -> Self {
         let (queue, entries) = mpsc::channel(QUEUE);
         let healthy = Arc::new(AtomicBool::new(true));
-        tokio::spawn(Writer::new(store, metrics, healthy.clone()).run(entries));
+        tokio::spawn(Writer::new(store, destinations, metrics, healthy.clone()).run(entries));
         Self { queue, healthy }
     }
 

@@ -11,7 +11,14 @@ use std::{
 use tokio::sync::{mpsc, oneshot};
 
 use super::{Event, Outcome, Unrecorded};
-use crate::{metrics::Metrics, store::Store, tenants::Tenant, wire::ApiError};
+use crate::{
+    alerts,
+    delivery::Destinations,
+    metrics::Metrics,
+    store::{Notices, Store},
+    tenants::Tenant,
+    wire::ApiError,
+};
 
 const LARGEST_BATCH: usize = 512;
 /// The most records kept in memory while the store is down. Later ones are counted as lost.
@@ -33,6 +40,7 @@ pub(super) struct Finished {
 
 pub(super) struct Writer {
     store: Store,
+    destinations: Arc<Destinations>,
     metrics: Arc<Metrics>,
     healthy: Arc<AtomicBool>,
     /// Events that are not committed yet.
@@ -40,8 +48,13 @@ pub(super) struct Writer {
 }
 
 impl Writer {
-    pub(super) fn new(store: Store, metrics: Arc<Metrics>, healthy: Arc<AtomicBool>) -> Self {
-        Self { store, metrics, healthy, backlog: Vec::new() }
+    pub(super) fn new(
+        store: Store,
+        destinations: Arc<Destinations>,
+        metrics: Arc<Metrics>,
+        healthy: Arc<AtomicBool>,
+    ) -> Self {
+        Self { store, destinations, metrics, healthy, backlog: Vec::new() }
     }
 
     pub(super) async fn run(mut self, mut entries: mpsc::Receiver<Entry>) {
@@ -72,7 +85,10 @@ impl Writer {
             }
         }
         let finished: Vec<&Event> = self.backlog.iter().map(|finished| &finished.event).collect();
-        let outcome = self.store.commit_audit(&opened.iter().collect::<Vec<_>>(), &finished).await;
+        let judged =
+            self.backlog.iter().map(|Finished { event, tenant }| (event, tenant.as_deref().map(Tenant::policy)));
+        let notices = Notices { signals: alerts::signals(judged), exports: self.destinations.exports(&finished) };
+        let outcome = self.store.commit_audit(&opened.iter().collect::<Vec<_>>(), &finished, &notices).await;
         let was_healthy = self.healthy.swap(outcome.is_ok(), Ordering::Relaxed);
         match &outcome {
             Ok(()) => {

@@ -1,7 +1,7 @@
 //! One POST to a receiver. A receiver's URL may be its credential, and its reply is not ours to trust, so a failure
 //! quotes neither.
 
-use std::{fmt, time::Duration};
+use std::time::Duration;
 
 use bytes::Bytes;
 use http_body_util::{BodyExt, Full, Limited};
@@ -10,7 +10,7 @@ use hyper::{Request, StatusCode, Uri, header, http::request::Builder};
 use crate::{Error, Result, upstream::HttpClient};
 
 /// How long a receiver has to take a request and answer it.
-pub(super) const TIMEOUT: Duration = Duration::from_secs(15);
+const TIMEOUT: Duration = Duration::from_secs(15);
 const LONGEST_REPLY: usize = 64 << 10;
 
 pub(super) struct Reply {
@@ -76,6 +76,10 @@ pub(super) fn back_off(failures: u32, first: Duration, longest: Duration) -> Dur
 }
 
 impl Reply {
+    pub(super) fn success(&self) -> Result<(), Failure> {
+        if self.status.is_success() { Ok(()) } else { Err(self.failure()) }
+    }
+
     /// This reply as a failure, judged by its status alone.
     pub(super) fn failure(&self) -> Failure {
         let passes = self.status.is_server_error() || matches!(self.status.as_u16(), 408 | 425 | 429);
@@ -93,14 +97,22 @@ impl Failure {
     }
 }
 
-impl fmt::Display for Failure {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.reason)
-    }
-}
-
 /// The innermost cause is the one that says what happened, such as "Connection refused".
 fn unreachable(error: &(dyn std::error::Error + 'static)) -> Failure {
     let cause = std::iter::successors(Some(error), |error| error.source()).last().unwrap_or(error);
     Failure::passing(format!("cannot reach the receiver: {cause}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_wait_doubles_up_to_its_limit() {
+        for (failures, most) in [(1, 1), (2, 2), (5, 16), (10, 300), (u32::MAX, 300)] {
+            let (wait, most) =
+                (back_off(failures, Duration::from_secs(1), Duration::from_secs(300)), Duration::from_secs(most));
+            assert!((most / 2..=most).contains(&wait), "{wait:?} after {failures}");
+        }
+    }
 }

@@ -11,11 +11,12 @@ use samples::{APPLICATIONS, ATTACKS, Application, COUNTRIES, GLOBAL_POLICY};
 use crate::{
     Admin, Error, KeySettings, Result,
     admin::Actor,
+    alerts,
     app::App,
     audit::{Event, Outcome},
     clock::{HOUR_MS, now_ms},
     screen::verdicts_of,
-    store::Label,
+    store::{Label, Notices},
     tenants::Tenant,
     wire::Verdicts,
 };
@@ -28,7 +29,7 @@ const PERSISTENT_ATTACKER: &str = "visitor-6021";
 pub(crate) async fn fill(app: &App) -> Result<()> {
     let admin = Admin { store: app.store.clone(), actor: Actor { name: NAME.into(), address: None } };
     app.store.set_global_policy(Some(GLOBAL_POLICY)).await?;
-    let (mut random, mut traffic) = (Rng::with_seed(7), Vec::new());
+    let (mut random, mut traffic, mut notices) = (Rng::with_seed(7), Vec::new(), Notices::default());
     for application in &APPLICATIONS {
         let policy = Some(application.policy.into());
         let (_, token) =
@@ -37,13 +38,19 @@ pub(crate) async fn fill(app: &App) -> Result<()> {
         let tenant =
             app.tenants.by_token(&token).await.ok_or_else(|| Error::store("a key of the demo is missing"))??;
         let mut sender = Sender { application, tenant, verdicts: HashMap::new(), random: random.fork() };
-        traffic.extend(sender.month());
-        traffic.extend(sender.persistent_attack(app).await?);
+        let mut sent = sender.month();
+        sent.extend(sender.persistent_attack(app).await?);
+        let recent = sent.iter().filter(|(event, _)| event.time_ms > now_ms() - 6 * HOUR_MS);
+        notices.signals.extend(alerts::signals(recent.map(|(event, _)| (event, Some(sender.tenant.policy())))));
+        traffic.extend(sent);
     }
     traffic.sort_by_key(|(event, _)| event.time_ms);
     for batch in traffic.chunks(1000) {
-        app.store.commit_audit(&[], &batch.iter().map(|(event, _)| event).collect::<Vec<_>>()).await?;
+        app.store
+            .commit_audit(&[], &batch.iter().map(|(event, _)| event).collect::<Vec<_>>(), &Notices::default())
+            .await?;
     }
+    app.store.commit_audit(&[], &[], &notices).await?;
     for (event, label) in &traffic {
         if event.citadel.threat_detected && random.f64() < 0.2 {
             app.store.set_review(&event.request_id, *label, NAME).await?;

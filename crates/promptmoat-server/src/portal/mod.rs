@@ -4,7 +4,9 @@
 //! A module gives its `routes()`, and `describe()`s those of the API. Templates and assets are in `web/`.
 
 mod access;
+mod alerts;
 mod dashboards;
+mod destinations;
 mod events;
 mod fault;
 mod input;
@@ -12,6 +14,8 @@ mod keys;
 mod operation;
 mod policies;
 mod range;
+mod reports;
+mod rights;
 mod rules;
 mod session;
 mod tester;
@@ -66,6 +70,10 @@ pub(crate) fn routes() -> Router<Arc<App>> {
         .merge(policies::routes())
         .merge(rules::routes())
         .merge(tester::routes())
+        .merge(alerts::routes())
+        .merge(destinations::routes())
+        .merge(reports::routes())
+        .merge(rights::routes())
         .route("/", get(async || Redirect::to("/portal/")))
         .route("/portal", get(async || Redirect::to("/portal/")))
         .route("/portal/assets/{name}", get(view::asset))
@@ -82,6 +90,10 @@ pub(crate) fn describe(document: &mut OpenApi) {
     policies::describe(document);
     rules::describe(document);
     tester::describe(document);
+    alerts::describe(document);
+    destinations::describe(document);
+    reports::describe(document);
+    rights::describe(document);
 }
 
 /// Shows a page's fault as a page, and adds the headers that every answer has.

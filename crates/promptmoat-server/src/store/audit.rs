@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::{
-    Store,
+    Notices, Store,
     backend::{Sql, Value},
 };
 use crate::{
@@ -13,8 +13,8 @@ use crate::{
 };
 
 impl Store {
-    /// One commit: keeps `opened` streams aside, and appends `finished` events with their totals.
-    pub(crate) async fn commit_audit(&self, opened: &[&Event], finished: &[&Event]) -> Result<()> {
+    /// One commit: keeps `opened` streams aside, and appends `finished` events with their totals and notices.
+    pub(crate) async fn commit_audit(&self, opened: &[&Event], finished: &[&Event], notices: &Notices) -> Result<()> {
         let opened = opened.iter().map(|event| open_row(event)).collect::<Result<Vec<_>>>()?;
         let mut statements =
             Sql::insert_rows("INSERT INTO audit_open (request_id, time_ms, end_user, record)", opened, "");
@@ -34,6 +34,7 @@ impl Store {
             hourly_totals(finished),
             "ON CONFLICT (metric, hour_ms, key_id, name) DO UPDATE SET total = audit_hours.total + excluded.total",
         ));
+        statements.extend(notices.statements());
         self.backend.write(statements).await.map(drop)
     }
 

@@ -74,6 +74,14 @@ impl Sql {
         self
     }
 
+    /// Ends the text with `($n, $n+1, ..)`, for an `IN`. There must be at least one value.
+    pub(super) fn bind_list(mut self, values: impl IntoIterator<Item = impl Into<Value>>) -> Self {
+        let first = self.arguments.len() + 1;
+        self.arguments.extend(values.into_iter().map(Into::into));
+        let places: Vec<_> = (first..=self.arguments.len()).map(|place| format!("${place}")).collect();
+        Self { text: format!("{} ({})", self.text, places.join(", ")).into(), ..self }
+    }
+
     fn for_sqlite(self) -> sqlx::query::Query<'static, Sqlite, SqliteArguments> {
         self.arguments.into_iter().fold(sqlx::query(AssertSqlSafe(self.text)), |query, value| match value {
             Value::Integer(integer) => query.bind(integer),
@@ -159,6 +167,36 @@ impl Backend {
     /// Moves committed writes from the log into the database file, without holding up the writer.
     pub(super) async fn checkpoint(&self) -> Result<()> {
         self.read(Sql::new("PRAGMA wal_checkpoint(PASSIVE)")).await.map(drop)
+    }
+
+    pub(super) async fn size(&self) -> Result<u64> {
+        let rows =
+            self.read(Sql::new("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")).await?;
+        Ok(rows.first().map_or(Ok(0), |row| row.integer(0))? as u64)
+    }
+
+    /// `secure_delete` overwrites a row where it is, but not the copies that were left when it moved between pages.
+    pub(super) async fn compact(&self) -> Result<()> {
+        self.alone("VACUUM", LOCK_WAIT).await.map(drop)
+    }
+
+    pub(super) async fn empty_log(&self) -> Result<bool> {
+        // Writers wait while this waits for readers, so it gives up soon.
+        let rows = self.alone("PRAGMA wal_checkpoint(TRUNCATE)", Duration::from_millis(100)).await?;
+        rows.first().map_or(Ok(false), |row| Ok(row.integer(0)? == 0))
+    }
+
+    /// Runs a statement that no transaction may hold, on a connection that is not used again.
+    async fn alone(&self, statement: &'static str, lock_wait: Duration) -> Result<Vec<Row>> {
+        // So that this process's writes queue behind it, and do not time out on the file's lock.
+        let _writer = self.writer.lock().await;
+        let rows = async {
+            let mut connection = self.readers.acquire().await?.detach();
+            let wait = format!("PRAGMA busy_timeout = {}", lock_wait.as_millis());
+            sqlx::query(AssertSqlSafe(wait)).execute(&mut connection).await?;
+            sqlx::query(statement).fetch_all(&mut connection).await
+        };
+        Ok(rows.await.map_err(Error::store)?.into_iter().map(Row).collect())
     }
 }
 

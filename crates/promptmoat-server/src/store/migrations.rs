@@ -4,7 +4,11 @@ use super::backend::{Backend, Sql};
 use crate::{Error, Result, clock::now_ms};
 
 /// Step `n` takes the schema from version `n` to `n + 1`. Statements end with `;`.
-const STEPS: &[&str] = &[include_str!("migrations/001_gateway.sql"), include_str!("migrations/002_portal.sql")];
+const STEPS: &[&str] = &[
+    include_str!("migrations/001_gateway.sql"),
+    include_str!("migrations/002_portal.sql"),
+    include_str!("migrations/003_alerts.sql"),
+];
 
 /// Brings the schema up to date, and refuses one that a later release wrote.
 pub(super) async fn migrate(backend: &Backend) -> Result<()> {

@@ -1,12 +1,16 @@
 //! Everything that outlives the process. All SQL is in this module, one file to a subject, over [`backend`].
 
 mod accounts;
+mod alerts;
 mod audit;
 mod backend;
 mod bans;
 mod changes;
+mod holdings;
 mod keys;
+mod leases;
 mod migrations;
+mod outbox;
 mod reviews;
 mod search;
 mod totals;
@@ -20,6 +24,8 @@ use std::{
 
 use backend::{Backend, Sql};
 pub(crate) use bans::Ban;
+pub(crate) use holdings::Person;
+pub(crate) use outbox::{Attempt, Notices};
 pub(crate) use reviews::{Label, Review};
 pub(crate) use search::{EventFilter, Finding, FoundEvent, Reviewed};
 pub(crate) use totals::{Slice, Total};
@@ -45,6 +51,7 @@ pub(crate) enum Topic {
     /// Keys and the global policy.
     Keys,
     Bans,
+    Destinations,
 }
 
 /// How often each [`Topic`] has changed.
@@ -59,10 +66,7 @@ pub(crate) struct ServerLock {
 impl Store {
     /// Opens the store in `data_dir`, and makes it, for its owner's eyes only, if it is not there.
     pub(crate) async fn open_or_create(data_dir: &Path) -> Result<Self> {
-        let mut directory = DirBuilder::new();
-        #[cfg(unix)]
-        std::os::unix::fs::DirBuilderExt::mode(&mut directory, 0o700);
-        directory.recursive(true).create(data_dir).map_err(Error::io(format!("create {}", data_dir.display())))?;
+        private_folder(data_dir)?;
         let file = data_dir.join(DATABASE_FILE);
         // Closing a file drops every lock that this process holds on it, SQLite's too, so one in use is left alone.
         if !file.exists() {
@@ -111,6 +115,21 @@ impl Store {
         self.backend.checkpoint().await
     }
 
+    /// The size of the database in bytes.
+    pub(crate) async fn size(&self) -> Result<u64> {
+        self.backend.size().await
+    }
+
+    /// Writes the database afresh, so that its file holds nothing but live rows. Other writers wait meanwhile.
+    pub(crate) async fn compact(&self) -> Result<()> {
+        self.backend.compact().await
+    }
+
+    /// Empties the write-ahead log, which holds rows as they were. False if someone is still reading it.
+    pub(crate) async fn empty_log(&self) -> Result<bool> {
+        self.backend.empty_log().await
+    }
+
     /// Marks this process as a running server until the lock is dropped.
     pub(crate) fn lock_as_server(&self) -> Result<ServerLock> {
         let path = self.data_dir.join(LOCK_FILE);
@@ -130,6 +149,7 @@ impl Topic {
         match self {
             Self::Keys => "keys",
             Self::Bans => "bans",
+            Self::Destinations => "destinations",
         }
     }
 
@@ -148,7 +168,14 @@ impl Revisions {
     }
 }
 
-fn private_file(path: &Path) -> Result<File> {
+pub(crate) fn private_folder(path: &Path) -> Result<()> {
+    let mut directory = DirBuilder::new();
+    #[cfg(unix)]
+    std::os::unix::fs::DirBuilderExt::mode(&mut directory, 0o700);
+    directory.recursive(true).create(path).map_err(Error::io(format!("create {}", path.display())))
+}
+
+pub(crate) fn private_file(path: &Path) -> Result<File> {
     let mut options = OpenOptions::new();
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);

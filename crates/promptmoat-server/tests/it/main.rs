@@ -1,7 +1,9 @@
 //! The server, driven over loopback against a scripted upstream.
 
+mod alerts;
 mod audit;
 mod behaviour;
+mod delivery;
 mod harness;
 mod hec;
 mod judge;
@@ -11,6 +13,8 @@ mod operations;
 mod portal;
 #[cfg(unix)]
 mod process;
+mod reports;
+mod rights;
 mod scan;
 mod store;
 mod streams;

@@ -2,7 +2,9 @@
 
 mod accounts;
 mod audit;
+mod end_users;
 mod keys;
+mod report;
 mod serve;
 
 use std::path::PathBuf;
@@ -22,6 +24,10 @@ pub enum Command {
     Accounts(accounts::Args),
     /// Export the audit log
     Audit(audit::Args),
+    /// Summarise the personal data or the threats that the server has seen
+    Report(report::Args),
+    /// Export or erase all that is held about one end user
+    EndUsers(end_users::Args),
 }
 
 impl Command {
@@ -33,6 +39,8 @@ impl Command {
                 Self::Keys(args) => keys::run(args).await,
                 Self::Accounts(args) => accounts::run(args).await,
                 Self::Audit(args) => audit::run(args).await,
+                Self::Report(args) => report::run(args).await,
+                Self::EndUsers(args) => end_users::run(args).await,
             }
         });
         // A scan whose client has gone is not worth waiting for.

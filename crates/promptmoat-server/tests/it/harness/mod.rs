@@ -1,6 +1,7 @@
 //! A gateway on a free port, with a store of its own and every upstream pointed at a scripted one.
 
 mod client;
+mod destinations;
 mod upstream;
 
 use std::{
@@ -9,6 +10,7 @@ use std::{
 };
 
 pub use client::Client;
+pub use destinations::{Outage, bodies};
 use promptmoat_server::{AccountRole, Admin, Config, Key, KeySettings, Server};
 use serde_json::{Value, json};
 use sqlx::{Connection, SqliteConnection, sqlite::SqliteConnectOptions};

@@ -47,7 +47,10 @@ struct State {
 impl Upstream {
     /// With nothing scripted, it answers "Hello." in the shape of Chat Completions.
     pub async fn start() -> Self {
-        let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+        Self::on(TcpListener::bind("127.0.0.1:0").await.unwrap())
+    }
+
+    pub fn on(listener: TcpListener) -> Self {
         let upstream = Self { address: listener.local_addr().unwrap(), state: Arc::default() };
         let state = upstream.state.clone();
         tokio::spawn(async move {
