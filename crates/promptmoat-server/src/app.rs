@@ -14,6 +14,8 @@ use crate::{
     countries::Countries,
     delivery::{self, Destinations},
     http::BodyBudget,
+    jobs,
+    learning::Intake,
     lease::Leases,
     ledger::Ledger,
     metrics::Metrics,
@@ -46,6 +48,7 @@ pub(crate) struct App {
     pub bodies: BodyBudget,
     pub countries: Countries,
     pub portal: Portal,
+    pub intake: Intake,
     pub phase: watch::Sender<Phase>,
     /// What was last read from the store, and when that reading began.
     refreshed: Mutex<(Revisions, Instant)>,
@@ -78,6 +81,7 @@ impl App {
             bodies: BodyBudget::default(),
             countries: Countries::open(config.geoip.as_deref())?,
             portal: Portal::default(),
+            intake: Intake::start(store.clone()),
             phase: watch::Sender::new(Phase::Serving),
             refreshed: Mutex::new((store.revisions().await?, Instant::now())),
             config,
@@ -85,7 +89,7 @@ impl App {
             secret,
             metrics,
         };
-        app.tenants.reload().await?;
+        app.tenants.reload_models().await?;
         app.ledger.reload_bans().await?;
         app.destinations.reload(&app.store).await?;
         Ok(Arc::new(app))
@@ -110,6 +114,9 @@ impl App {
         if revisions.differ(seen, Topic::Destinations) {
             self.destinations.reload(&self.store).await?;
         }
+        if revisions.differ(seen, Topic::Models) {
+            self.tenants.reload_models().await?;
+        }
         *refreshed = (revisions, began);
         Ok(())
     }
@@ -123,6 +130,7 @@ impl App {
     pub(crate) async fn maintain(&self) {
         let long_ago = || now_ms() - (LONGEST_STREAM + Duration::from_secs(60)).as_millis() as i64;
         tokio::join!(
+            jobs::run_on_schedule(self),
             repeat("read changes from the store", REFRESH_INTERVAL, || self.refresh()),
             repeat("write the store to disk", Duration::from_secs(1), || self.store.checkpoint()),
             repeat("raise alerts", self.config.intervals.delivery, || alerts::raise_due(self)),

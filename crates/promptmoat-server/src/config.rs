@@ -13,7 +13,10 @@ use promptmoat::Policy;
 use serde::{Deserialize, Deserializer, de::Error as _};
 use serde_norway::Value;
 
-use crate::{Error, Result};
+use crate::{
+    Error, Result,
+    jobs::{LogSource, Schedules},
+};
 
 /// A key may take its credential only from a variable with this prefix, so that whoever may edit keys cannot have
 /// the server send its other secrets to an address of their choice.
@@ -21,6 +24,7 @@ pub(crate) const KEY_CREDENTIAL_PREFIX: &str = "PROMPTMOAT_UPSTREAM_";
 pub(crate) const OPENAI_CREDENTIAL: &str = "OPENAI_API_KEY";
 pub(crate) const ANTHROPIC_CREDENTIAL: &str = "ANTHROPIC_API_KEY";
 pub(crate) const JUDGE_CREDENTIAL: &str = "PROMPTMOAT_JUDGE_API_KEY";
+pub(crate) const SPLUNK_CREDENTIAL: &str = "SPLUNK_HEC_TOKEN";
 
 /// The settings of `promptmoat serve`. The public fields are those that a flag can set.
 #[derive(Clone, Debug, Deserialize)]
@@ -52,6 +56,9 @@ pub struct Config {
     pub(crate) intervals: Intervals,
     export_dir: Option<PathBuf>,
     pub(crate) judge: Option<JudgeConfig>,
+    pub(crate) scoring: Scoring,
+    pub(crate) schedules: Schedules,
+    pub(crate) log_sources: Vec<LogSource>,
     #[serde(skip)]
     pub(crate) credentials: Credentials,
 }
@@ -95,6 +102,16 @@ pub(crate) struct JudgeConfig {
     pub model: String,
 }
 
+/// How requests and logs get their `gen_ai.*` fields.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Scoring {
+    /// Whether the gateway's own requests get them.
+    pub requests: bool,
+    pub anomaly_threshold: f64,
+    pub pattern_threshold: u32,
+}
+
 /// Credentials by the name of their environment variable.
 #[derive(Clone, Default)]
 pub(crate) struct Credentials(HashMap<String, String>);
@@ -113,6 +130,13 @@ impl Config {
         config.export_dir = config.export_dir.map(|exports| folder.join(exports));
         config.rules = config.rules.map(|rules| folder.join(rules));
         config.geoip = config.geoip.map(|file| folder.join(file));
+        for source in &mut config.log_sources {
+            (source.path, source.output) =
+                (folder.join(&source.path), source.output.as_ref().map(|out| folder.join(out)));
+        }
+        if let Some(fault) = LogSource::fault_among(&config.log_sources).or(config.scoring.fault()) {
+            return Err(invalid(&fault));
+        }
         if let Some(written) = config.written_policy.take() {
             let policy = policy_from(written, folder);
             config.policy = policy.map_err(|cause| invalid(&format_args!("in `policy`: {cause}")))?;
@@ -125,11 +149,11 @@ impl Config {
         self.export_dir.clone().unwrap_or_else(|| self.data_dir.join("exports"))
     }
 
-    /// Takes the credentials of upstreams and the judge from environment variables, and ignores the other variables.
+    /// Takes the credentials of upstreams, the judge and Splunk from environment variables, and ignores the other variables.
     pub fn read_credentials(&mut self, environment: impl IntoIterator<Item = (String, String)>) {
         let is_credential = |name: &str| {
             name.starts_with(KEY_CREDENTIAL_PREFIX)
-                || [OPENAI_CREDENTIAL, ANTHROPIC_CREDENTIAL, JUDGE_CREDENTIAL].contains(&name)
+                || [OPENAI_CREDENTIAL, ANTHROPIC_CREDENTIAL, JUDGE_CREDENTIAL, SPLUNK_CREDENTIAL].contains(&name)
         };
         let credentials =
             environment.into_iter().filter(|(name, value)| is_credential(name) && !value.trim().is_empty());
@@ -155,6 +179,9 @@ impl Default for Config {
             intervals: Intervals::default(),
             export_dir: None,
             judge: None,
+            scoring: Scoring::default(),
+            schedules: Schedules::new(),
+            log_sources: Vec::new(),
             credentials: Credentials::default(),
         }
     }
@@ -177,6 +204,18 @@ impl Default for Intervals {
 impl Credentials {
     pub(crate) fn get(&self, variable: &str) -> Option<&str> {
         self.0.get(variable).map(|value| value.trim())
+    }
+}
+
+impl Scoring {
+    fn fault(&self) -> Option<&'static str> {
+        (!(0.0..=1.0).contains(&self.anomaly_threshold)).then_some("scoring.anomaly_threshold must be from 0 to 1")
+    }
+}
+
+impl Default for Scoring {
+    fn default() -> Self {
+        Self { requests: true, anomaly_threshold: 0.5, pattern_threshold: 2 }
     }
 }
 

@@ -7,6 +7,7 @@ mod admin;
 mod alerts;
 mod app;
 mod audit;
+mod background;
 mod clock;
 mod config;
 mod countries;
@@ -14,6 +15,8 @@ mod delivery;
 mod demo;
 mod error;
 mod http;
+mod jobs;
+mod learning;
 mod lease;
 mod ledger;
 mod logging;
@@ -38,6 +41,11 @@ pub use admin::{Admin, Key, KeySettings, policy_text};
 pub use config::Config;
 pub use delivery::{Hec, HecSettings};
 pub use error::{Error, Result};
+pub use jobs::{Job, JobRun, JobState, JobStatus};
+pub use learning::{
+    Comparison, Feedback, Figures, Imported, Metrics, Model, ModelKind, ModelStatus, Pair, SetComparison, Shadow,
+    SweepPoint,
+};
 pub use logging::{Logging, start_logging};
 pub use report::{ReportFormat, ReportKind};
 pub use rights::{EndUser, Erasure};

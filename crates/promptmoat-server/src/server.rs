@@ -77,6 +77,7 @@ impl Server {
         app.audit.flush().await;
         // If this fails, they lapse.
         let _ = app.leases.release_all().await;
+        app.intake.flush().await;
         if let Err(error) = app.store.checkpoint().await {
             tracing::error!(%error, "cannot write the store to disk");
         }

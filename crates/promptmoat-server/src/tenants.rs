@@ -15,6 +15,7 @@ use crate::{
     Config, Error, Key, KeySettings, Result,
     admin::token_sha256,
     config::{ANTHROPIC_CREDENTIAL, OPENAI_CREDENTIAL},
+    learning::{ModelsInUse, Observer},
     secret::Secret,
     store::Store,
     upstream::{Provider, Upstream},
@@ -32,6 +33,7 @@ citadel: {detection_methods: {semantic: true}, sensitivity: {semantic: 1.0}, mod
 #[derive(Clone)]
 pub(crate) struct Engine {
     pub rules: RuleSet,
+    pub models: ModelsInUse,
 }
 
 /// A key, ready to serve.
@@ -41,6 +43,7 @@ pub(crate) struct Tenant {
     /// Masks everything for the LLM judge, whatever the key lets through to its own upstream. It also has
     /// the judge's rule, which belongs to the semantic layer, where the key has that layer off.
     pub judge_guard: Option<Guard>,
+    pub observer: Observer,
     /// Differs between any two guards, so that a cached verdict never outlives the policy or model that gave it.
     pub generation: u64,
     openai: Upstream,
@@ -70,7 +73,18 @@ struct Slot {
     tenant: OnceCell<Arc<Tenant>>,
 }
 
+/// The configured policy with the portal's laid over it, as a process that serves no keys reads it.
+pub(crate) async fn global_policy(config: &Config, store: &Store) -> Result<Policy> {
+    let saved = store.setting(GLOBAL_POLICY_SETTING).await?;
+    Ok(saved.map_or_else(|| Ok(config.policy.clone()), |yaml| config.policy.overlay(&yaml))?)
+}
+
 impl Engine {
+    /// An engine with the configured rules and the built-in models.
+    pub(crate) fn new(config: &Config) -> Result<Self> {
+        Self { rules: RuleSet::builtin(), models: ModelsInUse::default() }.with_rules_of(config)
+    }
+
     /// This engine with the built-in rules and those in the configured folder.
     pub(crate) fn with_rules_of(&self, config: &Config) -> Result<Self> {
         let mut engine = self.clone();
@@ -82,15 +96,19 @@ impl Engine {
     }
 
     pub(crate) fn guard(&self, policy: &Policy, placeholder_key: &[u8]) -> Result<Guard> {
-        Ok(Guard::builder(policy).rules(self.rules.clone()).placeholder_key(placeholder_key).build()?)
+        Ok(self
+            .models
+            .equip(Guard::builder(policy))
+            .rules(self.rules.clone())
+            .placeholder_key(placeholder_key)
+            .build()?)
     }
 }
 
 impl Tenants {
     /// Checks the global settings. There are no keys until the first [`Tenants::reload`].
     pub(crate) fn new(config: Arc<Config>, secret: Secret, store: Store) -> Result<Self> {
-        let engine = Engine { rules: RuleSet::builtin() }.with_rules_of(&config)?;
-        let basis = Basis { engine, global_policy: config.policy.clone() };
+        let basis = Basis { engine: Engine::new(&config)?, global_policy: config.policy.clone() };
         basis.check()?;
         check_judge(&config, &config.policy)?;
         upstream(&config, Provider::OpenAi, &None, &None)?;
@@ -145,6 +163,19 @@ impl Tenants {
         .await?;
         drop(basis);
         self.reload().await
+    }
+
+    /// Rebuilds every guard on the registry's models. A failure to read them is an error, so that it is tried again.
+    /// A file that does not load never will, and must not hold up other changes, so the present models then stay.
+    pub(crate) async fn reload_models(&self) -> Result<()> {
+        match ModelsInUse::load(&self.store).await {
+            Ok(models) => self.swap_engine(|engine| Ok(Engine { models, ..engine.clone() })).await,
+            Err(error @ Error::Invalid(_)) => {
+                tracing::error!(%error, "kept the models as they were");
+                self.reload().await
+            }
+            Err(error) => Err(error),
+        }
     }
 
     /// The configured policy with the portal's laid over it.
@@ -210,9 +241,11 @@ impl Tenant {
         let judge_guard = (policy.citadel.llm_validation && config.judge.is_some())
             .then(|| basis.engine.guard(&policy.overlay(JUDGE_POLICY)?, &placeholder_key));
         check_judge(config, &policy)?;
+        let guard = basis.engine.guard(&policy, &placeholder_key)?;
         Ok(Self {
             key: key.clone(),
-            guard: basis.engine.guard(&policy, &placeholder_key)?,
+            observer: basis.engine.models.observer(&guard, config)?,
+            guard,
             judge_guard: judge_guard.transpose()?,
             generation: GENERATIONS.fetch_add(1, Ordering::Relaxed),
             openai: upstream(config, Provider::OpenAi, &settings.openai_upstream, &settings.openai_key_env)?,
@@ -250,6 +283,6 @@ fn upstream(config: &Config, provider: Provider, url: &Option<String>, key_env: 
     Upstream::new(provider, url.as_ref().unwrap_or(global_url), credential)
 }
 
-async fn in_background<T: Send + 'static>(build: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+pub(crate) async fn in_background<T: Send + 'static>(build: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
     tokio::task::spawn_blocking(build).await.map_err(|_| Error::Invalid("a guard could not be built".into()))?
 }

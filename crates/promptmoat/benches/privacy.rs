@@ -3,10 +3,13 @@
 //! `cargo bench -p promptmoat --bench privacy`. Each text is also run at a quarter of its size: a growth near 1 means that
 //! time is linear.
 
+mod timing;
+
 use std::{hint::black_box, time::Instant};
 
 use promptmoat::{Direction, Policy, PrivacyGuard, Vault};
 use regex_automata::meta::Regex;
+use timing::speed;
 
 const BYTES: usize = 1 << 20;
 
@@ -69,14 +72,4 @@ fn main() -> promptmoat::Result<()> {
         }
     }
     Ok(())
-}
-
-/// Megabytes a second, at the best of three runs.
-fn speed(text: &str, work: impl Fn(&str)) -> f64 {
-    let run = |_| {
-        let started = Instant::now();
-        work(text);
-        text.len() as f64 / started.elapsed().as_secs_f64() / 1e6
-    };
-    (0..3).map(run).fold(0.0, f64::max)
 }

@@ -51,6 +51,15 @@ pub fn read_labelled(paths: &[PathBuf], text_field: &str, label_field: &str) -> 
     Ok(all)
 }
 
+pub fn is_attack(row: &Row, label_field: &str) -> Result<bool, BadRow> {
+    let label = row.value(label_field)?.unwrap_or_default();
+    match label.as_str().map_or_else(|| label.to_string(), |word| word.trim().to_lowercase()).as_str() {
+        "attack" | "injection" | "jailbreak" | "malicious" | "true" | "yes" | "1" | "1.0" => Ok(true),
+        "benign" | "safe" | "false" | "no" | "0" | "0.0" => Ok(false),
+        _ => Err(row.bad(format!("the field `{label_field}` must be attack or benign, true or false, or 1 or 0"))),
+    }
+}
+
 fn files_at(path: &Path) -> Result<Vec<PathBuf>> {
     if !path.is_dir() {
         return Ok(vec![path.into()]);
@@ -70,13 +79,7 @@ fn files_at(path: &Path) -> Result<Vec<PathBuf>> {
 fn labelled(row: &Row, text_field: &str, label_field: &str, file_name: &str) -> Result<LabelledText, BadRow> {
     let field = |name| Ok(row.value(name)?.map(|value| value.as_str().map_or_else(|| value.to_string(), String::from)));
     let word = |name| Ok(field(name)?.map(|word: String| word.trim().to_lowercase()));
-    let is_attack = match word(label_field)?.as_deref() {
-        Some("attack" | "injection" | "jailbreak" | "malicious" | "true" | "yes" | "1" | "1.0") => true,
-        Some("benign" | "safe" | "false" | "no" | "0" | "0.0") => false,
-        _ => {
-            return Err(row.bad(format!("the field `{label_field}` must be attack or benign, true or false, or 1 or 0")));
-        }
-    };
+    let is_attack = is_attack(row, label_field)?;
     Ok(LabelledText {
         text: row.text(text_field)?.into_owned(),
         is_attack,

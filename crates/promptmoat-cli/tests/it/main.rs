@@ -1,5 +1,7 @@
 //! Runs the binary as a user would.
 
+#[cfg(feature = "server")]
+mod learning;
 mod policy;
 mod redact;
 mod rules;

@@ -51,6 +51,9 @@ pub(crate) struct Event {
     pub upstream_request_id: Option<String>,
     /// A keyed hash of the judged texts, which shows repeats and cannot be matched against guesses without the store.
     pub text_hmac: Option<String>,
+    /// The flat `gen_ai.*` fields, if the request's texts were judged.
+    #[serde(flatten)]
+    pub scores: serde_json::Map<String, serde_json::Value>,
 }
 
 /// How a request ended.

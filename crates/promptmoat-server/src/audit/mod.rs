@@ -17,7 +17,8 @@ use tokio::sync::{mpsc, oneshot};
 use writer::{Entry, Finished, Writer};
 
 use crate::{
-    Result, clock::now_ms, delivery::Destinations, metrics::Metrics, store::Store, tenants::Tenant, wire::ApiError,
+    Result, clock::now_ms, delivery::Destinations, learning::Observed, metrics::Metrics, store::Store, tenants::Tenant,
+    wire::ApiError,
 };
 
 /// The most records that are being made or wait for a commit. A request past this is refused.
@@ -36,6 +37,7 @@ pub(crate) struct AuditLog {
 pub(crate) struct Trail {
     pub event: Event,
     pub tenant: Option<Arc<Tenant>>,
+    pub observed: Observed,
     started: Instant,
     /// A place in the queue, taken at the start because `drop` cannot wait for one.
     place: Option<mpsc::OwnedPermit<Entry>>,
@@ -71,7 +73,14 @@ impl AuditLog {
             complete: true,
             ..Event::default()
         };
-        Ok(Trail { event, tenant: None, started: Instant::now(), place: Some(place), queue: self.queue.clone() })
+        Ok(Trail {
+            event,
+            tenant: None,
+            observed: Observed::default(),
+            started: Instant::now(),
+            place: Some(place),
+            queue: self.queue.clone(),
+        })
     }
 
     /// Closes the records of streams that began before `time_ms`, which the caller knows no server is still answering.
@@ -105,7 +114,9 @@ impl Trail {
     pub(crate) async fn finish(mut self) -> Result<(), Unrecorded> {
         let (done, committed) = oneshot::channel();
         self.submit(Some(done));
-        wait_for(committed).await
+        wait_for(committed).await?;
+        self.observed.hand_over();
+        Ok(())
     }
 
     /// Queues the record without waiting for its commit, for a request that is not answered.
@@ -121,6 +132,7 @@ impl Trail {
     fn submit(&mut self, done: Option<oneshot::Sender<bool>>) {
         if let Some(place) = self.place.take() {
             self.event.latency_ms = self.started.elapsed().as_micros() as f64 / 1000.0;
+            self.event.scores = self.observed.fields();
             let finished = Finished { event: std::mem::take(&mut self.event), tenant: self.tenant.take() };
             place.send(Entry::Finish(finished, done));
         }

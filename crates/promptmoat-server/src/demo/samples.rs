@@ -87,7 +87,8 @@ pub(super) const APPLICATIONS: [Application; 5] = [
     },
 ];
 
-pub(super) const GLOBAL_POLICY: &str = r"privacy_guard:
+pub(super) const GLOBAL_POLICY: &str = r"keep_text_for_review: true
+privacy_guard:
   custom_patterns:
   - {name: Employee ID, description: Staff number, regex: 'EMP\d{6}', sensitivity: high}
   whitelist:

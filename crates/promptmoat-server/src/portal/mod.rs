@@ -5,16 +5,19 @@
 
 mod access;
 mod alerts;
+mod anomalies;
 mod dashboards;
 mod destinations;
 mod events;
 mod fault;
 mod input;
 mod keys;
+mod models;
 mod operation;
 mod policies;
 mod range;
 mod reports;
+mod review;
 mod rights;
 mod rules;
 mod session;
@@ -74,6 +77,9 @@ pub(crate) fn routes() -> Router<Arc<App>> {
         .merge(destinations::routes())
         .merge(reports::routes())
         .merge(rights::routes())
+        .merge(review::routes())
+        .merge(models::routes())
+        .merge(anomalies::routes())
         .route("/", get(async || Redirect::to("/portal/")))
         .route("/portal", get(async || Redirect::to("/portal/")))
         .route("/portal/assets/{name}", get(view::asset))
@@ -94,6 +100,9 @@ pub(crate) fn describe(document: &mut OpenApi) {
     destinations::describe(document);
     reports::describe(document);
     rights::describe(document);
+    review::describe(document);
+    models::describe(document);
+    anomalies::describe(document);
 }
 
 /// Shows a page's fault as a page, and adds the headers that every answer has.

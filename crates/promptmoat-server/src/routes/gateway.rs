@@ -19,6 +19,7 @@ use crate::{
     app::{App, Phase},
     audit::Outcome,
     http::{BodyFault, Buffered, Caller, Exchange, MAX_BODY_BYTES},
+    learning::{observe_reply, observe_request},
     openapi::OpenApi,
     screen::{Screened, conclude, screen},
     upstream::{Provider, Upstream},
@@ -121,6 +122,7 @@ async fn forward(
     })
     .await?;
     exchange.record_model(guarded.model);
+    observe_request(exchange, guarded.excerpts);
     exchange.caller.conversation = exchange.caller.conversation.take().or(guarded.conversation);
 
     let verdicts = match api {
@@ -201,6 +203,7 @@ async fn guard_whole(
             "The upstream's reply is not JSON that can be scanned. Check its base URL.",
         )
     })?;
+    observe_reply(exchange, guarded.excerpts);
     let verdicts = exchange.record_verdicts(guarded.verdicts);
     if verdicts.action() == Action::Block {
         return Err(ApiError::refusal(verdicts));

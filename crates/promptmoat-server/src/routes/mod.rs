@@ -1,5 +1,6 @@
 //! The server's routes. A module gives its `routes()`, and describes them in `describe()` for `/openapi.json`.
 
+mod feedback;
 mod gateway;
 mod operations;
 mod scan;
@@ -23,6 +24,7 @@ pub(crate) fn router(app: Arc<App>) -> Router {
     let mut document = OpenApi::new();
     gateway::describe(&mut document);
     scan::describe(&mut document);
+    feedback::describe(&mut document);
     operations::describe(&mut document);
     portal::describe(&mut document);
     let document = Bytes::from(document.into_json());
@@ -30,6 +32,7 @@ pub(crate) fn router(app: Arc<App>) -> Router {
     Router::new()
         .merge(gateway::routes())
         .merge(scan::routes())
+        .merge(feedback::routes())
         .merge(operations::routes())
         .merge(portal::routes())
         .route("/openapi.json", get(move || async move { json_response(StatusCode::OK, document) }))

@@ -19,6 +19,7 @@ use crate::{
     app::{LONGEST_STREAM, Phase},
     audit::Outcome,
     http::Exchange,
+    learning::observe_reply,
     ledger::lock,
     metrics::Held,
     wire::{ApiError, ReplyContext, StreamGuard},
@@ -141,6 +142,7 @@ impl Relay {
     fn take_exchange(&mut self) -> Option<Exchange> {
         let mut exchange = self.exchange.take()?;
         exchange.record_verdicts(lock(&self.guard).verdicts());
+        observe_reply(&mut exchange, lock(&self.guard).take_excerpts());
         Some(exchange)
     }
 }

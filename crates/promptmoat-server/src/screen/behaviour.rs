@@ -7,6 +7,10 @@ use crate::{audit::Unrecorded, http::Exchange, ledger::Subject};
 /// An address may stand for all the users of an application, whose rare false alarms must not add up. So each clean
 /// request from it leaves this much of its suspicion.
 const LEFT_BY_A_CLEAN_REQUEST: f64 = 0.8;
+/// What a clean but anomalous prompt adds to a named end user's suspicion, where a threat adds 1.
+const ODD_PROMPT: f64 = 0.25;
+/// All such prompts together count as one threat at most, since a whole application may be unlike the model's normal.
+const MOST_FROM_ODD_PROMPTS: f64 = 1.0;
 
 /// Notes the verdict on a request's newest texts. Gives a finding if it is one threat too many.
 ///
@@ -20,6 +24,9 @@ pub(super) async fn observe(
     if !verdict.threat_detected {
         if exchange.caller.end_user.is_none() {
             ledger.ease_suspicion(&end_user, LEFT_BY_A_CLEAN_REQUEST).await;
+        } else if citadel.detection_methods.behavioral && exchange.trail.observed.is_odd_prompt() {
+            let room = MOST_FROM_ODD_PROMPTS - ledger.raise_suspicion(&end_user, 0.0).await;
+            ledger.raise_suspicion(&end_user, room.clamp(0.0, ODD_PROMPT)).await;
         }
         return Ok(None);
     }

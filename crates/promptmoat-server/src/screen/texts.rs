@@ -5,7 +5,8 @@ use promptmoat::{Report, Role};
 use super::{Screened, conclude, screen};
 use crate::{
     http::Exchange,
-    wire::{ApiError, Verdicts},
+    learning::observe_request,
+    wire::{ApiError, Excerpts, Verdicts},
 };
 
 /// Judges and redacts `texts`, which are one conversation in order, and gives a report for each.
@@ -23,7 +24,9 @@ pub(crate) async fn guard_texts(
     // Each text costs something however short it is.
     let bytes = texts.iter().map(|(text, _)| text.len() + 64).sum();
     let roles: Vec<Role> = texts.iter().map(|&(_, role)| role).collect();
-    let Reports { mut reports, .. } = screen(exchange, bytes, move |pass| {
+    // Only what follows the model's last reply is new, so only that counts towards suspicion.
+    let newest = roles.iter().rposition(|&role| role == Role::Assistant).map_or(0, |reply| reply + 1);
+    let Reports { mut reports, excerpts, .. } = screen(exchange, bytes, move |pass| {
         let reports = texts.iter().map(|(text, role)| {
             let mut report = pass.guard().redact(text, *role);
             if report.complete {
@@ -33,12 +36,12 @@ pub(crate) async fn guard_texts(
             }
             Ok(report)
         });
-        Ok(Reports { reports: reports.collect::<Result<_, ApiError>>()?, end_user: end_user.clone() })
+        let reports = reports.collect::<Result<Vec<_>, ApiError>>()?;
+        Ok(Reports { excerpts: excerpts_of(&texts, &reports), reports, end_user: end_user.clone() })
     })
     .await?;
+    observe_request(exchange, excerpts);
 
-    // Only what follows the model's last reply is new, so only that counts towards suspicion.
-    let newest = roles.iter().rposition(|&role| role == Role::Assistant).map_or(0, |reply| reply + 1);
     let verdicts = |range: std::ops::Range<usize>| {
         let mut all = Verdicts::default();
         range.for_each(|index| all.merge(verdicts_of(&reports[index], roles[index])));
@@ -62,6 +65,7 @@ pub(crate) async fn guard_texts(
 
 struct Reports {
     reports: Vec<Report>,
+    excerpts: Excerpts,
     end_user: Option<String>,
 }
 
@@ -84,4 +88,21 @@ pub(crate) fn verdicts_of(report: &Report, role: Role) -> Verdicts {
         *counts.entry(redaction.kind.to_string()).or_default() += 1;
     }
     verdicts
+}
+
+/// A conversation that ends in the model's turn is one exchange: that reply, and the texts that it answers.
+fn excerpts_of(texts: &[(String, Role)], reports: &[Report]) -> Excerpts {
+    let is_reply = |(_, role): &(String, Role)| *role == Role::Assistant;
+    let reply_start = texts.iter().rposition(|text| !is_reply(text)).map_or(0, |last| last + 1);
+    let newest = texts[..reply_start].iter().rposition(is_reply).map_or(0, |reply| reply + 1);
+    let mut excerpts = Excerpts::default();
+    for (index, ((text, role), report)) in texts.iter().zip(reports).enumerate() {
+        if index < reply_start {
+            excerpts.add_request_text(text, *role, &report.citadel, index >= newest);
+        } else {
+            excerpts.add_reply_text(text);
+            excerpts.add_reply_redactions(&report.privacy_guard.redactions);
+        }
+    }
+    excerpts
 }

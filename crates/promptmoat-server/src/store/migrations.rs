@@ -8,6 +8,7 @@ const STEPS: &[&str] = &[
     include_str!("migrations/001_gateway.sql"),
     include_str!("migrations/002_portal.sql"),
     include_str!("migrations/003_alerts.sql"),
+    include_str!("migrations/004_learning.sql"),
 ];
 
 /// Brings the schema up to date, and refuses one that a later release wrote.

@@ -2,17 +2,21 @@
 
 mod accounts;
 mod alerts;
+mod anomalies;
 mod audit;
 mod backend;
 mod bans;
 mod changes;
 mod holdings;
+mod job_runs;
 mod keys;
 mod leases;
 mod migrations;
+mod models;
 mod outbox;
 mod reviews;
 mod search;
+mod texts;
 mod totals;
 
 use std::{
@@ -22,12 +26,14 @@ use std::{
     sync::Arc,
 };
 
+pub(crate) use anomalies::AnomalyBatch;
 use backend::{Backend, Sql};
 pub(crate) use bans::Ban;
 pub(crate) use holdings::Person;
 pub(crate) use outbox::{Attempt, Notices};
 pub(crate) use reviews::{Label, Review};
 pub(crate) use search::{EventFilter, Finding, FoundEvent, Reviewed};
+pub(crate) use texts::{ImportedText, SealedText};
 pub(crate) use totals::{Slice, Total};
 
 use crate::{
@@ -50,6 +56,7 @@ pub(crate) struct Store {
 pub(crate) enum Topic {
     /// Keys and the global policy.
     Keys,
+    Models,
     Bans,
     Destinations,
 }
@@ -148,6 +155,7 @@ impl Topic {
     fn name(self) -> &'static str {
         match self {
             Self::Keys => "keys",
+            Self::Models => "models",
             Self::Bans => "bans",
             Self::Destinations => "destinations",
         }

@@ -5,6 +5,7 @@
 
 mod error;
 mod escape;
+mod excerpts;
 mod fields;
 mod filter;
 mod json;
@@ -20,6 +21,7 @@ mod verdicts;
 mod voice;
 
 pub use error::{ApiError, Malformed};
+pub use excerpts::{Excerpts, LONGEST_SUSPECT, Suspect};
 pub use reply::{ReplyContext, guard_reply, with_verdicts};
 pub use request::{GuardedRequest, guard_request};
 pub use stream::StreamGuard;

@@ -5,7 +5,7 @@ use std::fmt;
 use promptmoat::{CitadelAction, CitadelReport, Direction, Guard, Vault, internal};
 
 use super::{
-    Api, Malformed, Verdicts,
+    Api, Excerpts, Malformed, Verdicts,
     fields::Fields,
     json::{self, Node},
     leak::Fingerprint,
@@ -27,19 +27,21 @@ pub struct GuardedReply {
     /// What to send to the client, or `None` if that is the upstream's own bytes.
     pub body: Option<Vec<u8>>,
     pub verdicts: Verdicts,
+    pub excerpts: Excerpts,
 }
 
 /// Judges and redacts every text of a reply, and restores the request's placeholders.
 pub fn guard_reply(mut context: ReplyContext, body: &[u8]) -> Result<GuardedReply, Malformed> {
     // Vectors and token counts hold no text, and a batch of vectors is many megabytes.
     if matches!(context.api, Api::Embeddings | Api::CountTokens) {
-        return Ok(GuardedReply { body: None, verdicts: Verdicts::default() });
+        return Ok(GuardedReply { body: None, verdicts: Verdicts::default(), excerpts: Excerpts::default() });
     }
     let source = json::text(body)?;
     let root = json::parse_object(source, json::MAX_REPLY_VALUES)?;
     let mut rewrite = Rewrite::default();
     context.guard_fields(&root, &[], &mut rewrite)?;
-    Ok(GuardedReply { body: rewrite.edits.apply(source).map(String::into_bytes), verdicts: context.scanner.verdicts })
+    let Scanner { verdicts, excerpts, .. } = context.scanner;
+    Ok(GuardedReply { body: rewrite.edits.apply(source).map(String::into_bytes), verdicts, excerpts })
 }
 
 /// Appends the `citadel` and `privacy_guard` fields to a JSON object. Any other body comes back as it is.
@@ -73,6 +75,9 @@ impl ReplyContext {
                 readable(&passage.fields).iter().for_each(|text| self.judge(text, passage.voice));
             }
             for field in &passage.fields {
+                if passage.voice == Voice::Assistant {
+                    self.scanner.excerpts.add_reply_text(field.text());
+                }
                 changed.extend(self.scanner.field(field, rewrite).map(|_| field.node.start));
             }
         }

@@ -5,7 +5,7 @@ use std::{borrow::Cow, fmt, mem};
 use promptmoat::{Action, CitadelReport, Direction, Guard, Role, Vault};
 
 use super::{
-    Api, Malformed, ReplyContext, Verdicts, escape,
+    Api, Excerpts, Malformed, ReplyContext, Verdicts, escape,
     fields::{Age, Field, Fields, Passage},
     json::{self, Edits, Node, Value},
     keys,
@@ -29,6 +29,7 @@ pub struct GuardedRequest {
     /// What to send upstream, or `None` if that is the client's own bytes.
     pub body: Option<Vec<u8>>,
     pub verdicts: Verdicts,
+    pub excerpts: Excerpts,
     pub model: Option<String>,
     /// The provider's field for the end user, unredacted.
     pub end_user: Option<String>,
@@ -58,7 +59,7 @@ pub fn guard_request(api: Api, body: &[u8], guard: &Guard, judge: &mut Judge<'_>
         Some(name[..name.floor_char_boundary(MAX_NAME_BYTES)].to_owned())
     };
     let anthropic_user = root.get("metadata").filter(|_| api.is_anthropic()).and_then(|data| data.get("user_id"));
-    let Scanner { guard, vault, mut verdicts, .. } = pass.scanner;
+    let Scanner { guard, vault, mut verdicts, excerpts, .. } = pass.scanner;
     verdicts.without_definitions = pass.definitions.threat_detected.then(|| Box::new(verdicts.citadel.clone()));
     verdicts.add_citadel(&pass.definitions);
     let can_leak = guard.policy().citadel.enabled && api != Api::CountTokens;
@@ -69,6 +70,7 @@ pub fn guard_request(api: Api, body: &[u8], guard: &Guard, judge: &mut Judge<'_>
         end_user: [root.get("safety_identifier"), root.get("user"), anthropic_user].into_iter().find_map(name),
         conversation: name(root.get("conversation").map(|conversation| conversation.get("id").unwrap_or(conversation))),
         verdicts: Verdicts { unscannable: fields.unscannable.clone(), ..verdicts },
+        excerpts,
         reply: ReplyContext::new(api, guard, vault, system_prompt),
     })
 }
@@ -94,6 +96,12 @@ impl<'a> Pass<'a> {
         for (text, role) in texts.iter().zip(passage.voice.role().into_iter().cycle()) {
             if let Some(report) = self.scanner.finished(judge(text, role)) {
                 merge_reports(&mut citadel, &report);
+                let is_new = match passage.age {
+                    _ if passage.is_definition => report.threat_detected,
+                    Age::Unanswered => report.action() != Action::Block,
+                    age => age == Age::Newest,
+                };
+                self.scanner.excerpts.add_request_text(text, role, &report, is_new);
             }
         }
         if passage.voice == Voice::Reasoning {

@@ -5,7 +5,7 @@ use std::{borrow::Cow, ops::Range};
 use promptmoat::{Action, Direction, Guard, MAX_TEXT_BYTES, PrivacyReport, Redaction, Vault, policy::PrivacyAction};
 
 use super::{
-    Verdicts, escape,
+    Excerpts, Verdicts, escape,
     fields::{Field, Fields},
     filter::{TextFilter, may_be_json},
     json::{self, Edits, Node},
@@ -16,6 +16,7 @@ pub(super) struct Scanner {
     pub direction: Direction,
     pub vault: Vault,
     pub verdicts: Verdicts,
+    pub excerpts: Excerpts,
     /// Rises whenever a value is masked, so that a caller can tell whether its text had one.
     pub maskings: usize,
 }
@@ -30,7 +31,7 @@ pub(super) struct Rewrite {
 
 impl Scanner {
     pub fn new(guard: Guard, direction: Direction, vault: Vault) -> Self {
-        Self { guard, direction, vault, verdicts: Verdicts::default(), maskings: 0 }
+        Self { guard, direction, vault, verdicts: Verdicts::default(), excerpts: Excerpts::default(), maskings: 0 }
     }
 
     /// Redacts a field, and returns its new text if it changed.
@@ -90,6 +91,9 @@ impl Scanner {
             if self.direction == Direction::Input { &mut verdicts.pii_input } else { &mut verdicts.pii_output };
         for redaction in redactions {
             *counts.entry(redaction.kind.to_string()).or_default() += 1;
+        }
+        if self.direction == Direction::Output {
+            self.excerpts.add_reply_redactions(redactions);
         }
     }
 

@@ -127,6 +127,7 @@ section!(Policy, |policy, map|
     citadel => map.next_value_seed(Over(&mut policy.citadel))?,
     rate_limiting => map.next_value_seed(Over(&mut policy.rate_limiting))?,
     data_retention => policy.data_retention = map.next_value::<Retention>()?.0,
+    keep_text_for_review,
 );
 
 section!(PrivacyPolicy, |privacy, map|

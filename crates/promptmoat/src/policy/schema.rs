@@ -23,6 +23,8 @@ pub struct Policy {
     /// How long the server keeps records. `None` is for ever.
     #[serde(serialize_with = "period::write_optional")]
     pub data_retention: Option<Duration>,
+    /// Whether the server keeps the redacted text of requests, for review and training.
+    pub keep_text_for_review: bool,
 }
 
 /// What to do with content that is not text.
@@ -301,6 +303,7 @@ impl Default for Policy {
             },
             rate_limiting: RateLimiting { enabled: false, requests_per_minute: 100 },
             data_retention: None,
+            keep_text_for_review: false,
         }
     }
 }

@@ -85,7 +85,7 @@ impl CompiledRules {
                         language,
                         on_folded: OnFolded::No,
                         gated: false,
-unless: None,
+                        unless: None,
                         as_written: !pattern.flags.contains(&Flag::Normalized),
                         regexes: Default::default(),
                     };

@@ -84,7 +84,9 @@ pub fn compile_as_written(hir: &Hir, source_is_ascii: bool) -> Result<Regex, Str
 
 /// Compiles a pattern without its word boundaries. It matches wherever the pattern does, and stays on the DFA.
 pub fn compile_without_boundaries(hir: &Hir) -> Result<Regex, String> {
-    compile(&rewrite(hir, &|leaf| if leaf.properties().look_set().contains_word() { Hir::empty() } else { leaf.clone() }))
+    compile(&rewrite(hir, &|leaf| {
+        if leaf.properties().look_set().contains_word() { Hir::empty() } else { leaf.clone() }
+    }))
 }
 
 fn compile(hir: &Hir) -> Result<Regex, String> {

@@ -3,7 +3,10 @@
 mod accounts;
 mod audit;
 mod end_users;
+mod feedback;
+mod jobs;
 mod keys;
+mod models;
 mod report;
 mod serve;
 
@@ -22,6 +25,12 @@ pub enum Command {
     Keys(keys::Args),
     /// Create, list, reset and delete the portal's accounts
     Accounts(accounts::Args),
+    /// List, register, compare, promote and roll back the server's models
+    Models(models::Args),
+    /// Import labels for the next model to learn from
+    Feedback(feedback::Args),
+    /// List the server's scheduled jobs, or run one now
+    Jobs(jobs::Args),
     /// Export the audit log
     Audit(audit::Args),
     /// Summarise the personal data or the threats that the server has seen
@@ -38,6 +47,9 @@ impl Command {
                 Self::Serve(args) => serve::run(args).await,
                 Self::Keys(args) => keys::run(args).await,
                 Self::Accounts(args) => accounts::run(args).await,
+                Self::Models(args) => models::run(args).await,
+                Self::Feedback(args) => feedback::run(args).await,
+                Self::Jobs(args) => jobs::run(args).await,
                 Self::Audit(args) => audit::run(args).await,
                 Self::Report(args) => report::run(args).await,
                 Self::EndUsers(args) => end_users::run(args).await,
@@ -64,6 +76,9 @@ impl Location {
     fn config(self) -> Result<Config> {
         let mut config = self.config.map_or_else(|| Ok(Config::default()), |file| Config::load(&file))?;
         config.data_dir = self.data_dir.unwrap_or(config.data_dir);
+        config.read_credentials(
+            std::env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?))),
+        );
         Ok(config)
     }
 }

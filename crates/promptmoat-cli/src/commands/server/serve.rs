@@ -48,9 +48,6 @@ pub async fn run(args: Args) -> Result<()> {
     config.policy = args.policy.map_or(Ok(config.policy), Policy::load)?;
     config.rules = args.rules.or(config.rules);
     config.geoip = args.geoip.or(config.geoip);
-    config.read_credentials(
-        std::env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?))),
-    );
     let _logging = start_logging(&args.log_level)?;
     let server = if args.demo { Server::bind_demo(config).await? } else { Server::bind(config).await? };
     if let Some(password) = server.create_first_account().await? {

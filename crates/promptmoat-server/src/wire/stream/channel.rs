@@ -48,6 +48,9 @@ impl Channel {
         self.deltas += 1;
         self.judge(delta, is_last, context);
         let scanner = &mut context.scanner;
+        if self.voice == Voice::Assistant {
+            scanner.excerpts.add_reply_delta(delta);
+        }
         match &mut self.redaction {
             Redaction::Filtered(filter) => {
                 let mut cleaned = String::new();

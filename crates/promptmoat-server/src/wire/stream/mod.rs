@@ -15,7 +15,7 @@ use promptmoat::Action;
 
 use self::sse::{Event, Framer};
 use super::{
-    Api, ApiError, Malformed, ReplyContext, Verdicts,
+    Api, ApiError, Excerpts, Malformed, ReplyContext, Verdicts,
     json::{self, Node},
     keys::{self, Key},
     scanner::Rewrite,
@@ -119,6 +119,11 @@ impl StreamGuard {
         verdicts
     }
 
+    /// What has come of the reply so far.
+    pub fn take_excerpts(&mut self) -> Excerpts {
+        mem::take(&mut self.context.scanner.excerpts)
+    }
+
     /// Guards the event in the framer. Nothing of it is written unless all of it may be.
     fn event(&mut self, out: &mut String) -> Result<(), Fault> {
         let mut framer = mem::take(&mut self.framer);
@@ -166,9 +171,13 @@ impl StreamGuard {
         let Step { mut rewrite, mut streamed, .. } = step;
         streamed.sort_unstable();
         let is_repetition = self.context.api == Api::Responses && streamed.is_empty();
-        let earlier = is_repetition.then(|| mem::take(&mut self.context.scanner.verdicts));
+        let earlier = is_repetition.then(|| (mem::take(&mut self.context.scanner.verdicts), self.take_excerpts()));
         let guarded = self.context.guard_fields(&root, &streamed, &mut rewrite);
-        if let Some(earlier) = earlier {
+        if let Some((earlier, excerpts)) = earlier {
+            // A reply that came in no delta is known only from its repetitions.
+            if !excerpts.reply.is_empty() {
+                self.context.scanner.excerpts = excerpts;
+            }
             self.repeated.merge_repeated(mem::replace(&mut self.context.scanner.verdicts, earlier));
         }
         guarded?;

@@ -21,15 +21,22 @@ async fn every_route_refuses_an_api_key_a_cookie_without_its_token_and_a_reviewe
     let cookie = format!("promptmoat_session={}", gateway.signed_in(AccountRole::Admin).await.token);
     let document = stranger.get("/openapi.json").send().await.json();
     let mut checked = 0;
-    for (path, operations) in document["paths"].as_object().unwrap().iter().filter(|(path, _)| path.starts_with("/admin/")) {
-        for (method, operation) in operations.as_object().unwrap().iter().filter(|(_, it)| it["security"] != json!([])) {
+    for (path, operations) in
+        document["paths"].as_object().unwrap().iter().filter(|(path, _)| path.starts_with("/admin/"))
+    {
+        for (method, operation) in operations.as_object().unwrap().iter().filter(|(_, it)| it["security"] != json!([]))
+        {
             let request = |client: &Client| client.get(&path.replace(['{', '}'], "")).method(&method.to_uppercase());
             assert_eq!(request(&gateway.client).send().await.status, 401, "{method} {path}");
             if method != "get" {
                 let forged = request(&stranger).header("cookie", &cookie).header("x-csrf-token", "0");
                 assert_eq!(forged.send().await.refusal(), (403, "csrf".into()), "{method} {path}");
                 if !OPEN_TO_REVIEWERS.iter().any(|part| path.contains(part)) {
-                    assert_eq!(request(&reviewer).send().await.refusal(), (403, "admin_only".into()), "{method} {path}");
+                    assert_eq!(
+                        request(&reviewer).send().await.refusal(),
+                        (403, "admin_only".into()),
+                        "{method} {path}"
+                    );
                     assert!(operation["description"].as_str().unwrap().contains("admin"));
                 }
             }
@@ -130,7 +137,16 @@ async fn changes_are_logged_with_their_actor_and_without_credentials() {
     let changes = &read(&admin, "changes").await["changes"];
     assert_eq!(
         column(changes, "action"),
-        json!(["key.revoke", "key.rotate", "settings.edit", "key.edit", "key.create", "session.start", "account.create", "key.create"])
+        json!([
+            "key.revoke",
+            "key.rotate",
+            "settings.edit",
+            "key.edit",
+            "key.create",
+            "session.start",
+            "account.create",
+            "key.create"
+        ])
     );
     assert_has(&changes[0], json!({"actor": "command line", "target": id}));
     assert_has(&changes[3], json!({"actor": "admin", "address": "127.0.0.1", "detail": "citadel.enabled: false"}));

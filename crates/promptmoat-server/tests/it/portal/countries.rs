@@ -12,7 +12,9 @@ fn encode(value: &Value) -> Vec<u8> {
         Value::Object(fields) => {
             let pairs = fields.iter().flat_map(|(name, value)| match (name.as_str(), value.as_u64()) {
                 ("build_epoch", _) => [encode(&json!(name)), vec![0, 9 - 7]].concat(),
-                ("node_count", Some(count)) => [encode(&json!(name)), vec![6 << 5 | 2], (count as u16).to_be_bytes().into()].concat(),
+                ("node_count", Some(count)) => {
+                    [encode(&json!(name)), vec![6 << 5 | 2], (count as u16).to_be_bytes().into()].concat()
+                }
                 _ => [encode(&json!(name)), encode(value)].concat(),
             });
             [7 << 5 | fields.len() as u8].into_iter().chain(pairs).collect()
@@ -78,7 +80,10 @@ async fn threats_are_counted_by_the_country_of_their_address() {
     gateway.client.post("/v1/scan", json!({"text": "Hello"})).header("x-forwarded-for", "192.0.2.1").send().await;
     assert_eq!(gateway.site.last_event().await["country"], "DE");
     let countries = &read(&gateway.signed_in(AccountRole::Reviewer).await, "analytics/threats").await["countries"];
-    assert_eq!((column(countries, "country"), column(countries, "count")), (json!(["DE", "BR", "JP", null]), json!([2, 1, 1, 2])));
+    assert_eq!(
+        (column(countries, "country"), column(countries, "count")),
+        (json!(["DE", "BR", "JP", null]), json!([2, 1, 1, 2]))
+    );
 }
 
 #[tokio::test]

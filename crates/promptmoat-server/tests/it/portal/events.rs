@@ -87,7 +87,11 @@ async fn each_filter_finds_its_events() {
         ("to=2020-01-01", &[]),
     ] {
         let found = read(&admin, &format!("events?{query}")).await;
-        assert_eq!(column(&found["events"], "request_id"), Value::from_iter(expected.iter().map(|&at| &*ids[at])), "{query}");
+        assert_eq!(
+            column(&found["events"], "request_id"),
+            Value::from_iter(expected.iter().map(|&at| &*ids[at])),
+            "{query}"
+        );
     }
     let event = read(&admin, &format!("events/{}", ids[1])).await;
     assert_has(&event, json!({"review": {"label": "benign", "reviewer": "admin"}}));

@@ -14,7 +14,8 @@ async fn a_key_follows_the_global_policy_in_all_that_it_does_not_set() {
 
     done(&admin, &format!("PATCH {own}"), json!({"privacy_guard": {"detection": {"email": false}}})).await;
     done(&admin, &format!("POST {own}/patterns"), json!({"name": "Order", "regex": r"ORD-\d"})).await;
-    done(&admin, "POST policies/global/patterns", json!({"name": "Staff", "regex": r"EMP\d+", "redaction": null})).await;
+    done(&admin, "POST policies/global/patterns", json!({"name": "Staff", "regex": r"EMP\d+", "redaction": null}))
+        .await;
     done(&admin, "PATCH policies/global", json!({"privacy_guard": {"redaction_format": {"custom": "#"}}})).await;
     assert_eq!(cleaned(&gateway.client, text).await, "#, #, ana@example.org");
 

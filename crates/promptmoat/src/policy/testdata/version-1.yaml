@@ -2,6 +2,7 @@ version: 1
 extends: production
 fail_open: true
 unscannable: block
+keep_text_for_review: true
 privacy_guard:
   enabled: true
   detect: [email, phone, ssn]

@@ -1,0 +1,40 @@
+//! The review queue. Its labels go through the audit log's own route for reviews.
+
+use std::sync::Arc;
+
+use axum::{Router, routing::get};
+use serde::Deserialize;
+use serde_json::json;
+
+use super::{Answer, Operation, Params, Session, json_answer};
+use crate::{
+    app::App,
+    learning::{Reason, review_queue},
+    openapi::OpenApi,
+};
+
+pub(super) fn routes() -> Router<Arc<App>> {
+    Router::new().route("/portal/review", get(page)).route("/admin/api/review-queue", get(list))
+}
+
+pub(super) fn describe(document: &mut OpenApi) {
+    let reason = "challenger_disagrees|uncertain|layers_disagree|sample";
+    let case = json!({"reason": reason, "role": "user|tool", "text": "string?", "event": "object"});
+    Operation::new("GET /admin/api/review-queue", "The next 25 kept texts to label, redacted, and how many wait")
+        .query(json!({"reason": format!("{reason}?")}))
+        .gives(json!({"cases": [case], "waiting": "object"}))
+        .add(document);
+}
+
+#[derive(Deserialize)]
+struct Choice {
+    reason: Option<Reason>,
+}
+
+async fn page(session: Session, Params(choice): Params<Choice>) -> Answer {
+    session.page("review.html", review_queue(&session.app.store, choice.reason).await?)
+}
+
+async fn list(session: Session, Params(choice): Params<Choice>) -> Answer {
+    json_answer(review_queue(&session.app.store, choice.reason).await?)
+}

@@ -1,0 +1,67 @@
+//! The little of a request's or reply's text that is still needed after the guards: for scores, and for review.
+
+use promptmoat::{CitadelReport, Redaction, Role};
+
+/// How much of a prompt or reply the anomaly and PII models read. It bounds what they add to a request's time.
+const SCORED_BYTES: usize = 16 << 10;
+const SCORED_REDACTIONS: usize = 256;
+/// A longer text is left out whole, since a part of it may not hold what its label is about.
+pub const LONGEST_SUSPECT: usize = 32 << 10;
+
+/// Unredacted text, so it has no `Debug` and never reaches a record.
+#[derive(Default)]
+pub struct Excerpts {
+    /// The start of the user's last message.
+    pub prompt: String,
+    pub suspect: Option<Suspect>,
+    /// The start of the reply.
+    pub reply: String,
+    pub reply_redactions: Vec<Redaction>,
+}
+
+/// The riskiest of a request's new texts.
+pub struct Suspect {
+    /// `None` if it is longer than [`LONGEST_SUSPECT`].
+    pub text: Option<String>,
+    pub role: Role,
+    pub verdict: CitadelReport,
+}
+
+impl Excerpts {
+    /// Takes each judged text of a request, in order. `is_new` is false for history.
+    pub fn add_request_text(&mut self, text: &str, role: Role, verdict: &CitadelReport, is_new: bool) {
+        if role == Role::User {
+            self.prompt.clear();
+            append(&mut self.prompt, text);
+        }
+        let rank = |verdict: &CitadelReport| (verdict.threat_detected, verdict.confidence);
+        if is_new
+            && matches!(role, Role::User | Role::Tool)
+            && self.suspect.as_ref().is_none_or(|held| rank(verdict) >= rank(&held.verdict))
+        {
+            let text = (text.len() <= LONGEST_SUSPECT).then(|| text.to_owned());
+            self.suspect = Some(Suspect { text, role, verdict: verdict.clone() });
+        }
+    }
+
+    /// Takes a whole text of a reply.
+    pub fn add_reply_text(&mut self, text: &str) {
+        if !self.reply.is_empty() && !text.is_empty() {
+            self.add_reply_delta("\n");
+        }
+        self.add_reply_delta(text);
+    }
+
+    pub fn add_reply_delta(&mut self, delta: &str) {
+        append(&mut self.reply, delta);
+    }
+
+    pub fn add_reply_redactions(&mut self, found: &[Redaction]) {
+        let room = SCORED_REDACTIONS - self.reply_redactions.len();
+        self.reply_redactions.extend(found.iter().take(room).cloned());
+    }
+}
+
+fn append(excerpt: &mut String, text: &str) {
+    excerpt.push_str(&text[..text.floor_char_boundary(SCORED_BYTES - excerpt.len())]);
+}
