@@ -1,4 +1,4 @@
-//! Makes labelled text from the templates in `data/pii`, whose README gives their syntax.
+//! Makes labelled text from the templates in `templates/`, whose README gives their syntax.
 
 use std::collections::BTreeMap;
 
@@ -8,9 +8,9 @@ use promptmoat::PiiType;
 use super::corpus::{Row, Span};
 
 const FILES: [&str; 3] = [
-    include_str!("../../../../data/pii/names.txt"),
-    include_str!("../../../../data/pii/addresses.txt"),
-    include_str!("../../../../data/pii/texts.txt"),
+    include_str!("../../templates/names.txt"),
+    include_str!("../../templates/addresses.txt"),
+    include_str!("../../templates/texts.txt"),
 ];
 
 pub struct Grammar {

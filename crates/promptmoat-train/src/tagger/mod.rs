@@ -32,7 +32,7 @@ const FORGETFUL_SHARE: f32 = 0.3;
 pub struct Options {
     /// A folder of JSON Lines, one file a source, with `text`, `spans` and `labelled`.
     pub corpus: PathBuf,
-    /// A folder of word lists, as `data/pii/README.md` describes.
+    /// A folder of word lists, as `templates/README.md` describes.
     pub lexicons: PathBuf,
     /// A folder of JSON Lines with any ordinary `text`, from which the model learns what common words look like.
     pub prose: PathBuf,

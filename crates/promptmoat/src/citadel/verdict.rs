@@ -18,9 +18,10 @@ pub fn conclude(policy: &CitadelPolicy, found: Vec<Detection>, risk: f64) -> Cit
             None => detections.push(detection),
         }
     }
-    detections.sort_by(|a, b| (b.severity.cmp(&a.severity)).then(b.confidence.total_cmp(&a.confidence)));
-    let action = detections.iter().map(|detection| action(policy, detection)).max().unwrap_or_default();
     // A rule names the technique, where a model can only say that there is one.
+    let rank = |detection: &Detection| (detection.severity, detection.layer == Layer::Pattern);
+    detections.sort_by(|a, b| rank(b).cmp(&rank(a)).then(b.confidence.total_cmp(&a.confidence)));
+    let action = detections.iter().map(|detection| action(policy, detection)).max().unwrap_or_default();
     let leading = detections.iter().find(|detection| detection.layer == Layer::Pattern).or(detections.first());
     CitadelReport {
         threat_detected: leading.is_some(),

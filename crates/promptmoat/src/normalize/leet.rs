@@ -39,7 +39,7 @@ pub fn read(text: &str, token: &Token) -> Option<Edit> {
     (known || has_letter).then(|| Edit {
         range: token.start as usize..token.start as usize + word.len(),
         text: String::from_utf8_lossy(plain).into_owned(),
-        telling: known && has_letter && word.len() >= 4,
+        telling: if known { has_letter && word.len() >= 4 } else { is_plainly_leet(word) },
     })
 }
 
@@ -58,12 +58,26 @@ fn letter_for(byte: u8) -> Option<u8> {
     })
 }
 
-/// Finds the reading of the ones that makes a known word, if any does; else they stay i.
+/// Users' rules have words that the lexicon lacks. Codes and hashes seldom have lone leet digits between letters.
+fn is_plainly_leet(word: &[u8]) -> bool {
+    let is_enclosed = |[before, digit, after]: &&[u8; 3]| {
+        before.is_ascii_alphabetic() && b"013457".contains(digit) && after.is_ascii_alphabetic()
+    };
+    let enclosed = word.array_windows().filter(is_enclosed).count();
+    let others = word.iter().filter(|byte| !byte.is_ascii_alphabetic()).count() - enclosed;
+    enclosed >= 2 && others <= 1 && !word.iter().all(u8::is_ascii_hexdigit)
+}
+
+/// Finds the reading of the ones that makes a known word, if any does.
 fn settle_ones(word: &[u8], plain: &mut [u8]) -> bool {
     let places = || (0..word.len()).filter(|&at| matches!(word[at], b'1' | b'|')).take(AMBIGUOUS_PLACES);
+    // In an unknown word, an l is likelier before a vowel, but for endings such as -ion and -ial.
+    let is_l = |at: usize| matches!(plain[at + 1..], [b'a' | b'e' | b'o' | b'u' | b'y', ..]);
+    let is_ending = |at: usize| matches!(plain[at + 1..], [b'o', b'n', ..] | [b'a', b'l' | b'n'] | [b'e', b's']);
+    let likeliest = places().enumerate().map(|(bit, at)| usize::from(is_l(at) && !is_ending(at)) << bit).sum();
     let mut spell = |reading: usize| {
         places().enumerate().for_each(|(bit, at)| plain[at] = if reading >> bit & 1 == 1 { b'l' } else { b'i' });
         lexicon::is_known(plain)
     };
-    (0..1 << places().count()).any(&mut spell) || spell(0)
+    (0..1 << places().count()).any(&mut spell) || spell(likeliest)
 }

@@ -18,8 +18,10 @@ const MAX_SPACED_CHUNK: usize = 13;
 /// No format without a label has fewer.
 const MIN_BARE_DIGITS: usize = 4;
 
-/// The shapes of each length, with their formats.
-static SHAPES: LazyLock<Vec<Vec<(&[u8], &Format)>>> = LazyLock::new(|| {
+type ShapeOfFormat = (&'static [u8], &'static Format);
+
+/// The shapes of each length.
+static SHAPES: LazyLock<Vec<Vec<ShapeOfFormat>>> = LazyLock::new(|| {
     let mut shapes = vec![Vec::new(); MAX_CHARS + 1];
     for format in FORMATS {
         format.shapes.split(' ').for_each(|shape| shapes[shape.len()].push((shape.as_bytes(), format)));
