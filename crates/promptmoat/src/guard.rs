@@ -64,7 +64,13 @@ impl Guard {
     ///
     /// To restore reversible placeholders later, redact through [`Guard::privacy`] with a [`Vault`].
     pub fn redact(&self, text: &str, role: Role) -> Report {
-        self.report(text, role, self.privacy().redact(text, direction(role), &mut Vault::default()))
+        self.redact_into(text, role, &mut Vault::default())
+    }
+
+    /// Like [`Guard::redact`], and keeps the values behind reversible placeholders.
+    #[doc(hidden)]
+    pub fn redact_into(&self, text: &str, role: Role, vault: &mut Vault) -> Report {
+        self.report(text, role, self.privacy().redact(text, direction(role), vault))
     }
 
     /// Citadel alone: looks for attacks.
