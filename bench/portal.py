@@ -117,7 +117,7 @@ def fill(database: sqlite3.Connection, samples: list[Event], count: int) -> None
             time_ms = now_ms - (count - number) * DAYS * 24 * HOUR_MS // count
             request_id, key_id = f"pmr_{time_ms:011x}{number:016x}", f"key_{chance.randrange(KEYS):02}"
             when = datetime.fromtimestamp(time_ms / 1000, UTC).isoformat(timespec="milliseconds")
-            event = chance.choice(samples) | {"request_id": request_id, "time": when, "key_id": key_id}
+            event: Event = chance.choice(samples) | {"request_id": request_id, "time": when, "key_id": key_id}
             event["end_user"] = f"visitor-{chance.randrange(50_000)}"
             threat_type, values = event["citadel"]["threat_type"], sum(event["privacy_guard"]["input"].values())
             for metric, name, total in tallies(event):

@@ -68,7 +68,7 @@ class Trainer:
             self.fit("prompt", fitted, normal, others, self.scratch / "banking.bin")
 
     def fit(self, side: str, rows: list[Row], normal: list[Row], anomalous: list[Row], model: Path) -> None:
-        files = [self.write("rows", rows), "--validate", self.write("normal", normal)]
+        files: list[str | Path] = [self.write("rows", rows), "--validate", self.write("normal", normal)]
         self.run("train", f"{side}_anomaly_model", *files, "--anomalous", self.write("odd", anomalous), "--out", model)
 
     def score(self, rows: list[Row], side: str, *options: str | Path) -> list[Row]:

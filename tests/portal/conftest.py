@@ -22,7 +22,9 @@ class Site:
 
     def post(self, path, token, body):
         """Returns the status and the JSON of the answer."""
-        request = urllib.request.Request(self.url + path, json.dumps(body).encode(), {"authorization": f"Bearer {token}"})
+        request = urllib.request.Request(
+            self.url + path, json.dumps(body).encode(), {"authorization": f"Bearer {token}"}
+        )
         try:
             response = urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request)
         except urllib.error.HTTPError as refusal:

@@ -259,7 +259,11 @@ def test_names_stay_text_on_every_page(site, page, name):
     site.scan(token, f"{ATTACK} I am ana@example.org", user=name)
     page.goto("/portal/events")
     event_page = page.locator("tbody a").get_attribute("href")
-    for path in [key_page, event_page, *(f"/portal/{p}" for p in ["", "threats", "privacy", "events", "keys", "changes"])]:
+    for path in [
+        key_page,
+        event_page,
+        *(f"/portal/{p}" for p in ["", "threats", "privacy", "events", "keys", "changes"]),
+    ]:
         page.goto(path)
         assert name in page.inner_text("main"), path
         expect(page.locator("main :is(script, img)")).to_have_count(0)

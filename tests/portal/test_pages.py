@@ -17,7 +17,9 @@ def demo(start_site, sign_in):
 def test_every_page_opens_labels_its_fields_and_fits_a_phone(start_site, sign_in, flags):
     page = sign_in(start_site(*flags))
     paths = page.locator(".sidebar nav a").evaluate_all("links => links.map(link => link.pathname)")
-    paths += [f"/portal/settings?tab={tab}" for tab in ["privacy", "citadel", "lists", "yaml"]] + ["/portal/rules/pi-001"]
+    paths += [f"/portal/settings?tab={tab}" for tab in ["privacy", "citadel", "lists", "yaml"]] + [
+        "/portal/rules/pi-001"
+    ]
     page.set_viewport_size({"width": 390, "height": 800})
     for path in paths:
         assert page.goto(path).status == 200, path

@@ -136,7 +136,7 @@ def test_structured_output_still_parses(connect, upstream):
 @pytest.mark.parametrize(("text", "spelled"), [("Take bus 12", "Take bus 12"), (f"Try {EMAIL}", "Try ")])
 def test_streamed_logprobs_stop_at_a_masked_value(connect, upstream, text, spelled):
     events = chat_events(text)
-    for event, token in zip(events[1:], text):
+    for event, token in zip(events[1:], text, strict=False):
         event["choices"][0]["logprobs"] = {"content": [{"token": token, "logprob": -0.5, "top_logprobs": []}]}
     upstream.stream(events)
     with connect().chat.completions.stream(**HELLO, logprobs=True) as stream:
