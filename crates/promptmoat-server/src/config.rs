@@ -56,6 +56,7 @@ pub struct Config {
     pub(crate) intervals: Intervals,
     export_dir: Option<PathBuf>,
     pub(crate) judge: Option<JudgeConfig>,
+    pub(crate) presidio: Option<PresidioListener>,
     pub(crate) scoring: Scoring,
     pub(crate) schedules: Schedules,
     pub(crate) log_sources: Vec<LogSource>,
@@ -100,6 +101,15 @@ pub(crate) struct Intervals {
 pub(crate) struct JudgeConfig {
     pub url: String,
     pub model: String,
+}
+
+/// A second address, for Presidio's clients, which send no key.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct PresidioListener {
+    pub listen: String,
+    /// The name or id of the key that its requests count under.
+    pub key: String,
 }
 
 /// How requests and logs get their `gen_ai.*` fields.
@@ -179,6 +189,7 @@ impl Default for Config {
             intervals: Intervals::default(),
             export_dir: None,
             judge: None,
+            presidio: None,
             scoring: Scoring::default(),
             schedules: Schedules::new(),
             log_sources: Vec::new(),

@@ -35,7 +35,12 @@ impl OpenApi {
     }
 
     /// Adds an operation that an [`Exchange`](crate::http::Exchange) serves, with the refusals that all of those share.
-    pub(crate) fn keyed_operation(&mut self, method: &str, path: &str, mut operation: Value) {
+    pub(crate) fn keyed_operation(&mut self, method: &str, path: &str, operation: Value) {
+        self.keyed_operation_with_errors(method, path, operation, "Error");
+    }
+
+    /// The same, where refusals follow the schema named `errors`.
+    pub(crate) fn keyed_operation_with_errors(&mut self, method: &str, path: &str, mut operation: Value, errors: &str) {
         for (status, description) in [
             ("400", "The request is malformed, or the policy blocks it."),
             ("401", "No valid key."),
@@ -44,7 +49,7 @@ impl OpenApi {
             ("429", "The key is over its rate limit; see `retry-after`."),
             ("503", "The request cannot be audited, or the server is overloaded."),
         ] {
-            operation["responses"][status] = json!({"description": description, "content": Self::json_of("Error")});
+            operation["responses"][status] = json!({"description": description, "content": Self::json_of(errors)});
         }
         self.operation(method, path, operation);
     }

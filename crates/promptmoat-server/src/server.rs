@@ -2,6 +2,7 @@
 
 use std::{net::SocketAddr, sync::Arc};
 
+use axum::Router;
 use tokio::net::TcpListener;
 
 use crate::{
@@ -16,6 +17,7 @@ pub struct Server {
     app: Arc<App>,
     listener: TcpListener,
     address: SocketAddr,
+    presidio: Option<(TcpListener, Router)>,
     _lock: ServerLock,
     /// Deleted when it is dropped, so it comes last.
     demo_folder: Option<tempfile::TempDir>,
@@ -42,7 +44,8 @@ impl Server {
             let data_dir = app.config.data_dir.display();
             tracing::info!("there are no API keys yet: run `promptmoat keys create --data-dir {data_dir} --name NAME`");
         }
-        Ok(Self { app, listener, address, _lock: lock, demo_folder: None })
+        let presidio = bind_presidio(&app).await?;
+        Ok(Self { app, listener, address, presidio, _lock: lock, demo_folder: None })
     }
 
     /// As [`Server::bind`], on a store of sample traffic that is deleted with the server. `data_dir` is not touched.
@@ -61,6 +64,11 @@ impl Server {
         self.address
     }
 
+    /// The address that serves Presidio's routes without a key, if one is configured.
+    pub fn presidio_address(&self) -> Option<SocketAddr> {
+        self.presidio.as_ref()?.0.local_addr().ok()
+    }
+
     /// Makes the portal's account `admin` if the store has no admin, and gives its password, which cannot be read again.
     pub async fn create_first_account(&self) -> Result<Option<String>> {
         Admin::on_command_line(self.app.store.clone()).create_first_account().await
@@ -70,8 +78,12 @@ impl Server {
     pub async fn run(self, shutdown: impl Future<Output = ()>) {
         let app = &self.app;
         tracing::info!(url = format!("http://{}", self.address), "listening");
+        if let Some(address) = self.presidio_address() {
+            tracing::info!(url = format!("http://{address}"), "serving Presidio's routes without a key");
+        }
+        let listeners = [(self.listener, routes::router(app.clone()))].into_iter().chain(self.presidio).collect();
         tokio::select! {
-            () = http::serve(self.listener, routes::router(app.clone()), app, shutdown) => {}
+            () = http::serve(listeners, app, shutdown) => {}
             () = app.maintain() => {}
         }
         app.audit.flush().await;
@@ -119,4 +131,12 @@ impl Server {
         self.run(async { drop(tokio::signal::ctrl_c().await) }).await;
         Ok(())
     }
+}
+
+async fn bind_presidio(app: &Arc<App>) -> Result<Option<(TcpListener, Router)>> {
+    let Some(settings) = &app.config.presidio else { return Ok(None) };
+    let key = Admin::on_command_line(app.store.clone()).find_key(&settings.key).await;
+    let key = key.map_err(|error| Error::Invalid(format!("in `presidio.key`: {error}")))?;
+    let listener = http::listen(&settings.listen).await.map_err(Error::io(format!("listen on {}", settings.listen)))?;
+    Ok(Some((listener, routes::keyless_router(app.clone(), &key.id))))
 }

@@ -123,6 +123,13 @@ impl Tenants {
         Some(self.tenant(&slot).await)
     }
 
+    /// As [`Tenants::by_token`], for a key's id.
+    pub(crate) async fn by_id(&self, id: &str) -> Option<Result<Arc<Tenant>>> {
+        let find = |slots: &HashMap<_, Arc<Slot>>| slots.values().find(|slot| slot.key.id == id).cloned();
+        let slot = find(&self.by_token_sha256.read().unwrap_or_else(PoisonError::into_inner))?;
+        Some(self.tenant(&slot).await)
+    }
+
     /// Reads the keys and the global policy again. Requests under way finish under the settings that they began with.
     pub(crate) async fn reload(&self) -> Result<()> {
         let mut basis = self.basis.lock().await;

@@ -137,6 +137,15 @@ impl Event {
         self.replaced_messages = verdicts.replaced_messages;
     }
 
+    /// Records an error of the gateway's own as the answer.
+    pub(crate) fn set_refusal(&mut self, error: &ApiError) {
+        self.error = Some(error.code().to_owned());
+        self.outcome = Outcome::of(error);
+        if self.outcome == Outcome::Refused {
+            self.action = Action::Block;
+        }
+    }
+
     /// What this event adds to the hourly totals and the Prometheus counters, as (metric, name, count).
     ///
     /// | Metric | Name | Counts |

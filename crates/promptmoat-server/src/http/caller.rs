@@ -16,10 +16,15 @@ use crate::app::App;
 #[derive(Clone, Copy)]
 pub(super) struct Peer(pub IpAddr);
 
+/// The id of the key under which a keyless listener serves every request.
+#[derive(Clone)]
+pub(crate) struct ListenerKey(pub Arc<str>);
+
 /// An extractor of the client's address and claims. None of it is checked yet.
 pub(crate) struct Caller {
     pub address: IpAddr,
     pub token: Option<String>,
+    pub listener_key: Option<ListenerKey>,
     pub end_user: Option<String>,
     pub conversation: Option<String>,
     /// Whether the body is compressed, and so cannot be scanned.
@@ -44,6 +49,7 @@ impl FromRequestParts<Arc<App>> for Caller {
         Ok(Self {
             address: client_address(peer, &parts.headers, &app.config.trusted_proxies),
             token,
+            listener_key: parts.extensions.get().cloned(),
             end_user: text("x-promptmoat-user"),
             conversation: text("x-promptmoat-conversation"),
             is_encoded: text(header::CONTENT_ENCODING.as_str())

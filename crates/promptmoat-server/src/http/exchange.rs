@@ -18,10 +18,10 @@ use hyper::{
 };
 use promptmoat::{Action, Direction, policy::Unscannable};
 
-use super::{Buffered, Caller, MAX_BODY_BYTES, body::BodyFault};
+use super::{Buffered, Caller, ListenerKey, MAX_BODY_BYTES, body::BodyFault};
 use crate::{
     app::App,
-    audit::{Outcome, Trail, Unrecorded},
+    audit::{Trail, Unrecorded},
     ledger::Subject,
     tenants::Tenant,
     wire::{Api, ApiError, Verdicts},
@@ -39,33 +39,51 @@ pub(crate) struct Exchange {
     /// Headers to add to the answer, whatever it is.
     pub headers: HeaderMap,
     verdicts: Option<Verdicts>,
-    /// Whose error shape the client expects.
-    api: Api,
+    errors: ErrorShape,
+}
+
+/// Whose errors a client expects.
+#[derive(Clone, Copy)]
+pub(crate) enum ErrorShape {
+    Provider(Api),
+    Presidio,
+}
+
+impl From<Api> for ErrorShape {
+    fn from(api: Api) -> Self {
+        Self::Provider(api)
+    }
 }
 
 impl Exchange {
     /// Checks the key and its rate limit, and any ban on the end user that the headers name. The error is the answer.
-    pub(crate) async fn begin(app: Arc<App>, route: &str, api: Api, caller: Caller) -> Result<Self, Response> {
+    pub(crate) async fn begin(
+        app: Arc<App>,
+        route: &str,
+        errors: impl Into<ErrorShape>,
+        caller: Caller,
+    ) -> Result<Self, Response> {
+        let errors = errors.into();
         let mut trail = match app.audit.begin(route, caller.address) {
             Ok(trail) => trail,
-            Err(unrecorded) => return Err(error_response(&unrecorded.into(), api, "")),
+            Err(unrecorded) => return Err(error_response(&unrecorded.into(), errors, "")),
         };
         trail.event.country = app.countries.of(caller.address);
-        let tenant = match authenticate(&app, caller.token.as_deref()).await {
+        let tenant = match authenticate(&app, &caller).await {
             Ok(tenant) => tenant,
             Err(refusal) => {
                 if app.ledger.take_request("", AUDITED_STRANGERS).await.is_ok() {
-                    return Err(answer(&app, trail, api, Err(refusal), HeaderMap::new()).await);
+                    return Err(answer(&app, trail, errors, Err(refusal), HeaderMap::new()).await);
                 }
                 app.metrics.unaudited_refusals.fetch_add(1, Ordering::Relaxed);
                 trail.discard();
-                return Err(error_response(&refusal, api, ""));
+                return Err(error_response(&refusal, errors, ""));
             }
         };
         trail.event.key_id = Some(tenant.key.id.clone());
         trail.event.key_name = Some(tenant.key.settings.name.clone());
         trail.tenant = Some(tenant.clone());
-        let mut exchange = Self { app, tenant, caller, trail, headers: HeaderMap::new(), verdicts: None, api };
+        let mut exchange = Self { app, tenant, caller, trail, headers: HeaderMap::new(), verdicts: None, errors };
         match exchange.admit().await {
             Ok(()) => Ok(exchange),
             Err(refusal) => Err(exchange.finish(Err(refusal)).await),
@@ -142,10 +160,19 @@ impl Exchange {
         is_blocked
     }
 
+    /// As [`Exchange::blocks_unscannable`], with the refusal.
+    pub(crate) fn refuse_unscannable(&mut self) -> Result<(), ApiError> {
+        if !self.blocks_unscannable() {
+            return Ok(());
+        }
+        let kinds = self.trail.event.unscannable.join(", ");
+        Err(ApiError::new(400, "unscannable_blocked", format!("The policy refuses what cannot be scanned: {kinds}.")))
+    }
+
     /// Commits the record and then gives the answer, or a 503 if the record cannot be committed.
     pub(crate) async fn finish(mut self, outcome: Result<Response, ApiError>) -> Response {
         let headers = self.take_headers();
-        answer(&self.app, self.trail, self.api, outcome, headers).await
+        answer(&self.app, self.trail, self.errors, outcome, headers).await
     }
 
     /// The headers for the answer, with the verdicts so far.
@@ -209,10 +236,14 @@ pub(crate) fn json_response(status: StatusCode, body: impl Into<Body>) -> Respon
     response
 }
 
-/// An error in the shape of `api`'s provider, which tells its SDK not to retry what would fail again.
-pub(crate) fn error_response(error: &ApiError, api: Api, request_id: &str) -> Response {
+/// An error in the shape that the client expects, which tells an SDK not to retry what would fail again.
+pub(crate) fn error_response(error: &ApiError, shape: impl Into<ErrorShape>, request_id: &str) -> Response {
     let status = StatusCode::from_u16(error.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-    let mut response = json_response(status, error.body(api, request_id));
+    let (body, is_anthropic) = match shape.into() {
+        ErrorShape::Provider(api) => (error.body(api, request_id), api.is_anthropic()),
+        ErrorShape::Presidio => (serde_json::json!({"error": error.message()}).to_string().into_bytes(), false),
+    };
+    let mut response = json_response(status, body);
     let headers = response.headers_mut();
     if status.is_client_error() && !matches!(status, StatusCode::REQUEST_TIMEOUT | StatusCode::TOO_MANY_REQUESTS) {
         set(headers, "x-should-retry", "false");
@@ -222,16 +253,24 @@ pub(crate) fn error_response(error: &ApiError, api: Api, request_id: &str) -> Re
     }
     set(headers, "x-promptmoat-request-id", request_id);
     // Where the provider's SDK looks for the id that it shows in its exceptions.
-    set(headers, if api.is_anthropic() { "request-id" } else { "x-request-id" }, request_id);
+    set(headers, if is_anthropic { "request-id" } else { "x-request-id" }, request_id);
     response
 }
 
-async fn authenticate(app: &App, token: Option<&str>) -> Result<Arc<Tenant>, ApiError> {
+async fn authenticate(app: &App, caller: &Caller) -> Result<Arc<Tenant>, ApiError> {
+    let misconfigured = |error: crate::Error| {
+        tracing::error!(%error, "refused a request");
+        ApiError::new(503, "key_misconfigured", "This key's settings cannot be applied. The gateway's log says why.")
+    };
+    if let Some(ListenerKey(id)) = &caller.listener_key {
+        let revoked = || ApiError::new(401, "invalid_api_key", "The key that this address is bound to is revoked.");
+        return app.tenants.by_id(id).await.ok_or_else(revoked)?.map_err(misconfigured);
+    }
     let unknown = || {
         let message = "Give a valid promptmoat API key in `Authorization: Bearer` or `x-api-key`.";
         ApiError::new(401, "invalid_api_key", message)
     };
-    let token = token.ok_or_else(unknown)?;
+    let token = caller.token.as_deref().ok_or_else(unknown)?;
     let found = match app.tenants.by_token(token).await {
         Some(found) => found,
         None => {
@@ -242,34 +281,27 @@ async fn authenticate(app: &App, token: Option<&str>) -> Result<Arc<Tenant>, Api
             app.tenants.by_token(token).await.ok_or_else(unknown)?
         }
     };
-    found.map_err(|error| {
-        tracing::error!(%error, "refused a request");
-        ApiError::new(503, "key_misconfigured", "This key's settings cannot be applied. The gateway's log says why.")
-    })
+    found.map_err(misconfigured)
 }
 
 async fn answer(
     app: &App,
     mut trail: Trail,
-    api: Api,
+    errors: ErrorShape,
     outcome: Result<Response, ApiError>,
     headers: HeaderMap,
 ) -> Response {
     let event = &mut trail.event;
     let request_id = event.request_id.clone();
     let mut response = outcome.unwrap_or_else(|error| {
-        event.error = Some(error.code().to_owned());
-        event.outcome = Outcome::of(&error);
-        if event.outcome == Outcome::Refused {
-            event.action = Action::Block;
-        }
-        error_response(&error, api, &request_id)
+        event.set_refusal(&error);
+        error_response(&error, errors, &request_id)
     });
     event.status = response.status().as_u16();
     if response.status() == StatusCode::SERVICE_UNAVAILABLE && !app.audit.is_healthy() {
         trail.finish_later();
     } else if let Err(unrecorded) = trail.finish().await {
-        return error_response(&unrecorded.into(), api, &request_id);
+        return error_response(&unrecorded.into(), errors, &request_id);
     }
     response.headers_mut().extend(headers);
     response

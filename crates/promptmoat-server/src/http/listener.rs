@@ -1,6 +1,6 @@
 //! Accepts connections up to a limit, and drains them at shutdown.
 
-use std::{io, net::SocketAddr, pin::pin, sync::Arc, time::Duration};
+use std::{future::poll_fn, io, net::SocketAddr, pin::pin, sync::Arc, task::Poll, time::Duration};
 
 use axum::Router;
 use hyper::{server::conn::http1, service::Service};
@@ -30,8 +30,12 @@ pub(crate) async fn listen(address: &str) -> io::Result<TcpListener> {
     socket.listen(4096)
 }
 
-/// Serves `router` until `shutdown`, and returns once every connection has ended.
-pub(crate) async fn serve(listener: TcpListener, router: Router, app: &Arc<App>, shutdown: impl Future<Output = ()>) {
+/// Serves each listener's routes until `shutdown`, and returns once every connection has ended.
+pub(crate) async fn serve(
+    mut listeners: Vec<(TcpListener, Router)>,
+    app: &Arc<App>,
+    shutdown: impl Future<Output = ()>,
+) {
     let mut shutdown = pin!(shutdown);
     let mut connections = JoinSet::new();
     loop {
@@ -39,8 +43,8 @@ pub(crate) async fn serve(listener: TcpListener, router: Router, app: &Arc<App>,
         tokio::select! {
             () = &mut shutdown => break,
             Some(_) = connections.join_next() => {}
-            accepted = listener.accept(), if has_room => match accepted {
-                Ok((stream, peer)) => drop(connections.spawn(converse(stream, peer, router.clone(), app.clone()))),
+            (accepted, router) = accept(&mut listeners), if has_room => match accepted {
+                Ok((stream, peer)) => drop(connections.spawn(converse(stream, peer, router, app.clone()))),
                 Err(error) => {
                     // Most often the process is out of file descriptors, and an immediate retry would spin.
                     tracing::warn!(%error, "cannot accept a connection");
@@ -49,13 +53,25 @@ pub(crate) async fn serve(listener: TcpListener, router: Router, app: &Arc<App>,
             },
         }
     }
-    drop(listener);
+    drop(listeners);
     tracing::info!(connections = connections.len(), "draining");
     for (phase, patience) in [(Phase::Draining, app.config.timeouts.drain), (Phase::Stopping, LAST_WORDS)] {
         app.phase.send_replace(phase);
         let _ = timeout(patience, async { while connections.join_next().await.is_some() {} }).await;
     }
     connections.shutdown().await;
+}
+
+async fn accept(listeners: &mut [(TcpListener, Router)]) -> (io::Result<(TcpStream, SocketAddr)>, Router) {
+    // They take turns to go first, so that a busy one cannot starve another.
+    listeners.reverse();
+    poll_fn(|context| {
+        let accepted = |(listener, router): &(TcpListener, Router)| {
+            listener.poll_accept(context).map(|accepted| (accepted, router.clone()))
+        };
+        listeners.iter().map(accepted).find(Poll::is_ready).unwrap_or(Poll::Pending)
+    })
+    .await
 }
 
 async fn converse(stream: TcpStream, peer: SocketAddr, router: Router, app: Arc<App>) {

@@ -7,6 +7,6 @@ mod listener;
 mod socket;
 
 pub(crate) use body::{BodyBudget, BodyFault, Buffered, MAX_BODY_BYTES};
-pub(crate) use caller::Caller;
-pub(crate) use exchange::{Exchange, error_response, json_response};
+pub(crate) use caller::{Caller, ListenerKey};
+pub(crate) use exchange::{ErrorShape, Exchange, error_response, json_response};
 pub(crate) use listener::{listen, serve};

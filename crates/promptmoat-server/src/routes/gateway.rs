@@ -59,6 +59,21 @@ pub(super) fn describe(document: &mut OpenApi) {
     document.keyed_operation("get", "/v1/models/{model}", listing);
 }
 
+/// Judges, redacts and scores a provider's request. Its verdicts are not yet recorded.
+pub(super) async fn screen_request(exchange: &mut Exchange, api: Api, body: Bytes) -> Result<GuardedRequest, ApiError> {
+    // The inputs of the other routes are a batch of unrelated texts.
+    let is_conversation = !matches!(api, Api::Embeddings | Api::Completions);
+    let mut guarded = screen(exchange, body.len(), move |pass| {
+        let guard = pass.guard().clone();
+        let mut judge =
+            |text: &str, role| if is_conversation { pass.judge_turn(text, role, None) } else { pass.judge(text, role) };
+        Ok(wire::guard_request(api, &body, &guard, &mut judge)?)
+    })
+    .await?;
+    observe_request(exchange, std::mem::take(&mut guarded.excerpts));
+    Ok(guarded)
+}
+
 impl Screened for GuardedRequest {
     fn end_user(&self) -> Option<String> {
         self.end_user.clone()
@@ -108,21 +123,8 @@ async fn forward(
 ) -> Result<(Response<Incoming>, ReplyContext), ApiError> {
     let (head, body) = request.into_parts();
     let body = exchange.read_body(body).await?;
-    let original = body.bytes.clone();
-    // The inputs of the other routes are a batch of unrelated texts.
-    let is_conversation = !matches!(api, Api::Embeddings | Api::Completions);
-    let guarded = screen(exchange, original.len(), move |pass| {
-        let guard = pass.guard().clone();
-        let mut judge =
-            |text: &str, role| if is_conversation { pass.judge_turn(text, role, None) } else { pass.judge(text, role) };
-        wire::guard_request(api, &original, &guard, &mut judge).map_err(|fault| {
-            let code = if fault.status() == 413 { "too_large" } else { "malformed_request" };
-            ApiError::new(fault.status(), code, fault.to_string())
-        })
-    })
-    .await?;
+    let guarded = screen_request(exchange, api, body.bytes.clone()).await?;
     exchange.record_model(guarded.model);
-    observe_request(exchange, guarded.excerpts);
     exchange.caller.conversation = exchange.caller.conversation.take().or(guarded.conversation);
 
     let verdicts = match api {
@@ -133,14 +135,7 @@ async fn forward(
     if verdicts.action() == Action::Block {
         return Err(ApiError::refusal(verdicts));
     }
-    if exchange.blocks_unscannable() {
-        let kinds = exchange.trail.event.unscannable.join(", ");
-        return Err(ApiError::new(
-            400,
-            "unscannable_blocked",
-            format!("The policy refuses what cannot be scanned: {kinds}."),
-        ));
-    }
+    exchange.refuse_unscannable()?;
     let reply = call(exchange, api, &head, Some(guarded.body.map_or_else(|| body.bytes.clone(), Bytes::from))).await?;
     Ok((reply, guarded.reply))
 }

@@ -2,7 +2,10 @@
 
 mod feedback;
 mod gateway;
+mod json;
+mod litellm;
 mod operations;
+mod presidio;
 mod scan;
 mod stream;
 
@@ -11,6 +14,7 @@ use std::sync::Arc;
 use axum::{Router, response::Response, routing::get};
 use bytes::Bytes;
 use hyper::{HeaderMap, StatusCode};
+pub(crate) use presidio::keyless_router;
 
 use crate::{
     app::App,
@@ -24,6 +28,8 @@ pub(crate) fn router(app: Arc<App>) -> Router {
     let mut document = OpenApi::new();
     gateway::describe(&mut document);
     scan::describe(&mut document);
+    litellm::describe(&mut document);
+    presidio::describe(&mut document);
     feedback::describe(&mut document);
     operations::describe(&mut document);
     portal::describe(&mut document);
@@ -32,6 +38,8 @@ pub(crate) fn router(app: Arc<App>) -> Router {
     Router::new()
         .merge(gateway::routes())
         .merge(scan::routes())
+        .merge(litellm::routes())
+        .merge(presidio::routes())
         .merge(feedback::routes())
         .merge(operations::routes())
         .merge(portal::routes())

@@ -7,6 +7,7 @@ use hyper::StatusCode;
 use promptmoat::{Action, Report, Role};
 use serde_json::{Value, json};
 
+use super::json::{has_too_many_values, malformed, parse, take};
 use crate::{
     app::App,
     http::{Caller, Exchange, json_response},
@@ -17,8 +18,6 @@ use crate::{
 
 /// Each text gets a report, which is far larger than a short text.
 const MOST_TEXTS: usize = 10_000;
-/// Parsed, a JSON value takes some 70 bytes however short it was.
-const MOST_VALUES: usize = 1_000_000;
 
 pub(super) fn routes() -> Router<Arc<App>> {
     Router::new().route("/v1/scan", post(scan))
@@ -138,17 +137,8 @@ struct ScanRequest {
 }
 
 impl ScanRequest {
-    // serde's own messages quote the values that they reject, so none of them is passed on.
     fn parse(body: &[u8]) -> Result<Self, ApiError> {
-        if has_too_many_values(body) {
-            return Err(ApiError::new(413, "too_large", "The body has more than the limit of a million JSON values."));
-        }
-        let mut body: Value = serde_json::from_slice(body).map_err(|cause| {
-            let (line, column) = (cause.line(), cause.column());
-            malformed(format!(
-                "The body is not JSON, or nests over the limit of 128 deep (line {line}, column {column})."
-            ))
-        })?;
+        let mut body = parse(body)?;
         let mut request = Self {
             include_originals: body["include_originals"] == true,
             end_user: body["user"].as_str().map(str::to_owned),
@@ -228,21 +218,6 @@ impl ScanRequest {
     }
 }
 
-/// Counts what separates values, outside strings.
-fn has_too_many_values(json: &[u8]) -> bool {
-    let (mut in_string, mut is_escaped) = (false, false);
-    let separators = json.iter().filter(|&&byte| {
-        in_string ^= byte == b'"' && !is_escaped;
-        is_escaped = byte == b'\\' && !is_escaped;
-        !in_string && matches!(byte, b',' | b'[' | b'{')
-    });
-    json.len() > MOST_VALUES && separators.count() > MOST_VALUES
-}
-
-fn take(object: &mut Value, field: &str) -> Value {
-    object.get_mut(field).map(Value::take).unwrap_or_default()
-}
-
 fn role_of(object: &Value) -> Result<Role, ApiError> {
     match &object["role"] {
         Value::Null => Ok(Role::User),
@@ -254,8 +229,4 @@ fn role_of(object: &Value) -> Result<Role, ApiError> {
             .parse()
             .map_err(|_| malformed("A role must be user, tool, assistant or system.")),
     }
-}
-
-fn malformed(message: impl Into<String>) -> ApiError {
-    ApiError::new(400, "malformed_request", message)
 }

@@ -41,6 +41,13 @@ impl Malformed {
     }
 }
 
+impl From<Malformed> for ApiError {
+    fn from(fault: Malformed) -> Self {
+        let code = if fault.status() == 413 { "too_large" } else { "malformed_request" };
+        Self::new(fault.status(), code, fault.to_string())
+    }
+}
+
 impl ApiError {
     pub fn new(status: u16, code: &'static str, message: impl Into<String>) -> Self {
         Self { status, code, message: message.into(), verdicts: None }
@@ -64,6 +71,15 @@ impl ApiError {
 
     pub fn code(&self) -> &'static str {
         self.code
+    }
+
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Whether the policy refuses the text or its sender, as opposed to a fault or a limit.
+    pub fn is_a_verdict(&self) -> bool {
+        self.verdicts.is_some() || matches!(self.code, "pii_blocked" | "unscannable_blocked" | "end_user_banned")
     }
 
     /// The body of an HTTP response.

@@ -22,7 +22,7 @@ mod voice;
 
 pub use error::{ApiError, Malformed};
 pub use excerpts::{Excerpts, LONGEST_SUSPECT, Suspect};
-pub use reply::{ReplyContext, guard_reply, with_verdicts};
+pub use reply::{ReplyContext, guard_reply, unsettled_characters, with_verdicts};
 pub use request::{GuardedRequest, guard_request};
 pub use stream::StreamGuard;
 pub use verdicts::Verdicts;

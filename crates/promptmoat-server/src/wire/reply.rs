@@ -7,6 +7,7 @@ use promptmoat::{CitadelAction, CitadelReport, Direction, Guard, Vault, internal
 use super::{
     Api, Excerpts, Malformed, Verdicts,
     fields::Fields,
+    filter::TextFilter,
     json::{self, Node},
     leak::Fingerprint,
     scanner::{Rewrite, Scanner, readable},
@@ -55,7 +56,21 @@ pub fn with_verdicts(body: &[u8], verdicts: &Verdicts) -> Vec<u8> {
     [open, fields.as_bytes()].concat()
 }
 
+/// How many of the last characters of a reply's redacted text could still change if more of it came.
+pub fn unsettled_characters(guard: &Guard, text: &str) -> usize {
+    let mut scanner = Scanner::new(guard.clone(), Direction::Output, Vault::default());
+    let (mut filter, mut unsettled) = (TextFilter::new(""), String::new());
+    filter.push(text, false, &mut scanner, &mut String::new());
+    filter.push("", true, &mut scanner, &mut unsettled);
+    unsettled.chars().count()
+}
+
 impl ReplyContext {
+    /// For a reply whose request is not known, so that nothing is restored and no system prompt is looked for.
+    pub fn without_request(guard: Guard) -> Self {
+        Self::new(Api::Chat, guard, Vault::default(), Fingerprint::default())
+    }
+
     pub(super) fn new(api: Api, guard: Guard, vault: Vault, system_prompt: Fingerprint) -> Self {
         Self { api, scanner: Scanner::new(guard, Direction::Output, vault), system_prompt }
     }

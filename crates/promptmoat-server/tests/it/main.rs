@@ -10,8 +10,10 @@ mod judge;
 mod keys;
 mod learning;
 mod limits;
+mod litellm;
 mod operations;
 mod portal;
+mod presidio;
 #[cfg(unix)]
 mod process;
 mod reports;

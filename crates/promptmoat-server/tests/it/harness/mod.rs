@@ -30,6 +30,8 @@ pub struct Gateway {
     pub client: Client,
     pub upstream: Upstream,
     pub site: Site,
+    /// Has no key, and calls the listener of the setting `presidio`.
+    pub keyless: Option<Client>,
     stop: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
 }
 
@@ -49,7 +51,8 @@ impl Gateway {
         let upstream = Upstream::start().await;
         let site = Site::new(&upstream, settings).await;
         let (_, token) = site.key("first", "{}").await;
-        let mut gateway = Self { client: Client::new(([127, 0, 0, 1], 0).into(), &token), upstream, site, stop: None };
+        let mut gateway =
+            Self { client: Client::new(([127, 0, 0, 1], 0).into(), &token), upstream, site, keyless: None, stop: None };
         gateway.restart().await;
         gateway
     }
@@ -77,6 +80,7 @@ impl Gateway {
         }
         let server = Server::bind(load_config(&self.site.config_file())).await.unwrap();
         self.client.address = server.address();
+        self.keyless = server.presidio_address().map(|address| Client::new(address, ""));
         let (stop, stopped) = oneshot::channel();
         self.stop = Some((stop, tokio::spawn(server.run(async { _ = stopped.await }))));
     }
