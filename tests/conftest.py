@@ -5,6 +5,7 @@
 PROMPTMOAT_BIN names the binary. It defaults to the debug build.
 """
 
+import http.client
 import itertools
 import json
 import os
@@ -13,6 +14,7 @@ import subprocess
 import threading
 import time
 from collections import deque
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -20,6 +22,9 @@ from pathlib import Path
 import pytest
 
 PATIENCE_SECONDS = 60
+
+# They have requirements of their own, and run only when they are named.
+collect_ignore = ["adapters"]
 
 
 @dataclass
@@ -33,6 +38,19 @@ class Received:
     @property
     def json(self):
         return json.loads(self.body)
+
+
+@dataclass
+class Answer:
+    """What the server answered."""
+
+    status: int
+    headers: http.client.HTTPMessage
+    text: str
+
+    @property
+    def json(self):
+        return json.loads(self.text)
 
 
 class Upstream(ThreadingHTTPServer):
@@ -93,9 +111,9 @@ def encode_event(event):
 class Server:
     """A running `promptmoat serve` with a data folder of its own."""
 
-    def __init__(self, binary, folder, upstream, *flags):
+    def __init__(self, binary, folder, upstream, *flags, data_dir=None):
         self.binary, self.folder = binary, folder
-        self.data_dir, self.log = folder / "data", folder / "server.log"
+        self.data_dir, self.log = data_dir or folder / "data", folder / "server.log"
         self.key_numbers = itertools.count(1)
         self.environment = {name: value for name, value in os.environ.items() if not name.startswith("PROMPTMOAT_")}
         self.environment |= {"OPENAI_API_KEY": upstream.credential, "ANTHROPIC_API_KEY": upstream.credential}
@@ -129,6 +147,16 @@ class Server:
             policy = file
         return self.run("keys", "create", "--name", name, *(["--policy", policy] if policy else [])).strip()
 
+    def call(self, path, token="", body=None, method=None, headers=None):
+        """Sends one request. The body is bytes, or else is sent as JSON."""
+        data = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
+        connection = http.client.HTTPConnection(self.url.removeprefix("http://"), timeout=PATIENCE_SECONDS)
+        with closing(connection):
+            headers = {"authorization": f"Bearer {token}", **(headers or {})}
+            connection.request(method or ("GET" if data is None else "POST"), path, data, headers)
+            response = connection.getresponse()
+            return Answer(response.status, response.headers, response.read().decode())
+
     def stop(self):
         self.process.terminate()
         try:
@@ -145,12 +173,25 @@ def binary():
     return path
 
 
-@pytest.fixture(scope="session")
-def shared_upstream():
+@contextmanager
+def running_upstream():
     with Upstream() as upstream:
         threading.Thread(target=upstream.serve_forever, daemon=True).start()
         yield upstream
         upstream.shutdown()
+
+
+@pytest.fixture(scope="session")
+def shared_upstream():
+    with running_upstream() as upstream:
+        yield upstream
+
+
+@pytest.fixture
+def receiver():
+    """A second scripted server, for alerts and exported events."""
+    with running_upstream() as receiver:
+        yield receiver
 
 
 @pytest.fixture
@@ -165,8 +206,8 @@ def start_server(binary, shared_upstream, tmp_path_factory):
     """Starts a server with extra flags. Each one is stopped when the tests end."""
     servers = []
 
-    def start(*flags):
-        servers.append(Server(binary, tmp_path_factory.mktemp("server"), shared_upstream, *flags))
+    def start(*flags, **options):
+        servers.append(Server(binary, tmp_path_factory.mktemp("server"), shared_upstream, *flags, **options))
         servers[-1].wait_until_listening()
         return servers[-1]
 
