@@ -69,7 +69,11 @@ impl<'a> Fields<'a> {
                 (Api::Messages | Api::CountTokens, "system") | (Api::Responses, "instructions") => Voice::System,
                 (_, "user" | "safety_identifier" | "prompt_cache_key" | "metadata" | "stop" | "stop_sequences")
                 | (_, "prediction" | "web_search_options" | "reasoning" | "thinking") => Voice::Setting,
-                (_, "response_format" | "output_config" | "output_format") | (Api::Responses, "text") => Voice::Tool,
+                // The operator's instructions for summing up a long conversation.
+                (Api::Messages | Api::CountTokens, "compaction" | "context_management") => Voice::Setting,
+                (_, "response_format" | "output_config" | "output_format" | "fallbacks") | (Api::Responses, "text") => {
+                    Voice::Tool
+                }
                 _ => Voice::User,
             };
             let known = fields.passages.len();
@@ -120,7 +124,10 @@ impl<'a> Fields<'a> {
     fn conversation(&mut self, messages: &'a Node<'a>) -> Result<(), Malformed> {
         let messages = if messages.is_array() { messages.items() } else { std::slice::from_ref(messages) };
         let voices = messages.iter().map(Voice::of_message).collect::<Result<Vec<_>, _>>()?;
-        let last = voices.iter().rposition(|voice| matches!(voice, Voice::User | Voice::Tool)).unwrap_or(0);
+        let is_turn = |(message, voice): (&Node<'_>, &Voice)| {
+            matches!(voice, Voice::User | Voice::Tool) && !message.get_str("type").is_some_and(keys::is_control)
+        };
+        let last = messages.iter().zip(&voices).rposition(is_turn).unwrap_or(0);
         // The results of parallel tool calls arrive together.
         let results = voices.iter().take(last + 1).rev().take_while(|&&voice| voice == Voice::Tool).count();
         let newest = last - results.saturating_sub(1);
@@ -164,13 +171,17 @@ impl<'a> Fields<'a> {
         match kind {
             "" => {}
             "redacted_thinking" | "reasoning.encrypted" if node.get_str("data").is_some_and(keys::is_identifier) => {
-                scope.is_encrypted = true;
+                scope.is_opaque = true;
             }
             "thinking" | "reasoning" | "reasoning_text" | "summary_text" | "compaction" | "compaction_delta" => {
                 scope = self.reasoning(scope);
             }
             "mid_conv_system" if scope.voice != Voice::Tool => scope = self.nest(Voice::System, scope),
             "base64" | "url" if scope.is_source => scope.media = scope.media.or(Some("file")),
+            "video_read_call_output" => {
+                scope = if scope.voice == Voice::Tool { scope } else { self.nest(Voice::Tool, scope) };
+                scope.media = Some("video");
+            }
             _ if keys::is_tool_output(kind) && scope.voice != Voice::Tool => scope = self.nest(Voice::Tool, scope),
             _ => scope.media = scope.media.filter(|_| scope.is_source).or(keys::media(kind)),
         }
@@ -202,6 +213,7 @@ impl<'a> Fields<'a> {
     ) -> Result<(), Malformed> {
         let label = self.key(key, scope)?;
         scope.media = scope.media.or(keys::media(name));
+        scope.is_opaque |= name == "fallback_credit_token";
         if let Some(media) = scope.media.filter(|_| keys::is_payload(name)) {
             let is_blob = |node: &Node<'_>| node.as_str().is_some_and(|text| !text.contains(' '));
             if is_blob(value) || !value.items().is_empty() && value.items().iter().all(is_blob) {
@@ -212,7 +224,8 @@ impl<'a> Fields<'a> {
         let is_identifier = |node: &Node<'_>| node.as_str().is_some_and(keys::is_identifier);
         let is_untyped = value.is_object() && value.get("type").is_none();
         match keys::classify(name) {
-            _ if scope.is_tool && keys::is_connection(name) || scope.is_encrypted && name == "data" => Ok(()),
+            _ if scope.is_tool && keys::is_connection(name) => Ok(()),
+            _ if scope.is_opaque && matches!(name, "data" | "token") && is_identifier(value) => Ok(()),
             Key::Identifier if is_identifier(value) || value.is_array() && value.items().iter().all(is_identifier) => {
                 Ok(())
             }
@@ -220,6 +233,10 @@ impl<'a> Fields<'a> {
             Key::Tools if value.is_array() => value.items().iter().try_for_each(|tool| self.tool(tool, scope)),
             Key::Tools => self.tool(value, scope),
             Key::Schema => self.schema(value, scope),
+            // The provider's verdict on the request has the name of a tool's arguments.
+            Key::Data if scope.voice == Voice::Setting && value.get_str("type").is_some_and(keys::is_moderation) => {
+                self.value("", value, scope)
+            }
             Key::Data => self.add("", value, scope),
             Key::Reasoning => {
                 let scope = self.reasoning(scope);
@@ -227,7 +244,9 @@ impl<'a> Fields<'a> {
             }
             Key::Result => {
                 let scope = if scope.voice == Voice::Tool { scope } else { self.nest(Voice::Tool, scope) };
-                if is_untyped { self.add("", value, scope) } else { self.value("", value, scope) }
+                // A video's frames and the provider's own errors have no `type`, but are not of the user's design.
+                let is_data = is_untyped && scope.media.is_none() && scope.voice != Voice::Setting;
+                if is_data { self.add("", value, scope) } else { self.value("", value, scope) }
             }
             Key::Prose if is_untyped && name != "delta" && scope.voice == Voice::Tool && !scope.is_tool => {
                 if name == "text" { self.value("", value, scope) } else { self.add("", value, scope) }
@@ -300,7 +319,7 @@ impl<'a> Fields<'a> {
             is_source: false,
             is_tool: false,
             is_signed: false,
-            is_encrypted: false,
+            is_opaque: false,
         }
     }
 
@@ -337,5 +356,6 @@ struct Scope {
     /// It is inside a tool's definition.
     is_tool: bool,
     is_signed: bool,
-    is_encrypted: bool,
+    /// Its `data` or `token` is the provider's, to be sent back as it came.
+    is_opaque: bool,
 }

@@ -60,6 +60,16 @@ pub(super) fn classify(key: &str) -> Key {
         | "conversation"
         | "previous_response_id"
         | "previous_message_id"
+        | "comparison_response_id"
+        | "continuation_id"
+        | "review_target"
+        | "routing_key"
+        | "connector_id"
+        | "tunnel_id"
+        | "tab_id"
+        | "download_id"
+        | "mcp_server_name"
+        | "recommended_model"
         | "vector_store_ids"
         | "skill_id"
         | "request_id"
@@ -131,6 +141,22 @@ pub(super) fn is_tool_output(kind: &str) -> bool {
     matches!(kind, "document" | "browser_state" | "mcp_list_tools" | "mcp_tool_listing")
         || kind.ends_with("_result")
         || kind.ends_with("_output")
+}
+
+/// Whether a type of item is something that the application adds to a conversation, and so is nobody's turn.
+pub(super) fn is_control(kind: &str) -> bool {
+    matches!(
+        kind,
+        "configuration_update"
+            | "current_time_reminder"
+            | "reasoning_deadline"
+            | "compaction_trigger"
+            | "item_reference"
+    )
+}
+
+pub(super) fn is_moderation(kind: &str) -> bool {
+    matches!(kind, "moderation_result" | "moderation_results")
 }
 
 /// A key as a lenient parser reads it. Go's, which Ollama uses, takes `Role` and `meſſages` for the usual names.

@@ -19,6 +19,7 @@ impl Voice {
     /// Whose text a type of streamed event carries.
     pub fn of_event(kind: &str) -> Self {
         match kind {
+            "message_delta" => Self::Setting,
             _ if kind.starts_with("response.reasoning") => Self::Reasoning,
             _ if kind.starts_with("response.shell_call_output") => Self::Tool,
             _ => Self::Assistant,

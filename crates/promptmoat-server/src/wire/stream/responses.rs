@@ -27,7 +27,11 @@ impl Responses {
         let mut progress = Progress::Open;
         match kind.rsplit_once('.').unwrap_or_default() {
             (_, "delta") if keys::media(kind).is_none() && is_identifier(kind) => {
-                self.delta(kind, item, part, root, step)?
+                self.delta(kind, "delta", item, part, root, step)?
+            }
+            // The deltas of a command are appended to what it starts as.
+            ("response.shell_call_command", "added") => {
+                self.delta("response.shell_call_command.delta", "command", item, part, root, step)?
             }
             ("response.output_item", "done") => self.close(|text| text.item == item, step),
             ("response.content_part" | "response.reasoning_summary_part", "done") => {
@@ -38,7 +42,10 @@ impl Responses {
                 );
             }
             (family, "done") => {
-                self.close(|text| (text.item, text.part) == (item, part) && text.kind.starts_with(family), step);
+                self.close(
+                    |text| (text.item, text.part) == (item, part) && text.kind.strip_suffix(".delta") == Some(family),
+                    step,
+                );
             }
             ("response", "completed" | "incomplete") => {
                 self.close(|_| true, step);
@@ -73,12 +80,13 @@ impl Responses {
     fn delta(
         &mut self,
         kind: &str,
+        field: &str,
         item: Option<u64>,
         part: Option<u64>,
         root: &Node<'_>,
         step: &mut Step<'_>,
     ) -> Result<(), Fault> {
-        let Some(delta) = root.get("delta") else { return Ok(()) };
+        let Some(delta) = root.get(field) else { return Ok(()) };
         // A shell's output is an object of two texts.
         let pieces = [(None, delta)].into_iter().chain(delta.members().map(|(name, _, piece)| (Some(name), piece)));
         for (member, piece) in pieces.filter(|(_, piece)| piece.as_str().is_some()) {

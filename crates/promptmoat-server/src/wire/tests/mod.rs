@@ -3,6 +3,7 @@ mod json;
 mod leaks;
 mod replies;
 mod requests;
+mod sdk_types;
 mod splits;
 mod streams;
 
