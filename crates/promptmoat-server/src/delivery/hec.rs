@@ -97,8 +97,19 @@ impl Hec {
 
     pub(super) fn with_client(settings: &HecSettings, client: HttpClient) -> Result<Self> {
         let mut url = receiver_url(&settings.url)?;
-        if url.path() == "/" && url.query().is_none() {
-            url = receiver_url(&format!("{}{EVENT_PATH}", settings.url.trim().trim_end_matches('/')))?;
+        match url.path().trim_end_matches('/') {
+            "" => {
+                let given = settings.url.trim();
+                let (server, query) = given.split_at(given.find('?').unwrap_or(given.len()));
+                url = receiver_url(&format!("{}{EVENT_PATH}{query}", server.trim_end_matches('/')))?;
+            }
+            // It would answer "Success", and index each envelope as the text of an event.
+            path if path.contains("/services/collector/raw") => {
+                return Err(Error::Invalid(format!(
+                    "Splunk's raw endpoint does not read JSON events: use {EVENT_PATH}"
+                )));
+            }
+            _ => {}
         }
         let token = settings.token.trim();
         let mut authorization = HeaderValue::try_from(format!("Splunk {token}"))
@@ -167,7 +178,7 @@ fn judge(reply: &Reply) -> Verdict {
             Verdict::Failed(Failure::lasting("a web page answered, not a collector: its port is usually 8088"))
         }
         (200..300, None | Some(0 | 24 | 25)) => Verdict::Taken { is_near_capacity: answer.code > Some(0) },
-        (400, Some(5 | 6 | 12 | 13 | 15)) => answer.bad_event.map_or(Verdict::Split, Verdict::BadEvent),
+        (400, Some(6 | 12 | 13 | 15)) => answer.bad_event.map_or(Verdict::Split, Verdict::BadEvent),
         (413, _) => Verdict::Split,
         (_, code) => {
             let mut failure = reply.failure();
@@ -181,9 +192,13 @@ fn judge(reply: &Reply) -> Verdict {
 
 fn meaning(code: u32) -> &'static str {
     match code {
-        1..=4 | 16 | 21 | 22 => ": the token is wrong or disabled",
+        1..=4 | 21 | 22 => ": the token is wrong or disabled",
+        // No batch is empty, so this says nothing against its events.
+        5 => ": the request's body did not arrive, so check any proxy on the way",
         7 => ": the token may not write to that index",
-        10 | 11 | 14 => ": switch indexer acknowledgement off for this token",
+        10 | 11 => ": switch indexer acknowledgement off for this token",
+        14 | 17 => ": the URL is not that of the event endpoint",
+        16 => ": take the token out of the URL",
         9 | 18..=20 | 23 | 26 | 27 => ": the collector is busy",
         _ => "",
     }

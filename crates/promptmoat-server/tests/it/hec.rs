@@ -63,6 +63,9 @@ async fn a_wrong_setting_is_named_at_once_and_patience_ends() {
     for (reply, patience, advice) in [
         ((403, json!({"code": 4, "text": "a-token is invalid"})), PATIENCE, "token is wrong"),
         ((400, json!({"code": 7, "invalid-event-number": 1})), PATIENCE, "index"),
+        ((400, json!({"code": 5, "text": "No data"})), PATIENCE, "proxy"),
+        ((200, json!({"code": 17, "text": "HEC is healthy"})), PATIENCE, "event endpoint"),
+        ((400, json!({"code": 16})), PATIENCE, "out of the URL"),
         ((503, json!({"code": 9})), Duration::ZERO, "busy"),
     ] {
         let (collector, hec) = collector([reply]).await;
@@ -70,4 +73,21 @@ async fn a_wrong_setting_is_named_at_once_and_patience_ends() {
         assert!(error.contains(advice) && !error.contains("a-token"), "{error}");
         assert_eq!(collector.received().len(), 1);
     }
+}
+
+#[tokio::test]
+async fn a_url_gets_the_event_path_before_its_query_and_may_not_be_the_raw_endpoint() {
+    let collector = Upstream::start().await;
+    let hec = |end: &str| {
+        let mut settings = HecSettings::default();
+        (settings.url, settings.token) = (collector.url() + end, "a-token".into());
+        Hec::new(&settings)
+    };
+    for (end, uri) in
+        [("/?channel=c", "/services/collector/event?channel=c"), ("/services/collector", "/services/collector")]
+    {
+        hec(end).unwrap().send(&EVENTS, PATIENCE).await.unwrap();
+        assert_eq!(collector.last().uri, uri);
+    }
+    assert!(hec("/services/collector/raw/1.0").is_err());
 }
