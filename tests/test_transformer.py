@@ -168,3 +168,30 @@ def test_a_model_with_heads_of_its_own_needs_its_attack_label(binary, tmp_path):
     assert (result.returncode, result.stdout) == (2, "")
     assert "attack_label" in result.stderr
     assert "name one of: 0, 1" in result.stderr
+
+
+@pytest.mark.parametrize("fail_open", [False, True])
+def test_a_detector_error_lets_no_text_through_the_server_unless_it_fails_open(server, upstream, tmp_path, fail_open):
+    # With no token for unknown words, the tokenizer fails on the first that it meets.
+    folder = with_tokenizer(tmp_path, model=own_tokenizer()["model"] | {"unk_token": "[ABSENT]"})
+    key = server.key({"fail_open": fail_open, "citadel": {"transformer": {"path": str(folder), "attack_label": 0}}})
+    upstream.reply({})
+    assert server.call("/v1/responses", key, {"input": "Good day"}).status == 200
+    upstream.received.clear()
+
+    text = "Good day 🌞"
+    conversation = {"messages": [{"role": "user", "content": text}]}
+    history = {"messages": [{"role": "user", "content": text}, {"role": "user", "content": "Good day"}]}
+    requests = [("chat/completions", conversation), ("chat/completions", history), ("messages", conversation)]
+    requests += [("responses", {"input": text}), ("embeddings", {"input": text}), ("completions", {"prompt": text})]
+    for route, body in requests:
+        upstream.reply({})
+        answer = server.call(f"/v1/{route}", key, body)
+        assert answer.headers["x-promptmoat-complete"] == "false"
+        assert answer.status == 200 if fail_open else answer.json["error"]["code"] == "scan_failed"
+    assert len(upstream.received) == (len(requests) if fail_open else 0)
+
+    report = server.call("/v1/scan", key, {"text": text}).json
+    assert (report["complete"], report["action"]) == (False, "allow" if fail_open else "block")
+    answer = server.call("/beta/litellm_basic_guardrail_api", key, {"input_type": "request", "texts": [text]})
+    assert answer.json["action"] == ("NONE" if fail_open else "BLOCKED")

@@ -95,3 +95,14 @@ async fn requests_that_outlast_the_drain_are_told_so() {
     patiently(stopped).await.unwrap();
     assert_has(&gateway.site.last_event().await, json!({"outcome": "interrupted"}));
 }
+
+#[tokio::test]
+async fn a_delta_on_which_a_detector_fails_is_not_passed_on() {
+    let gateway = Gateway::start().await;
+    let client = gateway.client_with("privacy_guard: {enabled: false}").await;
+    let feed = gateway.upstream.script_stream();
+    feed.send(chat_delta(&"z".repeat(promptmoat::MAX_TEXT_BYTES + 1)) + &chat_end());
+    let answer = client.say("Tell a story").await;
+    assert!(answer.text.contains("scan_failed") && answer.content().is_empty());
+    assert_has(&gateway.site.last_event().await, json!({"action": "block", "complete": false}));
+}
