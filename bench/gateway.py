@@ -80,7 +80,8 @@ def main() -> None:
         asyncio.run(asyncio.wait_for(hold_streams(args.binary, Path(folder), args.streams), 120))
 
 
-def compare(binary: str, folder: Path, seconds: int, rounds: int) -> None:
+def compare(binary: str, folder: Path, seconds: int, rounds: int) -> dict[str, Load]:
+    """Prints and returns each path's latency with one client, and its rate with 32."""
     ports = {name: free_port() for name in ("direct", "nginx", "promptmoat")}
     store = folder / "whole"
     script = folder / "requests.lua"
@@ -99,20 +100,28 @@ def compare(binary: str, folder: Path, seconds: int, rounds: int) -> None:
     def middle(name: str, clients: int, figure: str) -> float:
         return float(statistics.median(getattr(load, figure) for load in runs[name, clients]))
 
+    summary = {
+        name: Load(
+            requests=sum(load.requests for clients in (1, 32) for load in runs[name, clients]),
+            per_second=middle(name, 32, "per_second"),
+            median_ms=middle(name, 1, "median_ms"),
+            p99_ms=middle(name, 1, "p99_ms"),
+        )
+        for name in ports
+    }
     print(f"{'':12}{'median ms':>10}{'added':>8}{'p99 ms':>8}{'requests/s':>12}   (1 client; 32 for requests/s)")
-    for name in ports:
-        median = middle(name, 1, "median_ms")
-        added = median - middle("direct", 1, "median_ms")
-        rate = middle(name, 32, "per_second")
-        print(f"{name:12}{median:10.3f}{added:8.3f}{middle(name, 1, 'p99_ms'):8.2f}{rate:12.0f}")
-    share = middle("promptmoat", 32, "per_second") / middle("nginx", 32, "per_second")
-    answered = sum(load.requests for clients in (1, 32) for load in runs["promptmoat", clients])
+    for name, load in summary.items():
+        added = load.median_ms - summary["direct"].median_ms
+        print(f"{name:12}{load.median_ms:10.3f}{added:8.3f}{load.p99_ms:8.2f}{load.per_second:12.0f}")
+    share = summary["promptmoat"].per_second / summary["nginx"].per_second
+    answered = summary["promptmoat"].requests
     export = subprocess.run([binary, "audit", "export", "--data-dir", store], capture_output=True, check=True)
     audited = export.stdout.count(b'"outcome":"answered"')
     print(f"throughput: {share:.2f} of nginx; CPU: {cpu / answered * 1000:.3f} ms a request")
     print(f"answered: {answered}; audited: {audited}")
     if audited < answered:
         raise SystemExit("an answered request has no audit record")
+    return summary
 
 
 async def hold_streams(binary: str, folder: Path, count: int) -> None:
@@ -181,8 +190,8 @@ def gateway(binary: str, store: Path, port: int, upstream: int) -> Iterator[subp
 
 @contextmanager
 def listening(command: Sequence[str], port: int) -> Iterator[subprocess.Popen[bytes]]:
-    # An empty environment keeps real credentials and settings out of the run.
-    with subprocess.Popen(command, env={"PATH": os.environ["PATH"]}) as process:
+    # An empty environment keeps real credentials and settings out of the run. A new server prints its password.
+    with subprocess.Popen(command, env={"PATH": os.environ["PATH"]}, stdout=subprocess.DEVNULL) as process:
         try:
             deadline = time.monotonic() + 30
             while not accepts(port):
