@@ -1,13 +1,13 @@
 //! Administration of a store, the same from the command line and from inside a running server.
 
-use std::{io::Write, net::IpAddr, path::Path};
+use std::{collections::BTreeMap, io::Write, net::IpAddr, path::Path};
 
 use promptmoat::Policy;
 use serde::{Deserialize, Serialize, Serializer};
 use sha2::{Digest, Sha256};
 
 use crate::{
-    Error, Result,
+    Config, Error, Result,
     app::REFRESH_INTERVAL,
     audit::Event,
     clock::{as_rfc3339, now_ms, rfc3339},
@@ -18,7 +18,7 @@ use crate::{
     upstream::base_url,
 };
 
-/// Manages the keys and reads the audit trail in a data directory, whether or not a server is running on it.
+/// Manages the keys and reads the audit trail of a store, whether or not a server is running on it.
 pub struct Admin {
     pub(crate) store: Store,
     pub(crate) actor: Actor,
@@ -74,13 +74,19 @@ pub fn policy_text(name_or_path: &str) -> Result<String> {
 
 impl Admin {
     /// Opens a store that exists.
-    pub async fn open(data_dir: &Path) -> Result<Self> {
-        Ok(Self::on_command_line(Store::open(data_dir).await?))
+    pub async fn open(config: &Config) -> Result<Self> {
+        Ok(Self::on_command_line(Store::open(config).await?))
     }
 
     /// Opens a store, and makes it if it is not there.
-    pub async fn open_or_create(data_dir: &Path) -> Result<Self> {
-        Ok(Self::on_command_line(Store::open_or_create(data_dir).await?))
+    pub async fn open_or_create(config: &Config) -> Result<Self> {
+        Ok(Self::on_command_line(Store::open_or_create(config).await?))
+    }
+
+    /// Copies the SQLite store in `data_dir` into the empty PostgreSQL database at `database_url`, all of it or
+    /// nothing, and gives the number of rows in each table.
+    pub async fn copy_store(config: &Config) -> Result<BTreeMap<&'static str, u64>> {
+        Store::copy(config).await
     }
 
     /// Every key, revoked ones too, the oldest first.
@@ -173,7 +179,7 @@ impl Admin {
             return Err(no_such_key());
         }
         self.record(action, id, detail).await?;
-        if self.store.is_served() {
+        if self.store.may_be_served() {
             tokio::time::sleep(REFRESH_INTERVAL * 3).await;
         }
         Ok(())

@@ -17,7 +17,7 @@ use crate::{
     jobs,
     learning::Intake,
     lease::Leases,
-    ledger::Ledger,
+    ledger::{Ledger, Redis},
     metrics::Metrics,
     portal::Portal,
     retention,
@@ -70,9 +70,13 @@ impl App {
         let secret = store.secret().await?;
         let metrics = Arc::new(Metrics::default());
         let destinations = Arc::new(Destinations::default());
+        let redis = match &config.redis_url {
+            Some(url) => Some(Redis::connect(url, secret.clone()).await?),
+            None => None,
+        };
         let app = Self {
             tenants: Tenants::new(config.clone(), secret.clone(), store.clone())?,
-            ledger: Ledger::new(store.clone()),
+            ledger: Ledger::new(store.clone(), redis),
             screener: Screener::new(&config)?,
             audit: AuditLog::start(store.clone(), destinations.clone(), metrics.clone()),
             leases: Leases::new(store.clone())?,
@@ -128,7 +132,6 @@ impl App {
 
     /// The server's background work. It ends only by being dropped.
     pub(crate) async fn maintain(&self) {
-        let long_ago = || now_ms() - (LONGEST_STREAM + Duration::from_secs(60)).as_millis() as i64;
         tokio::join!(
             jobs::run_on_schedule(self),
             repeat("read changes from the store", REFRESH_INTERVAL, || self.refresh()),
@@ -137,9 +140,16 @@ impl App {
             delivery::deliver_for_ever(self),
             retention::enforce_for_ever(self),
             repeat("close the records of interrupted streams", Duration::from_secs(600), || {
-                self.audit.close_interrupted(&self.store, long_ago())
+                self.close_abandoned_streams()
             }),
+            self.ledger.stay_connected(),
         );
+    }
+
+    /// Closes the records of streams that are too old for any server to be answering, unless another is at it.
+    pub(crate) async fn close_abandoned_streams(&self) -> Result<()> {
+        let long_ago = now_ms() - (LONGEST_STREAM + Duration::from_secs(60)).as_millis() as i64;
+        self.leases.run("abandoned streams", self.audit.close_interrupted(&self.store, long_ago)).await.map(drop)
     }
 }
 

@@ -34,6 +34,10 @@ pub struct Config {
     /// A host and a port. Port 0 takes a free one.
     pub listen: String,
     pub data_dir: PathBuf,
+    /// A PostgreSQL database to keep the store in, in place of SQLite in `data_dir`.
+    pub database_url: Option<ServiceUrl>,
+    /// A Redis server through which replicas share rate limits and suspicion.
+    pub redis_url: Option<ServiceUrl>,
     /// What the OpenAI SDK takes as its base URL.
     pub openai_upstream: String,
     /// What the Anthropic SDK takes as its base URL.
@@ -63,6 +67,11 @@ pub struct Config {
     #[serde(skip)]
     pub(crate) credentials: Credentials,
 }
+
+/// A URL that may hold a password, and so is never shown.
+#[derive(Clone, Deserialize)]
+#[serde(transparent)]
+pub struct ServiceUrl(String);
 
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -176,6 +185,8 @@ impl Default for Config {
         Self {
             listen: "127.0.0.1:8080".into(),
             data_dir: "promptmoat-data".into(),
+            database_url: None,
+            redis_url: None,
             openai_upstream: "https://api.openai.com/v1".into(),
             anthropic_upstream: "https://api.anthropic.com".into(),
             policy: Policy::default(),
@@ -195,6 +206,26 @@ impl Default for Config {
             log_sources: Vec::new(),
             credentials: Credentials::default(),
         }
+    }
+}
+
+impl ServiceUrl {
+    /// The URL, if it has one of these schemes.
+    pub(crate) fn with_scheme<const N: usize>(&self, schemes: [&str; N]) -> Option<&str> {
+        let url = self.0.trim();
+        url.split_once("://").filter(|(scheme, _)| schemes.contains(scheme)).map(|_| url)
+    }
+}
+
+impl From<String> for ServiceUrl {
+    fn from(url: String) -> Self {
+        Self(url)
+    }
+}
+
+impl fmt::Debug for ServiceUrl {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("ServiceUrl").finish_non_exhaustive()
     }
 }
 

@@ -86,8 +86,8 @@ mod tests {
     use super::*;
 
     async fn two_servers() -> (Leases, Leases, tempfile::TempDir) {
-        let folder = tempfile::tempdir().unwrap();
-        let server = async || Leases::new(Store::open_or_create(folder.path()).await.unwrap()).unwrap();
+        let (config, folder) = crate::testing::new_config().await;
+        let server = async || Leases::new(Store::open_or_create(&config).await.unwrap()).unwrap();
         (server().await, server().await, folder)
     }
 

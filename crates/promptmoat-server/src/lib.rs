@@ -33,12 +33,14 @@ mod secret;
 mod server;
 mod store;
 mod tenants;
+#[cfg(test)]
+mod testing;
 mod upstream;
 mod wire;
 
 pub use accounts::{Account, AccountRole};
 pub use admin::{Admin, Key, KeySettings, policy_text};
-pub use config::Config;
+pub use config::{Config, ServiceUrl};
 pub use delivery::{Hec, HecSettings};
 pub use error::{Error, Result};
 pub use jobs::{Job, JobRun, JobState, JobStatus};

@@ -84,7 +84,7 @@ impl Metrics {
         self.audit_lost.fetch_add(lost_records as u64, Relaxed);
     }
 
-    pub(crate) fn render(&self) -> String {
+    pub(crate) fn render(&self, is_redis_up: Option<bool>) -> String {
         let mut text = String::new();
         let mut family = |name: &str, kind: &str, help: &str, samples: &mut dyn Iterator<Item = (String, f64)>| {
             let _ = writeln!(text, "# HELP promptmoat_{name} {help}\n# TYPE promptmoat_{name} {kind}");
@@ -111,6 +111,10 @@ impl Metrics {
         ] {
             let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
             family(name, kind, help, &mut [(String::new(), value as f64)].into_iter());
+        }
+        if let Some(is_up) = is_redis_up {
+            let help = "1 while limits are shared through Redis, and 0 while they are this replica's own.";
+            family("redis_up", "gauge", help, &mut [(String::new(), f64::from(is_up))].into_iter());
         }
         let counts = lock(&self.events);
         for (metric, label, help) in TALLIES {

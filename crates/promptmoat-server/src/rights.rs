@@ -77,7 +77,7 @@ impl Admin {
         let rows: Vec<_> = deleted.iter().map(|(table, rows)| format!("{table}: {rows}")).collect();
         self.record("end_user.erase", person.key_id.as_deref().unwrap_or(""), &rows.join("\n")).await?;
         let compacted =
-            always_compact || !self.store.is_served() || self.store.size().await? <= LARGEST_UNASKED_REWRITE;
+            always_compact || !self.store.may_be_served() || self.store.size().await? <= LARGEST_UNASKED_REWRITE;
         // If this fails, as on a full disk, the log is still emptied.
         let rewrite = if compacted { self.store.compact().await } else { Ok(()) };
         let began = Instant::now();

@@ -33,26 +33,33 @@ impl Server {
         let cannot_listen = || Error::io(format!("listen on {}", config.listen));
         let listener = http::listen(&config.listen).await.map_err(cannot_listen())?;
         let address = listener.local_addr().map_err(cannot_listen())?;
-        let store = Store::open_or_create(&config.data_dir).await?;
-        let (is_alone, started_ms) = (!store.is_served(), crate::clock::now_ms());
+        let store = Store::open_or_create(&config).await?;
+        let (is_alone, started_ms) = (!store.may_be_served(), crate::clock::now_ms());
         let lock = store.lock_as_server()?;
         let app = App::new(config, store).await?;
         if is_alone {
             app.audit.close_interrupted(&app.store, started_ms).await?;
+        } else {
+            app.close_abandoned_streams().await?;
         }
         if app.store.keys().await?.is_empty() && !app.config.is_demo {
-            let data_dir = app.config.data_dir.display();
-            tracing::info!("there are no API keys yet: run `promptmoat keys create --data-dir {data_dir} --name NAME`");
+            let place = match app.config.database_url {
+                Some(_) => "--database-url URL".into(),
+                None => format!("--data-dir {}", app.config.data_dir.display()),
+            };
+            tracing::info!("there are no API keys yet: run `promptmoat keys create {place} --name NAME`");
         }
         let presidio = bind_presidio(&app).await?;
         Ok(Self { app, listener, address, presidio, _lock: lock, demo_folder: None })
     }
 
-    /// As [`Server::bind`], on a store of sample traffic that is deleted with the server. `data_dir` is not touched.
+    /// As [`Server::bind`], on a store of sample traffic that is deleted with the server. The configured store
+    /// and Redis are not touched.
     pub async fn bind_demo(mut config: Config) -> Result<Self> {
         let folder =
             tempfile::TempDir::with_prefix("promptmoat-demo-").map_err(Error::io("make a temporary folder"))?;
         (config.data_dir, config.is_demo) = (folder.path().join("data"), true);
+        (config.database_url, config.redis_url) = (None, None);
         let mut server = Self::bind(config).await?;
         server.demo_folder = Some(folder);
         crate::demo::fill(&server.app).await?;

@@ -12,7 +12,7 @@ use tokio::sync::{mpsc, oneshot};
 
 use super::{Event, Outcome, Unrecorded};
 use crate::{
-    alerts,
+    Result, alerts,
     delivery::Destinations,
     metrics::Metrics,
     store::{Notices, Store},
@@ -69,6 +69,8 @@ impl Writer {
     }
 
     async fn commit(&mut self, batch: Vec<Entry>) {
+        let is_retry = !self.healthy.load(Ordering::Relaxed);
+        let is_ready = if is_retry { self.forget_committed().await } else { Ok(()) };
         let (mut opened, mut waiting, mut awaited) = (Vec::new(), Vec::new(), Vec::new());
         for entry in batch {
             match entry {
@@ -88,7 +90,10 @@ impl Writer {
         let judged =
             self.backlog.iter().map(|Finished { event, tenant }| (event, tenant.as_deref().map(Tenant::policy)));
         let notices = Notices { signals: alerts::signals(judged), exports: self.destinations.exports(&finished) };
-        let outcome = self.store.commit_audit(&opened.iter().collect::<Vec<_>>(), &finished, &notices).await;
+        let outcome = match is_ready {
+            Ok(()) => self.store.commit_audit(&opened.iter().collect::<Vec<_>>(), &finished, &notices).await,
+            Err(error) => Err(error),
+        };
         let was_healthy = self.healthy.swap(outcome.is_ok(), Ordering::Relaxed);
         match &outcome {
             Ok(()) => {
@@ -109,6 +114,16 @@ impl Writer {
         for done in waiting {
             let _ = done.send(outcome.is_ok());
         }
+    }
+
+    /// A commit whose answer was lost may have succeeded. Its events must not be totalled or exported again.
+    async fn forget_committed(&mut self) -> Result<()> {
+        let ids: Vec<&str> = self.backlog.iter().map(|finished| &*finished.event.request_id).collect();
+        let recorded = self.store.recorded_among(&ids).await?;
+        let is_recorded = |finished: &mut Finished| recorded.contains(&finished.event.request_id);
+        let committed: Vec<Finished> = self.backlog.extract_if(.., is_recorded).collect();
+        committed.iter().for_each(|finished| self.committed(finished));
+        Ok(())
     }
 
     /// Called once for each event, after its commit. It holds up every request, so it must not wait.

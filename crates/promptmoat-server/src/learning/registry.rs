@@ -175,7 +175,7 @@ impl Admin {
             return Err(Error::Invalid("the champion has just changed: look at the registry again".into()));
         }
         self.record(action, &successor.name(), &format!("in place of version {}", champion.version)).await?;
-        if self.store.is_served() {
+        if self.store.may_be_served() {
             tokio::time::sleep(REFRESH_INTERVAL * 3).await;
         }
         self.find_model(kind, Some(version)).await

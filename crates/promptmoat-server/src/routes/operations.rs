@@ -25,7 +25,7 @@ pub(super) fn describe(document: &mut OpenApi) {
         (
             "/readyz",
             "Whether requests can be answered",
-            json!({"200": {"description": "They can."}, "503": {"description": "The store is down, or the server is stopping."}}),
+            json!({"200": {"description": "They can. With Redis, `limits` is `shared`, or `local` while that is down."}, "503": {"description": "The store is down, or the server is stopping."}}),
         ),
         (
             "/metrics",
@@ -51,9 +51,14 @@ async fn readiness(State(app): State<Arc<App>>) -> impl IntoResponse {
     } else {
         (StatusCode::OK, "ok")
     };
-    json_response(status, json!({"status": name}).to_string())
+    let mut body = json!({"status": name});
+    // Every replica loses Redis at once, so that must not take them out of service.
+    if let Some(is_up) = app.ledger.is_redis_up() {
+        body["limits"] = if is_up { "shared" } else { "local" }.into();
+    }
+    json_response(status, body.to_string())
 }
 
 async fn metrics(State(app): State<Arc<App>>) -> impl IntoResponse {
-    ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], app.metrics.render())
+    ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], app.metrics.render(app.ledger.is_redis_up()))
 }

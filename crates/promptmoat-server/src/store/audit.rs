@@ -1,6 +1,6 @@
 //! The audit trail: finished events, open streams and hourly totals.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use super::{
     Notices, Store,
@@ -12,18 +12,20 @@ use crate::{
     clock::HOUR_MS,
 };
 
+/// PostgreSQL refuses an index entry of over 2,700 bytes, and would refuse the whole commit with it.
+const LONGEST_INDEXED_NAME: usize = 1000;
+
 impl Store {
     /// One commit: keeps `opened` streams aside, and appends `finished` events with their totals and notices.
     pub(crate) async fn commit_audit(&self, opened: &[&Event], finished: &[&Event], notices: &Notices) -> Result<()> {
         let opened = opened.iter().map(|event| open_row(event)).collect::<Result<Vec<_>>>()?;
         let mut statements =
             Sql::insert_rows("INSERT INTO audit_open (request_id, time_ms, end_user, record)", opened, "");
-        statements.extend(
-            finished
-                .iter()
-                .filter(|event| event.streamed)
-                .map(|event| Sql::new("DELETE FROM audit_open WHERE request_id = $1").bind(&*event.request_id)),
-        );
+        let streams: Vec<&str> =
+            finished.iter().filter(|event| event.streamed).map(|event| &*event.request_id).collect();
+        let close =
+            |ids: &[&str]| Sql::new("DELETE FROM audit_open WHERE request_id IN").bind_list(ids.iter().copied());
+        statements.extend(streams.chunks(16).map(close));
         statements.extend(Sql::insert_rows(
             "INSERT INTO audit_events (request_id, time_ms, key_id, end_user, action, threat_type, pii_count, record)",
             finished.iter().map(|event| event_row(event)).collect::<Result<Vec<_>>>()?,
@@ -36,6 +38,20 @@ impl Store {
         ));
         statements.extend(notices.statements());
         self.backend.write(statements).await.map(drop)
+    }
+
+    /// Those of these requests that have their record, once any commit that is under way has ended.
+    pub(crate) async fn recorded_among(&self, request_ids: &[&str]) -> Result<HashSet<String>> {
+        self.backend.write(Vec::new()).await?;
+        let mut recorded = HashSet::new();
+        for ids in request_ids.chunks(500) {
+            let sql =
+                Sql::new("SELECT request_id FROM audit_events WHERE request_id IN").bind_list(ids.iter().copied());
+            for row in self.backend.read(sql).await? {
+                recorded.insert(row.text(0)?);
+            }
+        }
+        Ok(recorded)
     }
 
     /// Up to `limit` finished events after `cursor`, in order, each with its own cursor.
@@ -72,19 +88,25 @@ fn event_row(event: &Event) -> Result<[Value; 8]> {
         event.key_id.as_deref().into(),
         event.end_user.as_deref().into(),
         event.action.as_str().into(),
-        event.citadel.threat_type.as_deref().into(),
+        event.citadel.threat_type.as_deref().map(indexable).into(),
         (event.privacy_guard.count() as i64).into(),
         record(event)?,
     ])
 }
 
-/// Sorted, so that two replicas lock rows in the same order. A request without a key counts under the key id "".
+/// A name from a rule or a custom pattern, which may be of any length.
+fn indexable(name: &str) -> &str {
+    &name[..name.floor_char_boundary(LONGEST_INDEXED_NAME)]
+}
+
+/// A request without a key counts under the key id "".
 fn hourly_totals(events: &[&Event]) -> Vec<[Value; 5]> {
     let mut totals = BTreeMap::<_, i64>::new();
     for event in events {
         let hour_ms = event.time_ms - event.time_ms.rem_euclid(HOUR_MS);
         for (metric, name, count) in event.tallies() {
-            *totals.entry((metric, hour_ms, event.key_id.as_deref().unwrap_or(""), name)).or_default() += count as i64;
+            *totals.entry((metric, hour_ms, event.key_id.as_deref().unwrap_or(""), indexable(name))).or_default() +=
+                count as i64;
         }
     }
     totals

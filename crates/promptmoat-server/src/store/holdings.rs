@@ -273,8 +273,7 @@ mod tests {
     async fn every_table_that_names_a_request_or_an_end_user_is_listed() {
         // A signal's request id is only ever used to look the event up, so it tells nothing once that is gone.
         const EXEMPT: [&str; 1] = ["alert_signals"];
-        let folder = tempfile::tempdir().unwrap();
-        let store = Store::open_or_create(folder.path()).await.unwrap();
+        let (store, _folder) = crate::testing::sqlite_store().await;
         let sql = "SELECT name FROM sqlite_schema
                    WHERE type = 'table' AND (sql LIKE '%request_id%' OR sql LIKE '%end_user%')";
         let tables = store.backend.read(Sql::new(sql)).await.unwrap();

@@ -29,15 +29,21 @@ pub(super) async fn migrate(backend: &Backend) -> Result<()> {
         // The version goes in first: of two processes that migrate at once, the second fails here and reads it again.
         let mut statements =
             vec![Sql::new("INSERT INTO migrations VALUES ($1, $2)").bind(found as i64 + 1).bind(now_ms())];
-        let step = step.replace("{serial_key}", backend.serial_key());
+        let step = backend.spell(step);
         statements
             .extend(step.split(";\n").filter(|text| !text.trim().is_empty()).map(|text| Sql::new(text.to_owned())));
-        if let Err(error) = backend.write(statements).await
+        if let Err(error) = backend.change_schema(statements).await
             && version(backend).await? == found
         {
             return Err(error);
         }
     }
+}
+
+/// Every table that the steps make.
+pub(super) fn tables() -> Vec<&'static str> {
+    let lines = STEPS.iter().flat_map(|step| step.lines());
+    lines.filter_map(|line| line.strip_prefix("CREATE TABLE ")?.split(' ').next()).collect()
 }
 
 async fn version(backend: &Backend) -> Result<usize> {

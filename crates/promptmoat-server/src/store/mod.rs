@@ -20,14 +20,14 @@ mod texts;
 mod totals;
 
 use std::{
-    collections::HashMap,
+    collections::{BTreeMap, HashMap},
     fs::{DirBuilder, File, OpenOptions},
     path::{Path, PathBuf},
     sync::Arc,
 };
 
 pub(crate) use anomalies::AnomalyBatch;
-use backend::{Backend, Sql};
+use backend::{Backend, Postgres, Sql, Sqlite};
 pub(crate) use bans::Ban;
 pub(crate) use holdings::Person;
 pub(crate) use outbox::{Attempt, Notices};
@@ -37,7 +37,7 @@ pub(crate) use texts::{ImportedText, SealedText};
 pub(crate) use totals::{Slice, Total};
 
 use crate::{
-    Error, Result,
+    Config, Error, Result,
     secret::{Secret, random_hex},
 };
 
@@ -67,33 +67,45 @@ pub(crate) struct Revisions(HashMap<String, i64>);
 
 /// Held by each running server. The operating system lets go of it however the process ends.
 pub(crate) struct ServerLock {
-    _file: File,
+    _file: Option<File>,
 }
 
 impl Store {
-    /// Opens the store in `data_dir`, and makes it, for its owner's eyes only, if it is not there.
-    pub(crate) async fn open_or_create(data_dir: &Path) -> Result<Self> {
-        private_folder(data_dir)?;
-        let file = data_dir.join(DATABASE_FILE);
+    /// Opens the configured store, and makes it if it is not there: on SQLite, for its owner's eyes only.
+    pub(crate) async fn open_or_create(config: &Config) -> Result<Self> {
+        if let Some(url) = &config.database_url {
+            return Self::on(Backend::Postgres(Box::new(Postgres::connect(url).await?)), &config.data_dir).await;
+        }
+        private_folder(&config.data_dir)?;
+        let file = config.data_dir.join(DATABASE_FILE);
         // Closing a file drops every lock that this process holds on it, SQLite's too, so one in use is left alone.
         if !file.exists() {
             private_file(&file)?;
         }
-        Self::open(data_dir).await
+        Self::open_folder(&config.data_dir).await
     }
 
-    /// Opens a store that exists, so that a mistyped directory does not look like an empty log.
-    pub(crate) async fn open(data_dir: &Path) -> Result<Self> {
-        let file = data_dir.join(DATABASE_FILE);
-        if !file.try_exists().map_err(Error::io(format!("open {}", file.display())))? {
-            return Err(Error::NotFound(format!(
-                "there is no store in {}: check --data-dir, or make one with `promptmoat keys create`",
-                data_dir.display()
-            )));
+    /// Opens a store that exists, so that a mistyped directory or database does not look like an empty log.
+    pub(crate) async fn open(config: &Config) -> Result<Self> {
+        let Some(url) = &config.database_url else { return Self::open_folder(&config.data_dir).await };
+        let postgres = Postgres::connect(url).await?;
+        if !postgres.has_store().await? {
+            return Err(no_store("that database", "--database-url"));
         }
-        let backend = Backend::sqlite(&file).await?;
-        migrations::migrate(&backend).await?;
-        Ok(Self { backend: Arc::new(backend), data_dir: data_dir.to_owned() })
+        Self::on(Backend::Postgres(Box::new(postgres)), &config.data_dir).await
+    }
+
+    /// Copies the SQLite store in `data_dir` into the empty database at `database_url`, and counts each table's rows.
+    pub(crate) async fn copy(config: &Config) -> Result<BTreeMap<&'static str, u64>> {
+        if config.database_url.is_none() {
+            return Err(Error::Invalid("give the PostgreSQL database to copy into with --database-url".into()));
+        }
+        let source = Self::open_folder(&config.data_dir).await?;
+        if source.may_be_served() {
+            return Err(Error::Invalid("stop the server first, or its later records would be left behind".into()));
+        }
+        let target = Self::open_or_create(config).await?;
+        source.backend.copy_into(&target.backend, migrations::tables()).await
     }
 
     /// The installation's secret, made on first use.
@@ -139,15 +151,32 @@ impl Store {
 
     /// Marks this process as a running server until the lock is dropped.
     pub(crate) fn lock_as_server(&self) -> Result<ServerLock> {
+        if self.backend.is_shared() {
+            return Ok(ServerLock { _file: None });
+        }
         let path = self.data_dir.join(LOCK_FILE);
         let file = private_file(&path)?;
         file.lock_shared().map_err(Error::io(format!("lock {}", path.display())))?;
-        Ok(ServerLock { _file: file })
+        Ok(ServerLock { _file: Some(file) })
     }
 
-    /// Whether any server has this store open.
-    pub(crate) fn is_served(&self) -> bool {
-        File::open(self.data_dir.join(LOCK_FILE)).is_ok_and(|file| file.try_lock().is_err())
+    /// False only if no server has this store open. Of PostgreSQL that is never known: a replica that has lost its
+    /// connection may still be answering a stream.
+    pub(crate) fn may_be_served(&self) -> bool {
+        self.backend.is_shared() || File::open(self.data_dir.join(LOCK_FILE)).is_ok_and(|file| file.try_lock().is_err())
+    }
+
+    async fn open_folder(data_dir: &Path) -> Result<Self> {
+        let file = data_dir.join(DATABASE_FILE);
+        if !file.try_exists().map_err(Error::io(format!("open {}", file.display())))? {
+            return Err(no_store(data_dir.display(), "--data-dir"));
+        }
+        Self::on(Backend::Sqlite(Sqlite::open(&file).await?), data_dir).await
+    }
+
+    async fn on(backend: Backend, data_dir: &Path) -> Result<Self> {
+        migrations::migrate(&backend).await?;
+        Ok(Self { backend: Arc::new(backend), data_dir: data_dir.to_owned() })
     }
 }
 
@@ -188,4 +217,8 @@ pub(crate) fn private_file(path: &Path) -> Result<File> {
     #[cfg(unix)]
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     options.read(true).append(true).create(true).open(path).map_err(Error::io(format!("open {}", path.display())))
+}
+
+fn no_store(place: impl std::fmt::Display, flag: &str) -> Error {
+    Error::NotFound(format!("there is no store in {place}: check {flag}, or make one with `promptmoat keys create`"))
 }

@@ -59,7 +59,7 @@ struct Conditions(Vec<String>, Vec<Value>);
 
 impl Store {
     pub(crate) async fn find_events(&self, filter: &EventFilter, limit: i64) -> Result<Vec<FoundEvent>> {
-        let Conditions(conditions, arguments) = filter.conditions();
+        let Conditions(conditions, arguments) = filter.conditions(self.backend.like());
         let tables = match filter.review {
             // CROSS JOIN makes SQLite start from the few reviews.
             Some(Reviewed::Right | Reviewed::Wrong) => {
@@ -77,7 +77,7 @@ impl Store {
 }
 
 impl EventFilter {
-    fn conditions(&self) -> Conditions {
+    fn conditions(&self, like: &str) -> Conditions {
         let mut all = Conditions::default();
         all.given("events.request_id = ?", self.request_id.as_deref());
         // Of several indexes SQLite may pick the key's, which is the least selective. `|| ''` rules it out.
@@ -104,7 +104,7 @@ impl EventFilter {
         };
         let rule = self.rule_id.as_ref().map(|id| in_record(r#""rule_ids":["#, id, r#"%"privacy_guard":{"#));
         let pii = self.pii_type.as_ref().map(|kind| in_record(r#""privacy_guard":{"#, kind, r#":%"unscannable":["#));
-        [rule, pii].into_iter().for_each(|pattern| all.given("record LIKE ? ESCAPE '!'", pattern));
+        [rule, pii].into_iter().for_each(|pattern| all.given(&format!("record {like} ? ESCAPE '!'"), pattern));
         // The first three are spelled as in the partial indexes, which are not used otherwise.
         for (condition, applies) in [
             ("action <> 'allow'", self.action > Some(Action::Allow)),

@@ -49,6 +49,13 @@ impl Store {
             return TextKey::new(given.as_encoded_bytes(), TEXT_KEY_VARIABLE);
         }
         let path = self.data_dir.join(TEXT_KEY_FILE);
+        if self.backend.is_shared() {
+            // None is made, since a replica with a key of its own would keep texts that no other can read.
+            let secret = std::fs::read(&path).map_err(|_| {
+                Error::Invalid(format!("to keep texts in PostgreSQL, give every replica the same {TEXT_KEY_VARIABLE}"))
+            })?;
+            return TextKey::new(&secret, TEXT_KEY_FILE);
+        }
         let (mut file, fresh, mut secret) = (private_file(&path)?, random_hex(32)?, Vec::new());
         let mut read_or_make = || {
             file.lock()?;

@@ -32,7 +32,9 @@ async fn every_request_has_one_record_by_the_time_it_is_answered() {
     another.client.say(&text).await;
     assert_ne!(another.site.last_event().await["text_hmac"], first["text_hmac"]);
 
-    let totals = sqlx::query_as("SELECT metric || ' ' || name, SUM(total) FROM audit_hours GROUP BY 1 ORDER BY 1");
+    let totals = sqlx::query_as(
+        "SELECT metric || ' ' || name, CAST(SUM(total) AS BIGINT) FROM audit_hours GROUP BY 1 ORDER BY 1",
+    );
     let totals: Vec<(String, i64)> = totals.fetch_all(&mut gateway.site.database().await).await.unwrap();
     let expected = [
         ("errors invalid_api_key", 1),
@@ -51,9 +53,20 @@ async fn every_request_has_one_record_by_the_time_it_is_answered() {
 async fn while_the_store_fails_nothing_is_answered_and_then_it_recovers() {
     let gateway = Gateway::start().await;
     let mut database = gateway.site.database().await;
-    // A full disk too makes SQLite roll the whole transaction back.
-    let fail = "CREATE TRIGGER full BEFORE INSERT ON audit_events BEGIN SELECT RAISE(ROLLBACK, 'disk full'); END;
-                CREATE TRIGGER full_too BEFORE INSERT ON audit_open BEGIN SELECT RAISE(ROLLBACK, 'disk full'); END";
+    let (fail, mend) = if gateway.site.is_on_postgres() {
+        (
+            "ALTER TABLE audit_events ADD CONSTRAINT no_room CHECK (FALSE) NOT VALID;
+             ALTER TABLE audit_open ADD CONSTRAINT no_room CHECK (FALSE) NOT VALID",
+            "ALTER TABLE audit_open DROP CONSTRAINT no_room; ALTER TABLE audit_events DROP CONSTRAINT no_room",
+        )
+    } else {
+        // A full disk too makes SQLite roll the whole transaction back.
+        (
+            "CREATE TRIGGER full BEFORE INSERT ON audit_events BEGIN SELECT RAISE(ROLLBACK, 'disk full'); END;
+             CREATE TRIGGER full_too BEFORE INSERT ON audit_open BEGIN SELECT RAISE(ROLLBACK, 'disk full'); END",
+            "DROP TRIGGER full; DROP TRIGGER full_too",
+        )
+    };
     for (round, streamed) in [(1, false), (2, true)] {
         sqlx::raw_sql(fail).execute(&mut database).await.unwrap();
         let _feed = streamed.then(|| gateway.upstream.script_stream());
@@ -64,7 +77,7 @@ async fn while_the_store_fails_nothing_is_answered_and_then_it_recovers() {
         assert_eq!(gateway.client.get("/readyz").send().await.status, 503);
         assert_eq!(gateway.client.get("/healthz").send().await.status, 200);
 
-        sqlx::raw_sql("DROP TRIGGER full; DROP TRIGGER full_too").execute(&mut database).await.unwrap();
+        sqlx::raw_sql(mend).execute(&mut database).await.unwrap();
         eventually(async || gateway.client.get("/readyz").send().await.status == 200).await;
     }
     assert_eq!(gateway.client.say("Good day").await.status, 200);

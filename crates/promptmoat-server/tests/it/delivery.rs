@@ -72,7 +72,7 @@ async fn two_servers_deliver_each_event_and_raise_each_alert_once() {
     admin.destinations_reach(|destination| destination["waiting"] == 0).await;
     assert_eq!(events_at(&collector), gateway.site.events().await);
     let alerted = async || {
-        let sql = "SELECT COALESCE(SUM(total), 0) FROM alerts WHERE kind = 'critical_threat'";
+        let sql = "SELECT CAST(COALESCE(SUM(total), 0) AS BIGINT) FROM alerts WHERE kind = 'critical_threat'";
         sqlx::query_scalar::<_, i64>(sql).fetch_one(&mut gateway.site.database().await).await.unwrap()
     };
     eventually(async || alerted().await >= 60).await;

@@ -41,8 +41,10 @@ async fn a_keys_policy_lies_over_the_global_one() {
 async fn a_saved_global_policy_applies_and_a_faulty_one_does_not_hold_up_a_revocation() {
     let gateway = Gateway::start().await;
     let save = async |yaml: &str| {
-        let sql = "REPLACE INTO settings VALUES ('global_policy', $1); UPDATE revisions SET revision = revision + 1";
-        sqlx::query(sql).bind(yaml).execute(&mut gateway.site.database().await).await.unwrap();
+        let mut database = gateway.site.database().await;
+        let sql = "INSERT INTO settings VALUES ('global_policy', $1) ON CONFLICT (name) DO UPDATE SET value = $1";
+        sqlx::query(sql).bind(yaml).execute(&mut database).await.unwrap();
+        sqlx::raw_sql("UPDATE revisions SET revision = revision + 1").execute(&mut database).await.unwrap();
     };
     save("citadel: {actions: {on_detection: flag}}").await;
     eventually(async || gateway.client.say(BLOCKED).await.status == 200).await;

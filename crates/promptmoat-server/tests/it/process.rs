@@ -101,6 +101,12 @@ async fn every_answered_request_has_its_record_after_kill_9() {
 
     let id = stream.header("x-promptmoat-request-id");
     assert_has(&site.last_event().await, json!({"request_id": id, "outcome": "open"}));
+    if site.is_on_postgres() {
+        let _beside = Process::start(&site).await;
+        assert_eq!(site.last_event().await["outcome"], "open", "another replica might be answering it");
+        let three_hours_pass = "UPDATE audit_open SET time_ms = time_ms - 3 * 3600000";
+        sqlx::raw_sql(three_hours_pass).execute(&mut site.database().await).await.unwrap();
+    }
     let _restarted = Process::start(&site).await;
     assert_has(&site.last_event().await, json!({"request_id": id, "outcome": "interrupted"}));
     assert_eq!(site.events().await.len(), recorded.len());

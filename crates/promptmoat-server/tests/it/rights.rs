@@ -1,20 +1,11 @@
 //! Export, erasure and retention, down to the bytes of the database's files.
 
-use std::{path::Path, process::Command};
-
-use promptmoat_server::{Admin, EndUser};
+use futures_util::future::join_all;
+use promptmoat_server::EndUser;
 use serde_json::{Value, json};
 use sqlx::Connection;
 
 use crate::harness::*;
-
-/// Whether any file in the folder has these bytes. Another process reads them, because closing a file here would drop
-/// the locks that SQLite holds on it.
-fn holds(data_dir: &Path, bytes: &str) -> bool {
-    let status = Command::new("grep").args(["-rqaF", bytes]).arg(data_dir).status().unwrap();
-    assert!(matches!(status.code(), Some(0 | 1)));
-    status.success()
-}
 
 async fn call(admin: &Client, verb: &str, body: Value) -> Value {
     let answer = admin.post(&format!("/admin/api/end-users/{verb}"), body).send().await;
@@ -31,7 +22,7 @@ fn end_user(id: &str) -> EndUser {
 async fn everything_is_exported_and_then_gone_from_the_files_and_the_outbox() {
     const ID: &str = "customer-wqzx";
     let (gateway, admin) = Gateway::hurried(300.0).await;
-    let (outage, data_dir) = (Outage::begin(), gateway.site.data_dir());
+    let outage = Outage::begin();
     for kind in [json!({"kind": "splunk", "secret": "token"}), json!({"kind": "webhook"})] {
         let mut settings = kind;
         settings["url"] = outage.url().into();
@@ -53,11 +44,12 @@ async fn everything_is_exported_and_then_gone_from_the_files_and_the_outbox() {
     assert_eq!(["alerts", "bans", "reviews"].map(|section| export[section].as_array().unwrap().len()), [2, 1, 1]);
 
     let traces = [ID, events[2]["text_hmac"].as_str().unwrap(), events[1]["request_id"].as_str().unwrap()];
-    assert!(traces.iter().all(|trace| holds(&data_dir, trace)));
+    let held = async || join_all(traces.map(|trace| gateway.site.holds(trace))).await;
+    assert_eq!(held().await, [true; 3]);
     let rows = json!({"alerts": 2, "audit_events": 2, "bans": 1, "outbox": 4, "reviews": 1});
     assert_eq!(call(&admin, "find", json!({"end_user": ID})).await["rows"], rows);
     assert_eq!(call(&admin, "erase", json!({"end_user": ID})).await, json!({"deleted": rows, "compacted": true}));
-    assert!(!traces.iter().any(|trace| holds(&data_dir, trace)) && holds(&data_dir, "bystander"));
+    assert!(held().await == [false; 3] && gateway.site.holds("bystander").await);
 
     let receiver = outage.end();
     admin.destinations_reach(|destination| destination["waiting"] == 0).await;
@@ -93,11 +85,11 @@ async fn an_id_is_found_under_its_pseudonym_and_can_be_kept_to_one_key() {
 #[cfg(unix)]
 #[tokio::test]
 async fn no_copy_is_left_of_any_of_many_end_users() {
-    let folder = tempfile::tempdir().unwrap();
-    let admin = Admin::open_or_create(folder.path()).await.unwrap();
+    let site = Site::new(&Upstream::start().await, json!({})).await;
+    let admin = &site.admin;
     let mut random = fastrand::Rng::with_seed(1);
     let ids: Vec<String> = (0..60).map(|_| format!("person-{:016x}", random.u64(..))).collect();
-    let mut database = connect(folder.path()).await;
+    let mut database = site.database().await;
     let mut transaction = database.begin().await.unwrap();
     for number in 0..2500 {
         let id = if number % 2 == 0 { &ids[0] } else { random.choice(&ids).unwrap() };
@@ -112,10 +104,11 @@ async fn no_copy_is_left_of_any_of_many_end_users() {
     admin.export_end_user(&end_user(&ids[0]), &mut export).await.unwrap();
     let exported = serde_json::from_slice::<Value>(&export).unwrap()["audit_events"].as_array().unwrap().len() as u64;
     assert!(exported >= 1250 && exported == admin.end_user_rows(&end_user(&ids[0])).await.unwrap()["audit_events"]);
-    for id in &ids {
-        assert!(holds(folder.path(), id));
+    // PostgreSQL leaves every deleted row in place, so a few show as much as all.
+    for id in ids.iter().take(if site.is_on_postgres() { 3 } else { ids.len() }) {
+        assert!(site.holds(id).await);
         admin.erase_end_user(&end_user(id), false).await.unwrap();
-        assert!(!holds(folder.path(), id), "{id}");
+        assert!(!site.holds(id).await, "{id}");
     }
 }
 
@@ -138,11 +131,11 @@ async fn each_key_keeps_its_records_for_its_own_period() {
         eventually(totalled).await;
         Value::from_iter(gateway.site.events().await.iter().map(|event| event["key_name"].clone()))
     };
-    let two_days_pass = "BEGIN IMMEDIATE; UPDATE audit_events SET time_ms = time_ms - 2 * 86400000;
+    let two_days_pass = "BEGIN; UPDATE audit_events SET time_ms = time_ms - 2 * 86400000;
                          UPDATE audit_hours SET hour_ms = hour_ms - 2 * 86400000; COMMIT";
     assert_eq!(names_after(two_days_pass, 3).await, json!(["another", "first", null]));
     assert!(admin.alerts("critical_threat").await.is_empty());
-    eventually(async || !holds(&gateway.site.data_dir(), "expired-wqzx")).await;
+    eventually(async || gateway.site.is_on_postgres() || !gateway.site.holds("expired-wqzx").await).await;
 
     let global_period = "INSERT INTO settings VALUES ('global_policy', 'data_retention: 1_day')";
     assert_eq!(names_after(global_period, 1).await, json!(["another"]));

@@ -1,6 +1,6 @@
-//! The database file, across releases and processes.
+//! The database, across releases and processes.
 
-use promptmoat_server::Admin;
+use promptmoat_server::{AccountRole, Admin, Server};
 use serde_json::json;
 
 use crate::harness::*;
@@ -10,7 +10,7 @@ async fn a_store_of_the_first_version_opens() {
     let folder = tempfile::tempdir().unwrap();
     let dump = include_str!("../fixtures/store-v1.sql");
     sqlx::raw_sql(dump).execute(&mut connect(folder.path()).await).await.unwrap();
-    let admin = Admin::open(folder.path()).await.unwrap();
+    let admin = Admin::open(&sqlite_in(folder.path())).await.unwrap();
     assert_eq!(admin.find_key("shop").await.unwrap().settings.policy.as_deref(), Some("extends: gdpr\n"));
     let events = export(&admin, 0).await;
     assert_has(&events[0], json!({"cursor": 1, "key_name": "shop", "privacy_guard": {"input": {"email": 1}}}));
@@ -20,24 +20,77 @@ async fn a_store_of_the_first_version_opens() {
 #[tokio::test]
 async fn a_missing_damaged_or_newer_store_is_refused() {
     let folder = tempfile::tempdir().unwrap();
-    let refusal = async || Admin::open(folder.path()).await.err().unwrap().to_string();
+    let config = sqlite_in(folder.path());
+    let refusal = async || Admin::open(&config).await.err().unwrap().to_string();
     assert!(refusal().await.contains("there is no store"));
     std::fs::write(folder.path().join("promptmoat.db"), "not a database ".repeat(100)).unwrap();
     assert!(refusal().await.contains("not a database"));
 
-    std::fs::remove_file(folder.path().join("promptmoat.db")).unwrap();
-    let _admin = Admin::open_or_create(folder.path()).await.unwrap();
-    sqlx::raw_sql("INSERT INTO migrations VALUES (999, 0)").execute(&mut connect(folder.path()).await).await.unwrap();
-    assert!(refusal().await.contains("upgrade promptmoat"));
+    let site = Site::new(&Upstream::start().await, json!({})).await;
+    sqlx::raw_sql("INSERT INTO migrations VALUES (999, 0)").execute(&mut site.database().await).await.unwrap();
+    let refusal = Admin::open(&load_config(&site.config_file())).await.err().unwrap();
+    assert!(refusal.to_string().contains("upgrade promptmoat"));
+}
+
+#[tokio::test]
+async fn a_faulty_url_is_explained_and_not_shown() {
+    let (upstream, outage) = (Upstream::start().await, Outage::begin());
+    let closed = outage.url().replace("http://", "");
+    for (setting, url, expected) in [
+        ("database_url", format!("mysql://ana:zanzibar@{closed}/log"), "postgres://"),
+        ("database_url", format!("postgres://ana@{closed}/log?sslmode=zanzibar"), "postgres://"),
+        ("database_url", format!("postgres://ana:zanzibar@{closed}/log"), "cannot connect to PostgreSQL"),
+        ("database_url", String::new(), "postgres://"),
+        ("redis_url", format!("redis://:zanzibar@{closed}/first"), "redis://"),
+    ] {
+        let site = Site::new(&upstream, json!({setting: url})).await;
+        let config = load_config(&site.config_file());
+        let said = format!("{config:?} {}", Server::bind(config.clone()).await.err().unwrap());
+        assert!(said.contains(expected) && !said.contains("zanzibar"), "{said}");
+    }
+}
+
+#[tokio::test]
+async fn a_nul_or_a_very_long_name_holds_up_no_record() {
+    let gateway = Gateway::start().await;
+    let mut random = fastrand::Rng::with_seed(1);
+    let name: String = "\0".chars().chain((0..4000).map(|_| random.alphabetic())).collect();
+    let policy = json!({"privacy_guard": {"custom_patterns": [{"name": name, "regex": r"ORD-\d+"}]}});
+    let mut body = chat(&["Where is ORD-42?"]);
+    body["user"] = "a\0b".into();
+    let client = gateway.client_with(&policy.to_string()).await;
+    assert_eq!(client.post("/v1/chat/completions", body).send().await.status, 200);
+    assert_eq!(gateway.site.last_event().await["privacy_guard"]["input"][&name], 1);
+    let admin = gateway.signed_in(AccountRole::Admin).await;
+    let found = admin.post("/admin/api/end-users/find", json!({"end_user": "a\0b"})).send().await;
+    assert_eq!(found.json()["rows"], json!({"audit_events": 1}));
+}
+
+#[tokio::test]
+async fn two_admins_cannot_remove_each_other_at_once() {
+    let folder = tempfile::tempdir().unwrap();
+    let config = new_store_in(folder.path()).await;
+    let open = async || Admin::open_or_create(&config).await.unwrap();
+    let (first, second) = (open().await, open().await);
+    for name in ["ana", "ben"] {
+        first.create_account(name, AccountRole::Admin).await.unwrap();
+    }
+    for _ in 0..20 {
+        let (ana, ben) =
+            tokio::join!(first.set_role("ana", AccountRole::Reviewer), second.set_role("ben", AccountRole::Reviewer));
+        assert_ne!(ana.is_ok(), ben.is_ok());
+        first.set_role(if ana.is_ok() { "ana" } else { "ben" }, AccountRole::Admin).await.unwrap();
+    }
 }
 
 #[tokio::test]
 async fn several_may_make_the_same_store_at_once() {
     let folder = tempfile::tempdir().unwrap();
-    let create =
-        async |_| Admin::open_or_create(folder.path()).await?.create_key(key_settings(json!({"name": "k"}))).await;
+    let config = new_store_in(folder.path()).await;
+    assert!(Admin::open(&config).await.err().unwrap().to_string().contains("there is no store"));
+    let create = async |_| Admin::open_or_create(&config).await?.create_key(key_settings(json!({"name": "k"}))).await;
     futures_util::future::try_join_all((0..6).map(create)).await.unwrap();
-    assert_eq!(Admin::open(folder.path()).await.unwrap().keys().await.unwrap().len(), 6);
+    assert_eq!(Admin::open(&config).await.unwrap().keys().await.unwrap().len(), 6);
     #[cfg(unix)]
     for file in std::fs::read_dir(folder.path()).unwrap() {
         use std::os::unix::fs::MetadataExt;

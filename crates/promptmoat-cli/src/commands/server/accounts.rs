@@ -38,11 +38,11 @@ enum Command {
 }
 
 pub async fn run(args: Args) -> Result<()> {
-    let data_dir = args.location.config()?.data_dir;
-    let open = || Admin::open(&data_dir);
+    let config = args.location.config()?;
+    let open = || Admin::open(&config);
     match args.command {
         Command::Create { name, role } => {
-            print(&format!("{}\n", Admin::open_or_create(&data_dir).await?.create_account(&name, role).await?))?;
+            print(&format!("{}\n", Admin::open_or_create(&config).await?.create_account(&name, role).await?))?;
             warn("Created the account. Keep its password now: it cannot be shown again.");
         }
         Command::List { format: Format::Json } => print_json(&open().await?.accounts().await?)?,

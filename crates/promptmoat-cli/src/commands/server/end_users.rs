@@ -50,7 +50,7 @@ struct Who {
 }
 
 pub async fn run(args: Args) -> Result<()> {
-    let admin = Admin::open(&args.location.config()?.data_dir).await?;
+    let admin = Admin::open(&args.location.config()?).await?;
     let (Command::Export(who) | Command::Erase { who, .. }) = &args.command;
     let mut end_user = EndUser::default();
     (end_user.id, end_user.key) = (who.id.clone(), who.key.clone());
@@ -85,6 +85,6 @@ pub async fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
-fn list(rows: &BTreeMap<&str, u64>) -> String {
+pub(super) fn list(rows: &BTreeMap<&str, u64>) -> String {
     rows.iter().map(|(table, count)| format!("{count:>8}  {table}\n")).collect()
 }

@@ -46,7 +46,7 @@ enum Command {
 pub async fn run(args: Args) -> Result<()> {
     let Command::Import { files, field, label_field, replace, format } = args.command;
     let config = args.location.config()?;
-    let admin = Admin::open(&config.data_dir).await?;
+    let admin = Admin::open(&config).await?;
     let columns = [&*field, &*label_field, "request_id"];
     let rows = read_rows(&files, &columns, |row| feedback(row, &field, &label_field).map(Some))?;
     ensure!(replace || !rows.is_empty(), "there are no rows to import");

@@ -29,7 +29,7 @@ enum Command {
 
 pub async fn run(args: Args) -> Result<()> {
     let config = args.location.config()?;
-    let admin = Admin::open(&config.data_dir).await?;
+    let admin = Admin::open(&config).await?;
     match (args.command, args.format) {
         (Command::List, Format::Json) => print_json(&admin.jobs(&config).await?)?,
         (Command::List, Format::Text) => print(&admin.jobs(&config).await?.iter().map(describe).collect::<String>())?,

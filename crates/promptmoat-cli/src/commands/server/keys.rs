@@ -74,11 +74,11 @@ struct Settings {
 
 pub async fn run(args: Args) -> Result<()> {
     let config = args.location.config()?;
-    let open = || Admin::open(&config.data_dir);
+    let open = || Admin::open(&config);
     match args.command {
         Command::Create { name, settings: changes } => {
             let settings = changes.apply(KeySettings::default(), Some(name), &config)?;
-            let (key, token) = Admin::open_or_create(&config.data_dir).await?.create_key(settings).await?;
+            let (key, token) = Admin::open_or_create(&config).await?.create_key(settings).await?;
             print(&format!("{token}\n"))?;
             tell(&format!("Created {}. Keep its token now: it cannot be shown again.", key.id));
         }

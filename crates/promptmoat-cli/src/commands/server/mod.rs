@@ -9,6 +9,7 @@ mod keys;
 mod models;
 mod report;
 mod serve;
+mod store;
 
 use std::path::PathBuf;
 
@@ -37,6 +38,8 @@ pub enum Command {
     Report(report::Args),
     /// Export or erase all that is held about one end user
     EndUsers(end_users::Args),
+    /// Copy an SQLite store into PostgreSQL
+    Store(store::Args),
 }
 
 impl Command {
@@ -53,6 +56,7 @@ impl Command {
                 Self::Audit(args) => audit::run(args).await,
                 Self::Report(args) => report::run(args).await,
                 Self::EndUsers(args) => end_users::run(args).await,
+                Self::Store(args) => store::run(args).await,
             }
         });
         // A scan whose client has gone is not worth waiting for.
@@ -67,6 +71,9 @@ struct Location {
     /// The folder of the server's store [default: promptmoat-data]
     #[arg(long, global = true, value_name = "DIR", env = "PROMPTMOAT_DATA_DIR")]
     data_dir: Option<PathBuf>,
+    /// A PostgreSQL database (postgres://...) that holds the store in place of that folder
+    #[arg(long, global = true, value_name = "URL", env = "PROMPTMOAT_DATABASE_URL", hide_env_values = true)]
+    database_url: Option<String>,
     /// The server's configuration file; flags override it
     #[arg(long, global = true, value_name = "FILE", env = "PROMPTMOAT_CONFIG")]
     config: Option<PathBuf>,
@@ -76,6 +83,7 @@ impl Location {
     fn config(self) -> Result<Config> {
         let mut config = self.config.map_or_else(|| Ok(Config::default()), |file| Config::load(&file))?;
         config.data_dir = self.data_dir.unwrap_or(config.data_dir);
+        config.database_url = self.database_url.map(Into::into).or(config.database_url);
         config.read_credentials(
             std::env::vars_os().filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?))),
         );

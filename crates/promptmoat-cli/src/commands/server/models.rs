@@ -76,7 +76,7 @@ struct Version {
 
 pub async fn run(args: Args) -> Result<()> {
     let (config, format) = (args.location.config()?, args.format);
-    let admin = Admin::open(&config.data_dir).await?;
+    let admin = Admin::open(&config).await?;
     let crowned = |model: Model| show(format, &model, format!("{} is now the champion.\n", model.name()));
     match args.command {
         Command::List => {

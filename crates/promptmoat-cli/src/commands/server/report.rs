@@ -23,6 +23,6 @@ pub struct Args {
 }
 
 pub async fn run(args: Args) -> Result<()> {
-    let admin = Admin::open(&args.location.config()?.data_dir).await?;
+    let admin = Admin::open(&args.location.config()?).await?;
     Ok(print(&admin.report(args.kind, args.days, args.format).await?)?)
 }

@@ -17,6 +17,9 @@ pub struct Args {
     listen: Option<String>,
     #[command(flatten)]
     location: Location,
+    /// A Redis server (redis://... or rediss://...) through which replicas share rate limits and suspicion
+    #[arg(long, value_name = "URL", env = "PROMPTMOAT_REDIS_URL", hide_env_values = true)]
+    redis_url: Option<String>,
     /// The base URL of OpenAI or a compatible server [default: https://api.openai.com/v1]
     #[arg(long, value_name = "URL")]
     openai_upstream: Option<String>,
@@ -32,7 +35,7 @@ pub struct Args {
     /// A MaxMind-format (.mmdb) file that gives each address its country
     #[arg(long, value_name = "FILE")]
     geoip: Option<PathBuf>,
-    /// Show the portal on sample traffic, in a throw-away store in place of --data-dir
+    /// Show the portal on sample traffic, in a throw-away store in place of yours
     #[arg(long)]
     demo: bool,
     /// error, warn, info, debug (a line for each request) or trace
@@ -43,6 +46,7 @@ pub struct Args {
 pub async fn run(args: Args) -> Result<()> {
     let mut config = args.location.config()?;
     config.listen = args.listen.unwrap_or(config.listen);
+    config.redis_url = args.redis_url.map(Into::into).or(config.redis_url);
     config.openai_upstream = args.openai_upstream.unwrap_or(config.openai_upstream);
     config.anthropic_upstream = args.anthropic_upstream.unwrap_or(config.anthropic_upstream);
     config.policy = args.policy.map_or(Ok(config.policy), Policy::load)?;

@@ -2,6 +2,7 @@
 
 mod client;
 mod destinations;
+mod services;
 mod upstream;
 
 use std::{
@@ -13,7 +14,7 @@ pub use client::Client;
 pub use destinations::{Outage, bodies};
 use promptmoat_server::{AccountRole, Admin, Config, Key, KeySettings, Server};
 use serde_json::{Value, json};
-use sqlx::{Connection, SqliteConnection, sqlite::SqliteConnectOptions};
+use sqlx::{AnyConnection, Connection, SqliteConnection, sqlite::SqliteConnectOptions};
 use tempfile::TempDir;
 use tokio::{sync::oneshot, task::JoinHandle};
 pub use upstream::{Reply, Upstream, chat_delta, chat_end};
@@ -35,9 +36,10 @@ pub struct Gateway {
     stop: Option<(oneshot::Sender<()>, JoinHandle<()>)>,
 }
 
-/// A configuration file and a data directory.
+/// A configuration file and a store, which is on PostgreSQL if the tests were given one.
 pub struct Site {
     pub admin: Admin,
+    database_url: Option<String>,
     folder: TempDir,
 }
 
@@ -89,7 +91,14 @@ impl Gateway {
 impl Site {
     pub async fn new(upstream: &Upstream, settings: Value) -> Self {
         let folder = tempfile::tempdir().unwrap();
+        let (data_dir, database_url) = (folder.path().join("data"), services::new_database_url().await);
+        if database_url.is_some() {
+            std::fs::create_dir(&data_dir).unwrap();
+            std::fs::write(data_dir.join("text.key"), "the key that all replicas are given").unwrap();
+        }
         let mut config = json!({
+            "database_url": database_url,
+            "redis_url": services::redis_url(),
             "listen": "127.0.0.1:0",
             "data_dir": "data",
             "openai_upstream": format!("{}/v1", upstream.url()),
@@ -99,7 +108,13 @@ impl Site {
         });
         config.as_object_mut().unwrap().extend(settings.as_object().unwrap().clone());
         std::fs::write(folder.path().join("config.json"), config.to_string()).unwrap();
-        Self { admin: Admin::open_or_create(&folder.path().join("data")).await.unwrap(), folder }
+        let mut store = sqlite_in(&data_dir);
+        store.database_url = database_url.clone().map(Into::into);
+        Self { admin: Admin::open_or_create(&store).await.unwrap(), database_url, folder }
+    }
+
+    pub fn is_on_postgres(&self) -> bool {
+        self.database_url.is_some()
     }
 
     pub fn config_file(&self) -> PathBuf {
@@ -124,9 +139,40 @@ impl Site {
     }
 
     /// A connection of its own to the database, as another process would have.
-    pub async fn database(&self) -> SqliteConnection {
-        connect(&self.data_dir()).await
+    pub async fn database(&self) -> AnyConnection {
+        sqlx::any::install_default_drivers();
+        let file = || format!("sqlite:{}", self.data_dir().join("promptmoat.db").display());
+        AnyConnection::connect(&self.database_url.clone().unwrap_or_else(file)).await.unwrap()
     }
+
+    /// Whether the files of the store have these bytes: on PostgreSQL, those of its tables and indexes.
+    pub async fn holds(&self, bytes: &str) -> bool {
+        if !self.is_on_postgres() {
+            // Another process reads them, because closing a file here would drop the locks that SQLite holds on it.
+            let status = std::process::Command::new("grep").args(["-rqaF", bytes]).arg(self.data_dir()).status();
+            return status.unwrap().code().filter(|code| *code < 2).unwrap() == 0;
+        }
+        let mut database = self.database().await;
+        sqlx::raw_sql("CHECKPOINT").execute(&mut database).await.unwrap();
+        let files =
+            "WITH own AS MATERIALIZED (SELECT oid FROM pg_class WHERE relnamespace = current_schema()::regnamespace)
+                     SELECT 1 FROM own WHERE position($1 IN pg_read_binary_file(pg_relation_filepath(oid))) > 0";
+        sqlx::query(files).bind(bytes.as_bytes()).fetch_optional(&mut database).await.unwrap().is_some()
+    }
+}
+
+/// The settings of an SQLite store.
+pub fn sqlite_in(data_dir: &Path) -> Config {
+    let mut config = Config::default();
+    config.data_dir = data_dir.into();
+    config
+}
+
+/// The settings of a store that is not made yet.
+pub async fn new_store_in(data_dir: &Path) -> Config {
+    let mut config = sqlite_in(data_dir);
+    config.database_url = services::new_database_url().await.map(Into::into);
+    config
 }
 
 pub async fn connect(data_dir: &Path) -> SqliteConnection {

@@ -2,7 +2,7 @@
 
 use std::{fs, io::Write};
 
-use promptmoat_server::{AccountRole, Config};
+use promptmoat_server::{AccountRole, Config, Server};
 
 use super::{scores::GIBBERISH, *};
 
@@ -30,6 +30,27 @@ async fn a_log_is_scored_on_schedule_once_a_line_across_a_restart() {
     assert_has(&scored[0], json!({"id": 1, "prompt": null, "gen_ai.tfidf.risk_level": "MEDIUM"}));
     assert_eq!(scored[1], json!({"gen_ai.scoring.error": "line 2: the row is not valid JSON"}));
     assert_has(&scored[2], json!({"id": 3, "gen_ai.tfidf.risk_level": "NONE"}));
+}
+
+#[tokio::test]
+async fn three_servers_on_one_schedule_score_each_line_once() {
+    let source = json!({"name": "app", "path": "app.jsonl", "output": "scored.jsonl"});
+    let gateway =
+        Gateway::with_config(json!({"log_sources": [source], "schedules": {"score_logs": "* * * * * *"}})).await;
+    for _ in 0..2 {
+        let other = Server::bind(load_config(&gateway.site.config_file())).await.unwrap();
+        tokio::spawn(other.run(std::future::pending()));
+    }
+    let [log, output] = ["app.jsonl", "scored.jsonl"].map(|name| gateway.site.config_file().with_file_name(name));
+    let admin = gateway.signed_in(AccountRole::Admin).await;
+    for lines in 1..=3 {
+        let mut log = fs::File::options().append(true).create(true).open(&log).unwrap();
+        log.write_all(format!("{}\n", json!({"prompt": GIBBERISH})).as_bytes()).unwrap();
+        let counted =
+            async || admin.get("/admin/api/anomalies").send().await.json()["logs"]["app"]["prompt_only"].take();
+        eventually(async || counted().await.as_u64() >= Some(lines)).await;
+        assert_eq!(fs::read_to_string(&output).unwrap().lines().count() as u64, lines);
+    }
 }
 
 #[tokio::test]

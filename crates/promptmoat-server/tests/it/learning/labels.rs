@@ -100,7 +100,7 @@ async fn a_text_that_nobody_labels_is_deleted_after_thirty_days() {
     label(&client, &request_id(&client, "Labelled.").await, "benign").await;
     client.say("Not labelled.").await;
     assert_eq!(queue(&admin).await.len(), 1);
-    let age = "UPDATE review_texts SET time_ms = time_ms - 31 * 86400000";
+    let age = "UPDATE review_texts SET time_ms = time_ms - 31 * CAST(86400000 AS BIGINT)";
     sqlx::raw_sql(age).execute(&mut gateway.site.database().await).await.unwrap();
     let run = run_job(&admin, "gather_feedback").await;
     assert_says(&run, "done", "deleted after 30 days: 1");

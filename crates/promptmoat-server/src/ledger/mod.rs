@@ -1,6 +1,9 @@
 //! Rate limits, suspicion and bans: the state that requests share.
 //!
-//! Everything goes through [`Ledger`]'s async methods, so that replicas can keep it in a shared service instead.
+//! Bans are in the store. The rest is counted in Redis if there is one, and always here too, so that a replica that
+//! loses Redis goes on from what it has seen itself.
+
+mod redis;
 
 use std::{
     collections::{HashMap, VecDeque},
@@ -12,12 +15,15 @@ use std::{
 use lru::LruCache;
 use tokio::time::Instant;
 
+pub(crate) use self::redis::Redis;
 use crate::{
     Result,
     clock::now_ms,
     store::{Ban, Store},
 };
 
+const MINUTE: Duration = Duration::from_secs(60);
+const HOUR: Duration = Duration::from_secs(3600);
 const SUSPICION_HALF_LIFE: Duration = Duration::from_secs(600);
 /// The most keys, end users or conversations that one table remembers. The least recently seen make room.
 const REMEMBERED: NonZeroUsize = NonZeroUsize::new(50_000).unwrap();
@@ -33,6 +39,7 @@ pub(crate) enum Subject {
 
 pub(crate) struct Ledger {
     store: Store,
+    redis: Option<Redis>,
     requests: Mutex<LruCache<String, Window>>,
     strikes: Mutex<LruCache<Subject, Window>>,
     suspicion: Mutex<LruCache<Subject, Score>>,
@@ -41,9 +48,10 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub(crate) fn new(store: Store) -> Self {
+    pub(crate) fn new(store: Store, redis: Option<Redis>) -> Self {
         Self {
             store,
+            redis,
             requests: Mutex::new(LruCache::sparse(REMEMBERED)),
             strikes: Mutex::new(LruCache::sparse(REMEMBERED)),
             suspicion: Mutex::new(LruCache::sparse(REMEMBERED)),
@@ -53,9 +61,10 @@ impl Ledger {
 
     /// Counts a request against `bucket`, or gives the time until there is room. No minute holds more than the limit.
     pub(crate) async fn take_request(&self, bucket: &str, per_minute: u32) -> Result<(), Duration> {
+        let shared = self.shared(|redis| redis.take_request(bucket, per_minute)).await.transpose()?;
         let mut requests = lock(&self.requests);
-        let window = requests.get_or_insert_mut_ref(bucket, || Window::new(Duration::from_secs(60)));
-        if window.count() >= per_minute {
+        let window = requests.get_or_insert_mut_ref(bucket, || Window::new(MINUTE));
+        if window.count() >= per_minute && shared.is_none() {
             return Err(window.time_until_below(per_minute));
         }
         window.add();
@@ -64,15 +73,17 @@ impl Ledger {
 
     /// Adds to a subject's suspicion, and gives the sum.
     pub(crate) async fn raise_suspicion(&self, subject: &Subject, amount: f64) -> f64 {
+        let shared = self.shared(|redis| redis.change_suspicion(subject, 1.0, amount)).await;
         let mut suspicion = lock(&self.suspicion);
         let score = suspicion.get_or_insert_mut_ref(subject, || Score { value: 0.0, at: Instant::now() });
         let half_lives = score.at.elapsed().div_duration_f64(SUSPICION_HALF_LIFE);
         *score = Score { value: score.value * (-half_lives).exp2() + amount, at: Instant::now() };
-        score.value
+        shared.unwrap_or(score.value)
     }
 
     /// Multiplies a subject's suspicion by `factor`.
     pub(crate) async fn ease_suspicion(&self, subject: &Subject, factor: f64) {
+        self.shared(|redis| redis.change_suspicion(subject, factor, 0.0)).await;
         if let Some(score) = lock(&self.suspicion).peek_mut(subject) {
             score.value *= factor;
         }
@@ -80,10 +91,12 @@ impl Ledger {
 
     /// Counts a threat, and gives the number in the last hour.
     pub(crate) async fn add_strike(&self, subject: &Subject) -> u32 {
+        let shared = self.shared(|redis| redis.add_strike(subject)).await;
         let mut strikes = lock(&self.strikes);
-        let window = strikes.get_or_insert_mut_ref(subject, || Window::new(Duration::from_secs(3600)));
+        let window = strikes.get_or_insert_mut_ref(subject, || Window::new(HOUR));
         window.add();
-        window.count()
+        let own = window.count();
+        shared.unwrap_or(own)
     }
 
     /// Bans an end user. The ban is the penalty for what went before, so they start afresh when it ends or is lifted.
@@ -92,9 +105,9 @@ impl Ledger {
         let until_ms = since_ms.saturating_add(duration.as_millis().try_into().unwrap_or(i64::MAX));
         self.store.add_ban(&Ban { key_id: key_id.into(), end_user: end_user.into(), since_ms, until_ms }).await?;
         let subject = Subject::EndUser { key_id: key_id.into(), name: end_user.into() };
-        lock(&self.strikes).pop(&subject);
-        lock(&self.suspicion).pop(&subject);
-        lock(&self.bans).insert(subject, until_ms);
+        self.forget_here(&subject);
+        lock(&self.bans).insert(subject.clone(), until_ms);
+        self.shared(|redis| redis.forget(&subject)).await;
         Ok(())
     }
 
@@ -107,9 +120,38 @@ impl Ledger {
     /// Reads the bans from the store again.
     pub(crate) async fn reload_bans(&self) -> Result<()> {
         let entry = |ban: Ban| (Subject::EndUser { key_id: ban.key_id, name: ban.end_user }, ban.until_ms);
-        let bans = self.store.bans().await?.into_iter().map(entry).collect();
+        let bans: HashMap<_, _> = self.store.bans().await?.into_iter().map(entry).collect();
+        bans.keys().for_each(|subject| self.forget_here(subject));
         *lock(&self.bans) = bans;
         Ok(())
+    }
+
+    /// Whether Redis is answering, if there is one.
+    pub(crate) fn is_redis_up(&self) -> Option<bool> {
+        self.redis.as_ref().map(Redis::is_up)
+    }
+
+    /// Watches Redis, if there is one. Ends only by being dropped.
+    pub(crate) async fn stay_connected(&self) {
+        match &self.redis {
+            Some(redis) => redis.stay_connected().await,
+            None => std::future::pending().await,
+        }
+    }
+
+    /// Redis's answer, if there is one and it is up.
+    async fn shared<'a, T, F>(&'a self, ask: impl FnOnce(&'a Redis) -> F) -> Option<T>
+    where
+        F: Future<Output = Option<T>>,
+    {
+        // Boxed, so that its size is not added to every request's future.
+        let asking = Box::pin(ask(self.redis.as_ref()?));
+        asking.await
+    }
+
+    fn forget_here(&self, subject: &Subject) {
+        lock(&self.strikes).pop(subject);
+        lock(&self.suspicion).pop(subject);
     }
 }
 
@@ -167,8 +209,8 @@ mod tests {
     use super::*;
 
     async fn paused_ledger() -> (Ledger, tempfile::TempDir) {
-        let folder = tempfile::tempdir().unwrap();
-        let ledger = Ledger::new(Store::open_or_create(folder.path()).await.unwrap());
+        let (store, folder) = crate::testing::sqlite_store().await;
+        let ledger = Ledger::new(store, None);
         pause();
         (ledger, folder)
     }

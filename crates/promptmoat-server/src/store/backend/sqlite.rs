@@ -1,43 +1,26 @@
-//! The seam between SQL and a database engine. Only this file knows which engine runs.
-//!
-//! Statements are written once, in what SQLite and PostgreSQL share: `$1` placeholders, `BIGINT` and `TEXT` columns,
-//! times in milliseconds, `ON CONFLICT`, and `CAST(SUM(..) AS BIGINT)`.
+//! SQLite, for the processes of one machine.
 
-use std::{borrow::Cow, path::Path, time::Duration};
+use std::{path::Path, time::Duration};
 
 use sqlx::{
-    AssertSqlSafe, Connection, Row as _, Sqlite,
+    AssertSqlSafe, Connection,
     sqlite::{
         SqliteArguments, SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqlitePool, SqlitePoolOptions,
-        SqliteRow, SqliteSynchronous,
+        SqliteSynchronous,
     },
 };
 use tokio::sync::Mutex;
 
+use super::{Row, Sql, Value};
 use crate::{Error, Result};
 
 /// How long a statement waits for another process's lock, or for a free connection.
 const LOCK_WAIT: Duration = Duration::from_secs(3);
 
-/// A statement and its arguments. Values go in through [`Sql::bind`], never into the text.
-pub(super) struct Sql {
-    text: Cow<'static, str>,
-    arguments: Vec<Value>,
-}
-
-/// An argument. A null keeps its type, which PostgreSQL needs.
-pub(super) enum Value {
-    Integer(Option<i64>),
-    Text(Option<String>),
-}
-
-/// One row of a result, read by column position.
-pub(super) struct Row(SqliteRow);
-
-/// A database: one connection that writes and a few that read.
-pub(super) struct Backend {
+/// One connection that writes and a few that read.
+pub(in crate::store) struct Sqlite {
     writer: Mutex<Writer>,
-    readers: SqlitePool,
+    pub(super) readers: SqlitePool,
 }
 
 struct Writer {
@@ -46,70 +29,8 @@ struct Writer {
     maybe_in_transaction: bool,
 }
 
-impl Sql {
-    pub(super) fn new(text: impl Into<Cow<'static, str>>) -> Self {
-        Self { text: text.into(), arguments: Vec::new() }
-    }
-
-    /// `{head} VALUES ($1, $2), ($3, $4) {tail}`, in as many statements as it takes.
-    pub(super) fn insert_rows<const N: usize>(
-        head: &str,
-        rows: impl IntoIterator<Item = [Value; N]>,
-        tail: &str,
-    ) -> Vec<Self> {
-        // Few enough that each length stays among a connection's prepared statements.
-        const ROWS: usize = 16;
-        let mut rows = rows.into_iter();
-        let statements = std::iter::from_fn(|| {
-            let arguments: Vec<Value> = rows.by_ref().take(ROWS).flatten().collect();
-            let tuple = |row| (1..=N).map(|column| format!("${}", row * N + column)).collect::<Vec<_>>().join(", ");
-            let tuples = (0..arguments.len() / N).map(tuple).collect::<Vec<_>>().join("), (");
-            (!arguments.is_empty()).then(|| Self { text: format!("{head} VALUES ({tuples}) {tail}").into(), arguments })
-        });
-        statements.collect()
-    }
-
-    pub(super) fn bind(mut self, value: impl Into<Value>) -> Self {
-        self.arguments.push(value.into());
-        self
-    }
-
-    /// Ends the text with `($n, $n+1, ..)`, for an `IN`. There must be at least one value.
-    pub(super) fn bind_list(mut self, values: impl IntoIterator<Item = impl Into<Value>>) -> Self {
-        let first = self.arguments.len() + 1;
-        self.arguments.extend(values.into_iter().map(Into::into));
-        let places: Vec<_> = (first..=self.arguments.len()).map(|place| format!("${place}")).collect();
-        Self { text: format!("{} ({})", self.text, places.join(", ")).into(), ..self }
-    }
-
-    fn for_sqlite(self) -> sqlx::query::Query<'static, Sqlite, SqliteArguments> {
-        self.arguments.into_iter().fold(sqlx::query(AssertSqlSafe(self.text)), |query, value| match value {
-            Value::Integer(integer) => query.bind(integer),
-            Value::Text(text) => query.bind(text),
-        })
-    }
-}
-
-impl Row {
-    pub(super) fn integer(&self, column: usize) -> Result<i64> {
-        self.optional_integer(column).map(Option::unwrap_or_default)
-    }
-
-    pub(super) fn optional_integer(&self, column: usize) -> Result<Option<i64>> {
-        self.0.try_get(column).map_err(Error::store)
-    }
-
-    pub(super) fn text(&self, column: usize) -> Result<String> {
-        self.optional_text(column).map(Option::unwrap_or_default)
-    }
-
-    pub(super) fn optional_text(&self, column: usize) -> Result<Option<String>> {
-        self.0.try_get(column).map_err(Error::store)
-    }
-}
-
-impl Backend {
-    pub(super) async fn sqlite(file: &Path) -> Result<Self> {
+impl Sqlite {
+    pub(in crate::store) async fn open(file: &Path) -> Result<Self> {
         let options = SqliteConnectOptions::new()
             .filename(file)
             .busy_timeout(LOCK_WAIT)
@@ -129,17 +50,11 @@ impl Backend {
         Ok(Self { writer: Mutex::new(Writer { connection, maybe_in_transaction: false }), readers })
     }
 
-    /// The definition of a primary key that the database counts up and never uses twice.
-    pub(super) fn serial_key(&self) -> &'static str {
-        "INTEGER PRIMARY KEY AUTOINCREMENT"
-    }
-
     pub(super) async fn read(&self, sql: Sql) -> Result<Vec<Row>> {
-        let rows = sql.for_sqlite().fetch_all(&self.readers).await.map_err(Error::store)?;
-        Ok(rows.into_iter().map(Row).collect())
+        let rows = query(sql).fetch_all(&self.readers).await.map_err(Error::store)?;
+        Ok(rows.into_iter().map(Row::Sqlite).collect())
     }
 
-    /// Runs all of the statements or none, and gives the number of rows that each changed.
     pub(super) async fn write(&self, statements: Vec<Sql>) -> Result<Vec<u64>> {
         let mut writer = self.writer.lock().await;
         // The transaction is run by hand because SQLite rolls back by itself when the disk is full, after which
@@ -152,7 +67,7 @@ impl Backend {
             sqlx::query("BEGIN IMMEDIATE").execute(&mut *connection).await?;
             let mut changed = Vec::new();
             for sql in statements {
-                changed.push(sql.for_sqlite().execute(&mut *connection).await?.rows_affected());
+                changed.push(query(sql).execute(&mut *connection).await?.rows_affected());
             }
             sqlx::query("COMMIT").execute(&mut *connection).await.map(|_| changed)
         };
@@ -196,7 +111,7 @@ impl Backend {
             sqlx::query(AssertSqlSafe(wait)).execute(&mut connection).await?;
             sqlx::query(statement).fetch_all(&mut connection).await
         };
-        Ok(rows.await.map_err(Error::store)?.into_iter().map(Row).collect())
+        Ok(rows.await.map_err(Error::store)?.into_iter().map(Row::Sqlite).collect())
     }
 }
 
@@ -214,20 +129,9 @@ async fn connect_in_wal_mode(options: SqliteConnectOptions) -> sqlx::Result<Sqli
     }
 }
 
-macro_rules! value_from {
-    ($($type:ty => |$value:ident| $conversion:expr;)+) => {$(
-        impl From<$type> for Value {
-            fn from($value: $type) -> Self {
-                $conversion
-            }
-        }
-    )+};
-}
-
-value_from! {
-    i64 => |value| Self::Integer(Some(value));
-    Option<i64> => |value| Self::Integer(value);
-    String => |value| Self::Text(Some(value));
-    &str => |value| Self::Text(Some(value.to_owned()));
-    Option<&str> => |value| Self::Text(value.map(str::to_owned));
+fn query(sql: Sql) -> sqlx::query::Query<'static, sqlx::Sqlite, SqliteArguments> {
+    sql.arguments.into_iter().fold(sqlx::query(AssertSqlSafe(sql.text)), |query, value| match value {
+        Value::Integer(integer) => query.bind(integer),
+        Value::Text(text) => query.bind(text),
+    })
 }

@@ -1,0 +1,203 @@
+//! PostgreSQL, for several replicas.
+//!
+//! Every write holds one lock until its commit, as in SQLite. So ids are committed in order and can be cursors, no two
+//! writes deadlock, and a statement's condition cannot be undone by another replica before the commit. The lock does
+//! not limit throughput much, since a replica's requests share their commits.
+
+use std::{io, time::Duration};
+
+use sqlx::{
+    AssertSqlSafe, Connection,
+    postgres::{PgArguments, PgConnectOptions, PgConnection, PgPool, PgPoolOptions},
+};
+use tokio::{
+    sync::Mutex,
+    time::{Instant, sleep, timeout},
+};
+
+use super::{Row, Sql, Value};
+use crate::{Error, Result, ServiceUrl};
+
+const CONNECT_WAIT: Duration = Duration::from_secs(5);
+/// The first half of the write lock's key, "pmoa". The second is the schema, since each may hold a store.
+const LOCK_CLASS: i32 = 0x706d_6f61;
+/// How long compaction waits for older transactions, for whose sake deleted rows would be kept.
+const READER_WAIT: Duration = Duration::from_secs(30);
+
+/// One connection that writes and a few that read.
+pub(in crate::store) struct Postgres {
+    options: PgConnectOptions,
+    /// Taken out during a write, so that one that is cancelled or fails closes it, which rolls back.
+    writer: Mutex<Option<PgConnection>>,
+    readers: PgPool,
+}
+
+/// How long a write may take at each step.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    lock: Duration,
+    statement: Duration,
+    /// Between statements. Past it the database ends the session, so a frozen replica cannot keep the lock.
+    pause: Duration,
+}
+
+impl Postgres {
+    pub(in crate::store) async fn connect(url: &ServiceUrl) -> Result<Self> {
+        // The parser's errors may quote the URL.
+        let options = url.with_scheme(["postgres", "postgresql"]).and_then(|url| url.parse::<PgConnectOptions>().ok());
+        let options = options.ok_or_else(|| {
+            Error::Invalid(
+                "the database URL must be such as postgres://user:password@host:5432/name?sslmode=verify-full, with \
+                 any signs in the password percent-encoded"
+                    .into(),
+            )
+        })?;
+        let name = options.get_application_name().unwrap_or("promptmoat").to_owned();
+        let options = options.application_name(&name).statement_cache_capacity(200);
+        let writer =
+            connect(&options).await.map_err(|cause| Error::Store(format!("cannot connect to PostgreSQL: {cause}")))?;
+        let readers = PgPoolOptions::new()
+            .max_connections(4)
+            .acquire_timeout(CONNECT_WAIT)
+            .after_connect(|connection, _| {
+                let limit = format!("SET statement_timeout = {}", Patience::USUAL.statement.as_millis());
+                Box::pin(run(connection, limit))
+            })
+            .connect_lazy_with(options.clone());
+        let postgres = Self { options, writer: Mutex::new(Some(writer)), readers };
+        // Any other encoding would refuse some end user's id, and with it every record in the same commit.
+        if !postgres.holds(Sql::new("SELECT 1 WHERE getdatabaseencoding() IN ('UTF8', 'SQL_ASCII')")).await? {
+            return Err(Error::Invalid("the database's encoding must be UTF8: make it with `createdb -E UTF8`".into()));
+        }
+        Ok(postgres)
+    }
+
+    pub(in crate::store) async fn has_store(&self) -> Result<bool> {
+        self.holds(Sql::new("SELECT to_regclass('migrations') WHERE to_regclass('migrations') IS NOT NULL")).await
+    }
+
+    pub(super) async fn read(&self, sql: Sql) -> Result<Vec<Row>> {
+        let mut connection = self.readers.acquire().await.map_err(Error::store)?;
+        let Ok(rows) = timeout(Patience::USUAL.statement, query(sql).fetch_all(&mut *connection)).await else {
+            // The pool would wait for the answer too.
+            drop(connection.detach());
+            return Err(Error::store(no_answer()));
+        };
+        Ok(rows.map_err(Error::store)?.into_iter().map(Row::Postgres).collect())
+    }
+
+    pub(super) async fn write(&self, statements: Vec<Sql>, patience: Patience) -> Result<Vec<u64>> {
+        let transaction = async {
+            let mut writer = timeout(patience.lock, self.writer.lock()).await.map_err(|_| no_answer())?;
+            let mut connection = self.begin(writer.take(), patience).await?;
+            let mut changed = Vec::new();
+            for sql in statements {
+                changed.push(within(patience.statement, query(sql).execute(&mut connection)).await?.rows_affected());
+            }
+            within(patience.statement, run(&mut connection, "COMMIT".into())).await?;
+            *writer = Some(connection);
+            Ok::<_, sqlx::Error>(changed)
+        };
+        transaction.await.map_err(Error::store)
+    }
+
+    /// Begins a transaction that holds the write lock, on a new connection if `idle` has broken, as at a restart.
+    pub(super) async fn begin(&self, idle: Option<PgConnection>, patience: Patience) -> sqlx::Result<PgConnection> {
+        let begin_on = async |mut connection| {
+            let begun = within(patience.lock + Duration::from_secs(1), run(&mut connection, patience.begin())).await;
+            begun.map(|()| connection)
+        };
+        if let Some(idle) = idle
+            && let Ok(connection) = begin_on(idle).await
+        {
+            return Ok(connection);
+        }
+        begin_on(connect(&self.options).await?).await
+    }
+
+    pub(super) async fn size(&self, tables: Vec<&str>) -> Result<u64> {
+        let sql = Sql::new(
+            "SELECT CAST(SUM(pg_total_relation_size(oid)) AS BIGINT) FROM pg_class
+             WHERE pg_table_is_visible(oid) AND relname IN",
+        );
+        Ok(self.read(sql.bind_list(tables)).await?.first().map_or(Ok(0), |row| row.integer(0))? as u64)
+    }
+
+    /// Writes the tables afresh, and the planner's statistics, which quote their commonest values.
+    pub(super) async fn compact(&self, tables: Vec<&str>) -> Result<()> {
+        let now = self.read(Sql::new("SELECT CAST(xid(pg_current_xact_id()) AS TEXT)")).await?;
+        let (now, began) = (now.first().map_or(Ok(String::new()), |row| row.text(0))?, Instant::now());
+        let older = "SELECT 1 FROM pg_stat_activity
+                     WHERE datname = current_database() AND age(backend_xmin) >= age(CAST($1 AS xid))";
+        while self.holds(Sql::new(older).bind(&*now)).await? {
+            if began.elapsed() > READER_WAIT {
+                return Err(Error::store("an older transaction, such as a backup's, can still read them"));
+            }
+            sleep(Duration::from_millis(100)).await;
+        }
+        let rewrite = async {
+            let mut connection = connect(&self.options).await?;
+            // Everyone else queues behind it while it waits for a table, so it gives up soon.
+            run(&mut connection, "SET lock_timeout = 3000".into()).await?;
+            run(&mut connection, format!("VACUUM (FULL, ANALYZE) {}", tables.join(", "))).await
+        };
+        within(Patience::LONG.statement, rewrite).await.map_err(Error::store)
+    }
+
+    /// Whether a query gives any row.
+    async fn holds(&self, sql: Sql) -> Result<bool> {
+        Ok(!self.read(sql).await?.is_empty())
+    }
+}
+
+impl Patience {
+    /// A frozen replica loses the lock before the others give up waiting for it.
+    pub(super) const USUAL: Self =
+        Self { lock: Duration::from_secs(8), statement: Duration::from_secs(30), pause: Duration::from_secs(4) };
+    /// For work on whole tables.
+    pub(super) const LONG: Self = Self {
+        lock: Duration::from_secs(3600),
+        statement: Duration::from_secs(86_400),
+        pause: Duration::from_secs(60),
+    };
+
+    /// At this level each statement sees what was committed before it, so also while the lock was being waited for.
+    fn begin(self) -> String {
+        let [lock, statement, pause] = [self.lock, self.statement, self.pause].map(|limit| limit.as_millis());
+        format!(
+            "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL lock_timeout = {lock};
+             SET LOCAL statement_timeout = {statement}; SET LOCAL idle_in_transaction_session_timeout = {pause};
+             SELECT pg_advisory_xact_lock({LOCK_CLASS}, CAST(oid AS INTEGER)) FROM pg_namespace
+             WHERE nspname = current_schema()"
+        )
+    }
+}
+
+/// Runs statements that have no arguments, in one round trip.
+pub(super) async fn run(connection: &mut PgConnection, statements: String) -> sqlx::Result<()> {
+    sqlx::Executor::execute(connection, sqlx::raw_sql(AssertSqlSafe(statements))).await.map(drop)
+}
+
+/// PostgreSQL's text cannot hold a NUL.
+pub(super) fn without_nul(text: String) -> String {
+    if text.contains('\0') { text.replace('\0', "\u{fffd}") } else { text }
+}
+
+fn query(sql: Sql) -> sqlx::query::Query<'static, sqlx::Postgres, PgArguments> {
+    sql.arguments.into_iter().fold(sqlx::query(AssertSqlSafe(sql.text)), |query, value| match value {
+        Value::Integer(integer) => query.bind(integer),
+        Value::Text(text) => query.bind(text.map(without_nul)),
+    })
+}
+
+async fn connect(options: &PgConnectOptions) -> sqlx::Result<PgConnection> {
+    within(CONNECT_WAIT, PgConnection::connect_with(options)).await
+}
+
+async fn within<T>(limit: Duration, step: impl Future<Output = sqlx::Result<T>>) -> sqlx::Result<T> {
+    timeout(limit, step).await.map_err(|_| no_answer())?
+}
+
+fn no_answer() -> sqlx::Error {
+    io::Error::new(io::ErrorKind::TimedOut, "no answer in time").into()
+}
