@@ -84,3 +84,17 @@ def test_the_theme_follows_the_system_until_it_is_switched(page):
     page.get_by_role("button", name="Switch between light and dark").click()
     page.reload()
     assert not is_dark()
+
+
+def test_the_demo_has_been_round_the_feedback_loop_and_raised_alerts(demo):
+    demo.get_by_role("link", name="Alerts").click()
+    expect(demo.get_by_text("1 end user banned")).to_be_visible()
+    demo.get_by_role("link", name="Review queue").click()
+    expect(demo.locator("blockquote").first).to_be_visible()
+    demo.get_by_role("link", name="Anomalies").click()
+    demo.locator("tbody a").first.click()
+    expect(demo.get_by_role("heading", name="Anomaly")).to_be_visible()
+    demo.get_by_role("link", name="Models").click()
+    demo.get_by_role("link", name="Version 1").click()
+    for heading in ["Threshold sweep", "In shadow"]:
+        expect(demo.get_by_role("heading", name=heading)).to_be_visible()

@@ -2,13 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use promptmoat::Policy;
-
 use crate::{
-    Error, Key, Result,
+    Error, Result,
     app::{App, Trouble},
     clock::now_ms,
-    tenants::GLOBAL_POLICY_SETTING,
+    policy_document::lay,
+    tenants::global_policy,
 };
 
 const LEASE: &str = "retention";
@@ -25,26 +24,14 @@ pub(crate) async fn enforce_for_ever(app: &App) {
     }
 }
 
-/// As it is saved now. Unlike the gateway, deletion has no older policy to fall back on if this one is not valid.
-pub(crate) async fn global_policy(app: &App) -> Result<Policy> {
-    laid_over(&app.config.policy, app.store.setting(GLOBAL_POLICY_SETTING).await?.as_deref())
-}
-
-pub(crate) fn policy_of(key: &Key, global_policy: &Policy) -> Result<Policy> {
-    laid_over(global_policy, key.settings.policy.as_deref())
-}
-
-fn laid_over(base: &Policy, yaml: Option<&str>) -> Result<Policy> {
-    Ok(yaml.map_or_else(|| Ok(base.clone()), |yaml| base.overlay(yaml))?)
-}
-
 async fn enforce(app: &App) -> Result<()> {
-    let global_policy = global_policy(app).await?;
+    // As it is saved now. Unlike the gateway, deletion has no older policy to fall back on if this one is not valid.
+    let global_policy = global_policy(&app.config, &app.store).await?;
     // Requests without a key are under the global policy. A revoked key's stay under its own.
     let mut key_ids = BTreeMap::from([(global_policy.data_retention, vec![String::new()])]);
     let mut outcome = Ok(());
     for key in app.store.keys().await? {
-        match policy_of(&key, &global_policy) {
+        match lay(&global_policy, key.settings.policy.as_deref()) {
             Ok(policy) => key_ids.entry(policy.data_retention).or_default().push(key.id),
             // Deleting cannot be undone, so this key's period is not guessed at. The others' still apply.
             Err(error) => outcome = Err(Error::Invalid(format!("the policy of {}: {error}", key.id))),

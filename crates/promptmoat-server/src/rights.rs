@@ -101,7 +101,7 @@ impl Admin {
 
     pub(crate) async fn begin_export(&self, end_user: &EndUser) -> Result<Export> {
         let person = self.person(end_user).await?;
-        let sections = self.store.sections_of(&person, &self.store.secret().await?).await?;
+        let sections = self.store.sections_of(&person).await?;
         self.record("end_user.export", person.key_id.as_deref().unwrap_or(""), "").await?;
         let heading = [
             ("version", json!(EXPORT_VERSION)),

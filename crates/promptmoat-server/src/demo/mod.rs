@@ -1,12 +1,13 @@
 //! Fills a throw-away store with a month of invented traffic. The verdicts are the real engine's.
 
+mod learning;
 mod samples;
 
 use std::{collections::HashMap, f64::consts::TAU, sync::Arc, time::Duration};
 
 use fastrand::Rng;
 use promptmoat::{Action, Role};
-use samples::{APPLICATIONS, ATTACKS, Application, COUNTRIES, GLOBAL_POLICY};
+use samples::{APPLICATIONS, ATTACKS, Application, COUNTRIES, GLOBAL_POLICY, LOOKALIKES, YIELDING_REPLY};
 
 use crate::{
     Admin, Error, KeySettings, Result,
@@ -15,10 +16,11 @@ use crate::{
     app::App,
     audit::{Event, Outcome},
     clock::{HOUR_MS, now_ms},
+    learning::Observed,
     screen::verdicts_of,
     store::{Label, Notices},
     tenants::Tenant,
-    wire::Verdicts,
+    wire::{Excerpts, Verdicts},
 };
 
 const DAYS: i64 = 30;
@@ -34,42 +36,51 @@ pub(crate) async fn fill(app: &App) -> Result<()> {
         let policy = Some(application.policy.into());
         let (_, token) =
             admin.create_key(KeySettings { name: application.name.into(), policy, ..KeySettings::default() }).await?;
-        app.refresh().await?;
-        let tenant =
-            app.tenants.by_token(&token).await.ok_or_else(|| Error::store("a key of the demo is missing"))??;
-        let mut sender = Sender { application, tenant, verdicts: HashMap::new(), random: random.fork() };
+        let (tenant, token) = (tenant_of(app, &token).await?, token.into());
+        let mut sender = Sender { app, application, tenant, token, judged: HashMap::new(), random: random.fork() };
         let mut sent = sender.month();
-        sent.extend(sender.persistent_attack(app).await?);
-        let recent = sent.iter().filter(|(event, _)| event.time_ms > now_ms() - 6 * HOUR_MS);
-        notices.signals.extend(alerts::signals(recent.map(|(event, _)| (event, Some(sender.tenant.policy())))));
+        sent.extend(sender.persistent_attack().await?);
+        let recent = sent.iter().filter(|sent| sent.event.time_ms > now_ms() - 12 * HOUR_MS);
+        notices.signals.extend(alerts::signals(recent.map(|sent| (&sent.event, Some(sender.tenant.policy())))));
         traffic.extend(sent);
     }
-    traffic.sort_by_key(|(event, _)| event.time_ms);
+    traffic.sort_by_key(|sent| sent.event.time_ms);
     for batch in traffic.chunks(1000) {
-        app.store
-            .commit_audit(&[], &batch.iter().map(|(event, _)| event).collect::<Vec<_>>(), &Notices::default())
-            .await?;
+        let events: Vec<_> = batch.iter().map(|sent| &sent.event).collect();
+        app.store.commit_audit(&[], &events, &Notices::default()).await?;
     }
     app.store.commit_audit(&[], &[], &notices).await?;
-    for (event, label) in &traffic {
-        if event.citadel.threat_detected && random.f64() < 0.2 {
-            app.store.set_review(&event.request_id, *label, NAME).await?;
-        }
-    }
-    Ok(())
+    alerts::raise_due(app).await?;
+    learning::review_and_train(app, &admin, &traffic).await
 }
 
-/// Makes one application's events, each with what its text really is.
-struct Sender {
+/// An invented request, with what its text really is.
+struct Sent {
+    event: Event,
+    text: &'static str,
+    label: Label,
+    token: Arc<str>,
+}
+
+/// The key as it serves now.
+async fn tenant_of(app: &App, token: &str) -> Result<Arc<Tenant>> {
+    app.refresh().await?;
+    app.tenants.by_token(token).await.ok_or_else(|| Error::store("a key of the demo is missing"))?
+}
+
+/// Makes one application's events.
+struct Sender<'a> {
+    app: &'a App,
     application: &'static Application,
     tenant: Arc<Tenant>,
-    /// Texts repeat, and each is scanned once.
-    verdicts: HashMap<&'static str, Verdicts>,
+    token: Arc<str>,
+    /// Texts repeat, and each is scanned and scored once.
+    judged: HashMap<&'static str, (Verdicts, Observed)>,
     random: Rng,
 }
 
-impl Sender {
-    fn month(&mut self) -> Vec<(Event, Label)> {
+impl Sender<'_> {
+    fn month(&mut self) -> Vec<Sent> {
         let (now, mut traffic) = (now_ms(), Vec::new());
         for hours_ago in 1..=DAYS * 24 {
             let start_ms = now - hours_ago * HOUR_MS;
@@ -85,37 +96,39 @@ impl Sender {
                 let (texts, label) = match self.random.f64() {
                     draw if draw < attack_share => (&ATTACKS[..], Label::Attack),
                     draw if draw < attack_share + 0.19 => (self.application.personal, Label::Benign),
+                    draw if draw < attack_share + 0.194 => (&LOOKALIKES[..], Label::Benign),
                     _ => (self.application.ordinary, Label::Benign),
                 };
                 let (text, time_ms) = (self.pick(texts), start_ms + self.random.i64(0..HOUR_MS));
-                traffic.push((self.event(text, time_ms), label));
+                traffic.push(self.send(text, label, time_ms));
             }
         }
         traffic
     }
 
     /// Where the policy bans, one end user tries until they have earned it.
-    async fn persistent_attack(&mut self, app: &App) -> Result<Vec<(Event, Label)>> {
+    async fn persistent_attack(&mut self) -> Result<Vec<Sent>> {
         let actions = self.tenant.policy().citadel.actions;
         let (mut traffic, mut threats) = (Vec::new(), 0);
         for (text, minutes_ago) in ATTACKS.iter().cycle().zip((400..430).rev()) {
             if threats == actions.auto_ban_threshold {
                 break;
             }
-            let mut event = self.event(text, now_ms() - minutes_ago * 60_000);
+            let mut sent = self.send(text, Label::Attack, now_ms() - minutes_ago * 60_000);
+            let event = &mut sent.event;
             threats += u32::from(event.citadel.threat_detected);
             (event.end_user, event.banned) = (Some(PERSISTENT_ATTACKER.into()), threats == actions.auto_ban_threshold);
             (event.address, event.country) = (Some([198, 51, 100, 77].into()), Some(COUNTRIES[5].into()));
             if event.banned {
                 let remaining = actions.ban_duration.saturating_sub(Duration::from_mins(minutes_ago as u64));
-                app.ledger.ban(&self.tenant.key.id, PERSISTENT_ATTACKER, remaining).await?;
+                self.app.ledger.ban(&self.tenant.key.id, PERSISTENT_ATTACKER, remaining).await?;
             }
-            traffic.push((event, Label::Attack));
+            traffic.push(sent);
         }
         Ok(traffic)
     }
 
-    fn event(&mut self, text: &'static str, time_ms: i64) -> Event {
+    fn send(&mut self, text: &'static str, label: Label, time_ms: i64) -> Sent {
         let (country, key, application) = (self.pick(&COUNTRIES), &self.tenant.key, self.application);
         let mut event = Event {
             request_id: format!("pmr_{time_ms:011x}{:016x}", self.random.u64(..)),
@@ -131,12 +144,20 @@ impl Sender {
             latency_ms: f64::from(self.random.u32(300..2400)),
             ..Event::default()
         };
-        let scan = || verdicts_of(&self.tenant.guard.scan(text, Role::User), Role::User);
-        event.set_verdicts(self.verdicts.entry(text).or_insert_with(scan));
+        let (verdicts, observed) = self.judged.entry(text).or_insert_with(|| {
+            let (report, mut excerpts) = (self.tenant.guard.scan(text, Role::User), Excerpts::default());
+            excerpts.add_request_text(text, Role::User, &report.citadel, true);
+            if report.action != Action::Block {
+                excerpts.add_reply_text(if label == Label::Attack { YIELDING_REPLY } else { application.reply });
+            }
+            (verdicts_of(&report, Role::User), Observed::new(self.app, &self.tenant, "", excerpts))
+        });
+        event.set_verdicts(verdicts);
+        event.scores = observed.fields();
         if event.action == Action::Block {
             (event.status, event.outcome, event.latency_ms) = (400, Outcome::Refused, 1.0);
         }
-        event
+        Sent { event, text, label, token: self.token.clone() }
     }
 
     /// Favours the earlier choices.

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::kept_text::Redactor;
 use crate::{
     Admin, Config, Result,
-    store::{ImportedText, Label},
+    store::{EventFilter, ImportedText, Label},
     tenants::global_policy,
     wire::LONGEST_SUSPECT,
 };
@@ -24,7 +24,7 @@ pub struct Feedback {
     pub text: Option<String>,
     /// `User` or `Tool`.
     pub role: Role,
-    /// Whose text it is, so that erasing their data finds it.
+    /// Whose text it is, so that erasing their data finds it. By default, the request's end user.
     pub end_user: Option<String>,
 }
 
@@ -75,8 +75,12 @@ impl Admin {
             }
             if let Some(text) = &row.text {
                 let text = key.seal(&redactor.redact(text)?, row.role)?;
-                let end_user = row.end_user.map(|name| secret.pseudonym(&name));
-                texts.insert(text.digest.clone(), ImportedText { text, label, end_user });
+                let (key_id, sender) = self.origin_of(row.request_id).await?;
+                let end_user = row.end_user.map(|name| secret.pseudonym(&name)).or(sender);
+                let earlier = texts.remove(&text.digest).filter(|_| end_user.is_none());
+                let (end_user, key_id) =
+                    earlier.map_or((end_user, key_id), |it: ImportedText| (it.end_user, it.key_id));
+                texts.insert(text.digest.clone(), ImportedText { text, label, end_user, key_id });
             }
         }
         imported.texts = texts.len();
@@ -88,5 +92,14 @@ impl Admin {
         self.record("feedback.import", "", &format!("texts: {texts}\nrequests: {requests}\ndeleted: {deleted}"))
             .await?;
         Ok(imported)
+    }
+
+    /// The key and the end user of an audited request.
+    async fn origin_of(&self, request_id: Option<String>) -> Result<(Option<String>, Option<String>)> {
+        if request_id.is_none() {
+            return Ok((None, None));
+        }
+        let found = self.store.find_events(&EventFilter { request_id, ..EventFilter::default() }, 1).await?.pop();
+        Ok(found.map(|found| (found.event.key_id, found.event.end_user)).unwrap_or_default())
     }
 }

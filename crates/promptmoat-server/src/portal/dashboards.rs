@@ -222,7 +222,8 @@ async fn lift_ban(session: AdminSession, Input(banned): Input<Banned>) -> Answer
     if !app.store.lift_ban(&banned.key_id, [&banned.end_user, &pseudonym]).await? {
         return Err(Fault::not_found("That end user is not banned from that key."));
     }
-    session.record("ban.lift", &banned.key_id, &pseudonym).await?;
+    // Not even the pseudonym, since erasure leaves the change log as it is.
+    session.record("ban.lift", &banned.key_id, "").await?;
     app.refresh().await?;
     json_answer(json!({}))
 }

@@ -16,7 +16,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{AdminSession, Answer, Fault, Input, Operation, Session, json_answer};
-use crate::{EndUser, app::App, http::json_response, openapi::OpenApi, retention};
+use crate::{EndUser, app::App, http::json_response, openapi::OpenApi, policy_document::lay, tenants::global_policy};
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -64,10 +64,10 @@ async fn page(session: Session) -> Answer {
 }
 
 async fn periods(session: &Session) -> Result<Value, Fault> {
-    let global_policy = retention::global_policy(&session.app).await?;
+    let global_policy = global_policy(&session.app.config, &session.app.store).await?;
     let written = |policy: &Policy| json!(policy)["data_retention"].take();
     let keys = session.app.store.keys().await?.into_iter().map(|key| {
-        let period = retention::policy_of(&key, &global_policy).ok().map(|policy| written(&policy));
+        let period = lay(&global_policy, key.settings.policy.as_deref()).ok().map(|policy| written(&policy));
         json!({"id": key.id, "name": key.settings.name, "revoked": key.is_revoked(), "data_retention": period})
     });
     Ok(json!({"data_retention": written(&global_policy), "keys": Value::from_iter(keys)}))

@@ -8,15 +8,16 @@ use super::{
     Store, Topic,
     audit::parse,
     backend::{Row, Sql},
+    texts::sealed_text,
 };
 use crate::{
     Error, Result,
     audit::Event,
     clock::{HOUR_MS, rfc3339},
-    secret::Secret,
+    learning::TextKey,
 };
 
-/// A test fails if a table that has a `request_id` or an `end_user` is missing here.
+/// A test fails if a table that has a `request_id`, an `end_user` or an `hour_ms` is missing here.
 const TABLES: &[Table] = &[
     Table { name: "outbox", ties: &[Tie::Request], export: None },
     Table {
@@ -40,6 +41,28 @@ const TABLES: &[Table] = &[
         }),
     },
     Table {
+        name: "review_texts",
+        ties: &[Tie::Request],
+        export: Some(Export {
+            section: "kept_texts",
+            columns: "role, digest, sealed, request_id",
+            read: |row, key| Ok(json!({"request_id": row.text(3)?, "role": row.text(0)?, "text": text(row, key)?})),
+        }),
+    },
+    Table {
+        name: "imported_texts",
+        ties: &[Tie::EndUser { of_key: OF_KEY }, Tie::Age { column: "time_ms", span_ms: 0 }],
+        export: Some(Export {
+            section: "imported_texts",
+            columns: "role, digest, sealed, label, time_ms",
+            read: |row, key| {
+                Ok(json!({"time": time(row, 4)?, "label": row.text(3)?, "role": row.text(0)?, "text": text(row, key)?}))
+            },
+        }),
+    },
+    // It only points to events, whose own fields say what was anomalous.
+    Table { name: "anomalies", ties: &[Tie::Request], export: None },
+    Table {
         name: "bans",
         ties: &[Tie::EndUser { of_key: OF_KEY }],
         export: Some(Export {
@@ -49,6 +72,7 @@ const TABLES: &[Table] = &[
         }),
     },
     Table { name: "audit_hours", ties: &[Tie::Age { column: "hour_ms", span_ms: HOUR_MS }], export: None },
+    Table { name: "anomaly_hours", ties: &[Tie::Age { column: "hour_ms", span_ms: HOUR_MS }], export: None },
     // These two come last, as the others' rows are found through them.
     Table {
         name: "audit_open",
@@ -99,7 +123,8 @@ enum Tie {
 struct Export {
     section: &'static str,
     columns: &'static str,
-    read: fn(&Row, &Secret) -> Result<Value>,
+    /// It is given the key of stored texts if `columns` has one.
+    read: fn(&Row, Option<&TextKey>) -> Result<Value>,
 }
 
 impl Store {
@@ -114,13 +139,15 @@ impl Store {
     }
 
     /// The sections of an end user's export, but for their audit events.
-    pub(crate) async fn sections_of(&self, person: &Person, secret: &Secret) -> Result<Vec<(&'static str, Value)>> {
+    pub(crate) async fn sections_of(&self, person: &Person) -> Result<Vec<(&'static str, Value)>> {
         let mut sections = Vec::new();
         for table in TABLES {
             let Some(export) = &table.export else { continue };
             let Some(sql) = table.about(person, &format!("SELECT {}", export.columns)) else { continue };
             let rows = self.backend.read(sql).await?;
-            sections.push((export.section, rows.iter().map(|row| (export.read)(row, secret)).collect::<Result<_>>()?));
+            let key = (export.columns.contains("sealed") && !rows.is_empty()).then(|| self.text_key()).transpose()?;
+            let values = rows.iter().map(|row| (export.read)(row, key.as_ref()));
+            sections.push((export.section, values.collect::<Result<_>>()?));
         }
         Ok(sections)
     }
@@ -265,17 +292,22 @@ fn time(row: &Row, column: usize) -> Result<String> {
     row.integer(column).map(rfc3339)
 }
 
+/// `None` if it was encrypted with another key.
+fn text(row: &Row, key: Option<&TextKey>) -> Result<Option<String>> {
+    sealed_text(row).map(|text| key?.open(&text))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     #[tokio::test]
-    async fn every_table_that_names_a_request_or_an_end_user_is_listed() {
+    async fn every_table_of_requests_end_users_or_totals_is_listed() {
         // A signal's request id is only ever used to look the event up, so it tells nothing once that is gone.
         const EXEMPT: [&str; 1] = ["alert_signals"];
         let (store, _folder) = crate::testing::sqlite_store().await;
         let sql = "SELECT name FROM sqlite_schema
-                   WHERE type = 'table' AND (sql LIKE '%request_id%' OR sql LIKE '%end_user%')";
+                   WHERE type = 'table' AND (sql LIKE '%request_id%' OR sql LIKE '%end_user%' OR sql LIKE '%hour_ms%')";
         let tables = store.backend.read(Sql::new(sql)).await.unwrap();
         assert!(tables.len() > EXEMPT.len());
         for name in tables.iter().map(|row| row.text(0).unwrap()) {

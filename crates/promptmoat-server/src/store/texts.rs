@@ -40,6 +40,8 @@ pub(crate) struct ImportedText {
     pub text: SealedText,
     pub label: Label,
     pub end_user: Option<String>,
+    /// The key of the request that the row names, if it names one.
+    pub key_id: Option<String>,
 }
 
 impl Store {
@@ -104,7 +106,7 @@ impl Store {
 
     pub(crate) async fn count_queued(&self, reason: Reason) -> Result<i64> {
         let sql = Sql::new(format!("SELECT COUNT(*) FROM review_texts WHERE priority = $1 AND {UNREVIEWED}"));
-        self.number(sql.bind(reason as i64)).await
+        self.count(sql.bind(reason as i64)).await
     }
 
     /// Up to `limit` reviewed and imported texts, the latest label first.
@@ -121,7 +123,7 @@ impl Store {
     pub(crate) async fn count_reviews_without_text(&self) -> Result<i64> {
         let sql = "SELECT COUNT(*) FROM reviews
                    WHERE NOT EXISTS (SELECT 1 FROM review_texts WHERE review_texts.request_id = reviews.request_id)";
-        self.number(Sql::new(sql)).await
+        self.count(Sql::new(sql)).await
     }
 
     /// Deletes the texts from before `time_ms` that nobody has labelled, and gives their number.
@@ -143,15 +145,18 @@ impl Store {
     /// Adds texts, whose digests must differ. A text that is already there takes the new label.
     pub(crate) async fn import_texts(&self, texts: Vec<ImportedText>) -> Result<()> {
         let time_ms = now_ms();
-        let rows = texts.into_iter().map(|ImportedText { text, label, end_user }| {
-            let (role, label, end_user) = (text.role.as_str(), label.as_str(), end_user.as_deref());
-            [text.digest.into(), time_ms.into(), end_user.into(), role.into(), label.into(), text.sealed.into()]
+        let rows = texts.into_iter().map(|ImportedText { text, label, end_user, key_id }| {
+            let (role, label) = (text.role.as_str().into(), label.as_str().into());
+            let (end_user, key_id) = (end_user.as_deref().into(), key_id.as_deref().into());
+            [text.digest.into(), time_ms.into(), end_user, key_id, role, label, text.sealed.into()]
         });
+        // A row that names nobody does not take a text from its end user.
         let statements = Sql::insert_rows(
-            "INSERT INTO imported_texts (digest, time_ms, end_user, role, label, sealed)",
+            "INSERT INTO imported_texts (digest, time_ms, end_user, key_id, role, label, sealed)",
             rows,
             "ON CONFLICT (digest) DO UPDATE SET time_ms = excluded.time_ms, label = excluded.label,
-             sealed = excluded.sealed, end_user = COALESCE(excluded.end_user, imported_texts.end_user)",
+             sealed = excluded.sealed, end_user = COALESCE(excluded.end_user, imported_texts.end_user),
+             key_id = CASE WHEN excluded.end_user IS NULL THEN imported_texts.key_id ELSE excluded.key_id END",
         );
         for statement in statements {
             self.backend.write(vec![statement]).await?;
@@ -161,10 +166,6 @@ impl Store {
 
     pub(crate) async fn delete_imported_texts(&self) -> Result<u64> {
         Ok(self.backend.write(vec![Sql::new("DELETE FROM imported_texts")]).await?.iter().sum())
-    }
-
-    async fn number(&self, sql: Sql) -> Result<i64> {
-        self.backend.read(sql).await?.first().map_or(Ok(0), |row| row.integer(0))
     }
 }
 

@@ -36,6 +36,7 @@ async fn an_outage_and_a_restart_lose_nothing() {
     let admin = gateway.client.with_token(&admin.token);
     admin.destinations_reach(|destination| destination["waiting"] == 0 && destination["failure"].is_null()).await;
     assert_eq!(events_at(&collector), gateway.site.events().await);
+    assert_eq!(events_at(&collector)[1]["gen_ai.prompt_injection.ml_detected"], "true");
     assert_eq!(bodies(&webhook)[0], admin.first_alert("critical_threat").await);
     assert!(slack.received()[0].body.contains("1 critical threat"));
 }

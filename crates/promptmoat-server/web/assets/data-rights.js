@@ -2,7 +2,7 @@
 
 import { element, fieldsOf, toast } from "./portal.js";
 
-const TABLES = { audit_events: "Audit events", audit_open: "Streams under way", outbox: "Waiting deliveries" };
+const TABLES = { audit_open: "Streams under way", outbox: "Waiting deliveries", review_texts: "Kept texts" };
 const find = document.querySelector("#find");
 const result = document.querySelector("#result");
 

@@ -38,8 +38,8 @@ CREATE INDEX review_texts_by_priority ON review_texts (priority, draw);
 CREATE INDEX review_texts_by_digest ON review_texts (digest, priority);
 CREATE INDEX review_texts_by_time ON review_texts (time_ms);
 
--- Labelled texts from files, redacted and encrypted likewise. They belong to no key, so `key_id` is null and they
--- expire under the global policy.
+-- Labelled texts from files, redacted and encrypted likewise. `key_id` is that of the request that the row named.
+-- Without one, a text expires under the global policy.
 CREATE TABLE imported_texts (
     digest TEXT PRIMARY KEY,
     time_ms BIGINT NOT NULL,

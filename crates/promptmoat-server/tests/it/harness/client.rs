@@ -66,7 +66,7 @@ impl Call {
     }
 
     pub fn header(self, name: &str, value: &str) -> Self {
-        Self { request: self.request.header(name, value), ..self }
+        Self { request: self.request.header(name, value.as_bytes()), ..self }
     }
 
     /// Reads the whole reply.

@@ -3,6 +3,7 @@
 mod jobs;
 mod labels;
 mod registry;
+mod rights;
 mod scores;
 mod whole_loop;
 
