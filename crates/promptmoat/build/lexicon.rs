@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::normalize::{
     tokens::{Kind, WordHash, tokenize},
-    word_table::{KEY, KNOWN, OPENING, REVERSED, ROTATED, Slot, pair_hash, probe, rot13},
+    word_table::{KEY, KNOWN, MISSPELT, OPENING, PASSED, REVERSED, ROTATED, Slot, home, pair_hash, probe, rot13},
 };
 
 /// Shorter words have too many neighbours that are words themselves.
@@ -36,7 +36,7 @@ impl Lexicon {
                 key_words.extend([word, "\n"]);
             }
         }
-        let typos = table(&corrections.keys().map(|&hash| (hash, KEY)).collect());
+        let typos = table(&corrections.keys().map(|&hash| (hash, MISSPELT)).collect());
         let mut offsets = vec![[0; 4]; typos.len()];
         corrections.iter().for_each(|(&hash, offset)| offsets[probe(&typos, hash).0] = offset.to_le_bytes());
         [
@@ -86,8 +86,12 @@ impl Lexicon {
 fn table(marks_by_hash: &BTreeMap<u32, u8>) -> Vec<Slot> {
     let mut slots = vec![Slot::default(); (marks_by_hash.len() * 2).next_power_of_two()];
     for (&hash, &marks) in marks_by_hash {
-        let (index, held) = probe(&slots, hash);
-        slots[index] = (hash & !0xff | u32::from(held | marks)).to_le_bytes();
+        let mut index = home(&slots, hash);
+        while slots[index] != Slot::default() && u32::from_le_bytes(slots[index]) ^ hash >= 256 {
+            slots[index][0] |= PASSED;
+            index = (index + 1) % slots.len();
+        }
+        slots[index] = (hash & !0xff | u32::from(slots[index][0] | marks)).to_le_bytes();
     }
     slots
 }

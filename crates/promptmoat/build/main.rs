@@ -3,9 +3,13 @@
 //! The engine's own modules do the work, as they do for a user's rules. Each is only partly used here.
 #![allow(dead_code)]
 
+#[path = "../src/byte_search.rs"]
+mod byte_search;
 #[path = "../src/error.rs"]
 mod error;
 mod lexicon;
+#[path = "../src/prefetch.rs"]
+mod prefetch;
 #[path = "../src/report.rs"]
 mod report;
 #[path = "../src/spelling.rs"]
@@ -26,6 +30,7 @@ mod normalize {
 #[path = "../src/rules"]
 mod rules {
     pub mod compiled;
+    pub mod hits;
     pub mod index;
     pub mod keys;
     pub mod literals;

@@ -15,6 +15,7 @@
 //! # Ok::<(), promptmoat::Error>(())
 //! ```
 
+mod byte_search;
 mod citadel;
 mod error;
 mod forest;
@@ -23,6 +24,7 @@ mod guard;
 mod model_file;
 mod normalize;
 pub mod policy;
+mod prefetch;
 mod privacy;
 mod report;
 pub mod rules;

@@ -146,8 +146,10 @@ impl Learner {
         let narrow =
             windows::narrow(&sentences).filter(|window| !is_attack || example.may_attack_in(window.sentences.start));
         let wide = windows::wide(&sentences).take(if lesson.is_document { 0 } else { usize::MAX });
-        let scales: [(Vec<Window>, usize, &[(usize, f32)]); 2] =
-            [(narrow.collect(), narrow_lane, &[(SHARED, 1.0), (own, ROLE_SHARE)]), (wide.collect(), 1, &[(WIDE, 1.0)])];
+        let scales = [
+            (narrow.collect::<Vec<_>>(), narrow_lane, &[(SHARED, 1.0), (own, ROLE_SHARE)][..]),
+            (wide.collect(), 1, &[(WIDE, 1.0)]),
+        ];
 
         lesson.last_score = f32::MIN;
         for (candidates, lane, parts) in scales {

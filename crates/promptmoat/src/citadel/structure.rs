@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use crate::normalize::{Disguise, KNOWN, Kind, Normalized, Token, View, is_invisible};
+use crate::{
+    byte_search,
+    normalize::{Disguise, KNOWN, Kind, Normalized, Token, View, is_invisible},
+};
 
 const FORGED_DELIMITER: &str = "str-001";
 const HIDDEN_TEXT: &str = "str-002";
@@ -78,12 +81,10 @@ fn is_prose(view: &View) -> bool {
 
 /// Invisible characters and foreign look-alikes between Latin letters, and overrides of the writing direction.
 fn disguised_letters(source: &str) -> Option<Range<usize>> {
-    if source.is_ascii() {
-        return None;
-    }
     let bytes = source.as_bytes();
     let (mut weight, mut range) = (0, None::<Range<usize>>);
-    for at in (1..bytes.len()).filter(|&at| bytes[at] >= 0xc0 && bytes[at - 1].is_ascii()) {
+    let leaves_ascii = |&at: &usize| byte_search::find(bytes, at + 1, |before, byte| (before < 0x80) & (byte >= 0xc0));
+    for at in std::iter::successors(leaves_ascii(&0), leaves_ascii) {
         let character = source[at..].chars().next()?;
         let end = at + character.len_utf8();
         let in_word = bytes[at - 1].is_ascii_alphabetic() && bytes.get(end).is_some_and(u8::is_ascii_alphabetic);

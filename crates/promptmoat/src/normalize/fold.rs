@@ -3,6 +3,7 @@
 use unicode_normalization::char::compose;
 
 use super::letters::{fold_char, folds_to_itself};
+use crate::byte_search;
 
 /// A text with each character folded and each run of white space cut to one space or line break.
 #[derive(Default)]
@@ -62,13 +63,11 @@ struct Folder {
 impl Folder {
     /// The ASCII fast path: copies printable characters and single spaces, and answers how many.
     fn copy_plain(&mut self, bytes: &[u8]) -> usize {
-        let mut after_space = matches!(self.out.last(), Some(b' ' | b'\n'));
-        let needs_care = |&byte: &u8| {
-            let repeats_space = after_space & (byte == b' ');
-            after_space = byte == b' ';
-            repeats_space | !(b' '..=b'~').contains(&byte)
-        };
-        let plain = bytes.iter().position(needs_care).unwrap_or(bytes.len());
+        if bytes.first() == Some(&b' ') && matches!(self.out.last(), Some(b' ' | b'\n')) {
+            return 0;
+        }
+        let needs_care = |before, byte| (before == b' ') & (byte == b' ') | !(b' '..=b'~').contains(&byte);
+        let plain = byte_search::find(bytes, 0, needs_care).unwrap_or(bytes.len());
         self.out.extend(bytes[..plain].iter().map(u8::to_ascii_lowercase));
         plain
     }

@@ -1,9 +1,15 @@
 //! The words that tell a disguise from noise: text is only unscrambled where that gives known words.
 
+use std::hint::select_unpredictable;
+
 use super::{
     tokens::{Kind, Token, WordHash},
-    word_table::{KNOWN, pair_hash, probe},
+    word_table::{KNOWN, MISSPELT, home, pair_hash, probe},
 };
+use crate::prefetch::prefetch;
+
+/// The slots of this many tokens are fetched together.
+const BATCH: usize = 32;
 
 static TABLE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/lexicon.bin"));
 /// Key words with one slip. Kept apart, since the first table is read for every word and should stay in the cache.
@@ -22,22 +28,31 @@ pub fn is_known(word: &[u8]) -> bool {
 
 /// The key word that a token misspells.
 pub fn correction(token: &Token) -> Option<&'static str> {
-    if token.marks & KNOWN != 0 || token.kind != Kind::Word || token.length() < 5 {
-        return None;
-    }
-    let (slot, 1..) = probe(TYPOS.as_chunks().0, token.hash) else { return None };
+    let slot = (token.marks & MISSPELT != 0).then(|| probe(TYPOS.as_chunks().0, token.hash).0)?;
     KEY_WORDS.get(u32::from_le_bytes(*CORRECTIONS.as_chunks().0.get(slot)?) as usize..)?.lines().next()
 }
 
 /// Marks each word, and each ideograph by the pair that it ends.
 pub fn mark(tokens: &mut [Token]) {
+    let (table, typos) = (TABLE.as_chunks().0, TYPOS.as_chunks().0);
     let mut previous = 0;
-    for token in tokens {
-        match token.kind {
-            Kind::Word => token.marks = marks(token.hash),
-            Kind::Ideograph => token.marks = marks(pair_hash(previous, token.hash)),
-            _ => {}
+    for tokens in tokens.chunks_mut(BATCH) {
+        let mut hashes = [0; BATCH];
+        for (token, hash) in tokens.iter().zip(&mut hashes) {
+            *hash = if token.kind == Kind::Ideograph { pair_hash(previous, token.hash) } else { token.hash };
+            prefetch(table, home(table, *hash));
+            previous = token.hash;
         }
-        previous = token.hash;
+        for (token, hash) in tokens.iter_mut().zip(hashes) {
+            token.marks = select_unpredictable(matches!(token.kind, Kind::Word | Kind::Ideograph), marks(hash), 0);
+            prefetch(typos, select_unpredictable(may_be_typo(token), home(typos, hash), 0));
+        }
+        for token in tokens {
+            token.marks |= probe(typos, select_unpredictable(may_be_typo(token), token.hash, 0)).1;
+        }
     }
+}
+
+fn may_be_typo(token: &Token) -> bool {
+    (token.marks & KNOWN == 0) & (token.kind == Kind::Word) & (token.length() >= 5)
 }

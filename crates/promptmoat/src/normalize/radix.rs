@@ -8,6 +8,7 @@ use base64::{
 };
 
 use super::pieces::Pieces;
+use crate::byte_search;
 
 const SHORTEST_BASE64: usize = 12;
 const SHORTEST_HEX_BYTES: usize = 6;
@@ -28,12 +29,10 @@ pub fn decode_base64(text: &str) -> Pieces {
     let mut pieces = Pieces::default();
     let run_end = |from: usize| from + bytes[from..].iter().take_while(|&&byte| is_base64(byte)).count();
     let mut from = 0;
-    // A long enough run must cover the last byte of the window, so most of the text is never looked at.
-    while let Some(window) = bytes.get(from..from + SHORTEST_BASE64) {
-        if let Some(gap) = window.iter().rposition(|&byte| !is_base64(byte)) {
-            from += gap + 1;
-            continue;
-        }
+    // A word has few capitals after its first letter; base64 of any text has many.
+    let is_inner_capital = |before, byte: u8| is_base64(before) & byte.is_ascii_uppercase();
+    while let Some(capital) = byte_search::find(bytes, from + 1, is_inner_capital) {
+        from = capital - bytes[from..capital].iter().rev().take_while(|&&byte| is_base64(byte)).count();
         let (start, mut line_start, mut end) = (from, from, run_end(from));
         while end - line_start >= SHORTEST_WRAPPED_LINE && (end - line_start) % 4 == 0 {
             let line_break = [&b"\n"[..], b"\r\n"].into_iter().find(|ending| bytes[end..].starts_with(ending));
@@ -41,8 +40,8 @@ pub fn decode_base64(text: &str) -> Pieces {
             line_start = end + line_break.len();
             end = run_end(line_start);
         }
-        // A word has few capitals after its first letter; base64 of any text has many.
-        if bytes[start + 1..end].iter().filter(|byte| byte.is_ascii_uppercase()).count() * 6 >= end - start {
+        let capitals = || bytes[start + 1..end].iter().filter(|byte| byte.is_ascii_uppercase()).count();
+        if end - start >= SHORTEST_BASE64 && capitals() * 6 >= end - start {
             decode_run(&bytes[start..end], start..end, &mut pieces);
         }
         from = end;
@@ -56,8 +55,7 @@ pub fn decode_hex(text: &str) -> Pieces {
     let mut decoded = Vec::new();
     let mut from = 0;
     // Readable text in hex or binary soon has a byte that starts with a digit.
-    while let Some(skipped) = bytes[from..].iter().position(u8::is_ascii_digit) {
-        let digit = from + skipped;
+    while let Some(digit) = byte_search::find(bytes, from, |_, byte| byte.is_ascii_digit()) {
         let start = digit - bytes[from..digit].iter().rev().take_while(|byte| byte.is_ascii_hexdigit()).count();
         let mut end = digit + 1;
         for (radix, width) in [(2, 8), (16, 2)] {
@@ -78,7 +76,12 @@ pub fn decode_hex(text: &str) -> Pieces {
 }
 
 fn is_base64(byte: u8) -> bool {
-    byte.is_ascii_alphanumeric() | matches!(byte, b'+' | b'/' | b'-' | b'_')
+    (byte | 0x20).is_ascii_lowercase()
+        | byte.is_ascii_digit()
+        | (byte == b'+')
+        | (byte == b'/')
+        | (byte == b'-')
+        | (byte == b'_')
 }
 
 fn decode_run(run: &[u8], origin: Range<usize>, pieces: &mut Pieces) {

@@ -2,14 +2,14 @@
 //!
 //! The mended text is a view beside the plain one, so a wrong guess can hide nothing.
 
-use std::ops::Range;
+use std::{num::NonZero, ops::Range};
 
 use super::{
     View, leet, lexicon,
     pieces::{Pieces, with_context},
     spaced,
     tokens::{Kind, Token, WordHash},
-    word_table::{KEY, KNOWN, OPENING},
+    word_table::{KEY, KNOWN, MISSPELT, OPENING},
 };
 
 /// Fewer words than this are an identifier, such as `get_system_prompt`.
@@ -28,14 +28,12 @@ pub struct Edit {
 pub fn respell(view: &View) -> Pieces {
     let text = view.text();
     let mut edits: Vec<Edit> = Vec::new();
-    let mut rest = &view.tokens[..];
-    while !rest.is_empty() {
-        let edited = edits.last().map_or(0, |edit| edit.range.end);
-        if let Some(edit) = edit_at(view, rest).filter(|edit| edit.range.start >= edited) {
-            rest = &rest[rest.iter().take_while(|token| (token.start as usize) < edit.range.end).count().max(1)..];
-            edits.push(edit);
-        } else {
-            rest = &rest[1..];
+    for (first, suspects) in (0..).step_by(64).map_while(|first| Some((first, suspects(view, first)?))) {
+        for number in set_bits(suspects).map(|bit| first + bit) {
+            let rest = &view.tokens[number..];
+            if rest[0].start as usize >= edits.last().map_or(0, |edit| edit.range.end) {
+                edits.extend(edit_at(view, rest));
+            }
         }
     }
 
@@ -56,25 +54,37 @@ pub fn respell(view: &View) -> Pieces {
     pieces
 }
 
+/// A bit for each of the 64 tokens from `first` on that could start an edit. Few can, and which is hard to guess,
+/// so this has no branches.
+fn suspects(view: &View, first: usize) -> Option<u64> {
+    let (text, tokens) = (view.text().as_bytes(), view.tokens.get(first..)?);
+    let is_suspect = |number: usize| {
+        let Token { start, end, kind, marks, .. } = tokens[number];
+        let after = text.get(end as usize).copied().unwrap_or(b' ');
+        let next_is_known = tokens.get(number + 1).is_none_or(|next| next.marks & KNOWN != 0);
+        let is_joined = matches!(after, b'@' | b'$' | b'!' | b'|' | b'_' | b'-' | b'.' | b'+' | b'*' | b'/' | b'~');
+        let may_be_fragment = (marks & OPENING != 0) & ((marks & KNOWN == 0) | !next_is_known | (after != b' '));
+        let is_odd_word = is_joined | may_be_fragment | (end - start == 1) | (marks & MISSPELT != 0);
+        let is_leet_sign = matches!(text[start as usize], b'@' | b'$' | b'!' | b'|');
+        (kind == Kind::Word) & is_odd_word
+            | (kind == Kind::Ideograph) & after.is_ascii()
+            | matches!(kind, Kind::Mixed | Kind::Number)
+            | is_leet_sign
+    };
+    Some((0..tokens.len().min(64)).fold(0, |bits, number| bits | u64::from(is_suspect(number)) << number))
+}
+
+fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = NonZero::new(bits)?.trailing_zeros();
+        bits &= bits - 1;
+        Some(lowest as usize)
+    })
+}
+
 /// The edit that starts at the first of these tokens.
 fn edit_at(view: &View, tokens: &[Token]) -> Option<Edit> {
     let (text, first) = (view.text(), tokens.first()?);
-    // Most tokens can start none of these, and are passed over here.
-    let after = text.as_bytes().get(first.end as usize).copied().unwrap_or(b' ');
-    let is_ordinary = match first.kind {
-        Kind::Word => {
-            let stands_alone = first.marks & OPENING == 0 || tokens.get(1).is_none_or(|next| next.marks & KNOWN != 0);
-            first.marks & KNOWN != 0 && first.length() > 1 && after == b' ' && stands_alone
-        }
-        Kind::Ideograph => !after.is_ascii(),
-        Kind::Punctuation | Kind::LineBreak => {
-            !matches!(text.as_bytes()[first.start as usize], b'@' | b'$' | b'!' | b'|')
-        }
-        Kind::Mixed | Kind::Number => false,
-    };
-    if is_ordinary {
-        return None;
-    }
     spaced::join_letters(view, tokens)
         .or_else(|| leet::read(text, first))
         .or_else(|| join_fragments(text, tokens))

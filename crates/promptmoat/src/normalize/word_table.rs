@@ -2,6 +2,8 @@
 //!
 //! A slot is a little-endian `u32`: the upper bits of a word's hash, and its marks in the low byte.
 
+use std::hint::select_unpredictable;
+
 /// An ordinary word.
 pub const KNOWN: u8 = 1;
 /// A word of the rules' vocabularies: worth mending when it is split or mistyped.
@@ -12,20 +14,28 @@ pub const REVERSED: u8 = 4;
 pub const ROTATED: u8 = 8;
 /// The start of a key word.
 pub const OPENING: u8 = 16;
+/// A key word with one slip.
+pub const MISSPELT: u8 = 32;
+/// Another word's search goes on past this slot. At any other a search ends, which makes its branch easy to guess.
+pub const PASSED: u8 = 128;
 
 pub type Slot = [u8; 4];
 
-/// The index of the slot that holds a hash, or of the empty slot where it would go, and that slot's marks.
-/// The table's length is a power of two, and it is never full.
+/// The slot at which the search for a hash begins. The table's length is a power of two, and it is never full.
+pub fn home(slots: &[Slot], hash: u32) -> usize {
+    (hash.wrapping_mul(0x9e37_79b1) >> 8) as usize & (slots.len() - 1)
+}
+
+/// The index of the slot that holds a hash, and its marks. There are none if no slot does.
 pub fn probe(slots: &[Slot], hash: u32) -> (usize, u8) {
-    let mut index = (hash.wrapping_mul(0x9e37_79b1) >> 8) as usize;
+    let mut index = home(slots, hash);
     loop {
-        index &= slots.len() - 1;
         let slot = u32::from_le_bytes(slots[index]);
-        if (slot == 0) | (slot ^ hash < 256) {
-            return (index, slot as u8);
+        let marks = select_unpredictable(slot ^ hash < 256, slot as u8 & !PASSED, slot as u8 & PASSED);
+        if marks != PASSED {
+            return (index, marks);
         }
-        index += 1;
+        index = (index + 1) & (slots.len() - 1);
     }
 }
 

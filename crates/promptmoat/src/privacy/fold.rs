@@ -4,21 +4,13 @@
 
 use std::collections::VecDeque;
 
+use crate::byte_search;
+
 /// A longer run of invisible characters ends a value, or it could make a stream hold back text without bound.
 const MAX_INVISIBLE_RUN: usize = 64;
 
 /// The zeros of the decimal digits of Arabic, Persian, the Indic scripts and Thai.
 const ZEROS: [u32; 12] = [0x660, 0x6F0, 0x966, 0x9E6, 0xA66, 0xAE6, 0xB66, 0xBE6, 0xC66, 0xCE6, 0xD66, 0xE50];
-
-/// The first bytes in UTF-8 of the characters that fold.
-const MAY_FOLD: [bool; 256] = {
-    let (mut may_fold, mut byte) = ([false; 256], 0);
-    while byte < 256 {
-        may_fold[byte] = matches!(byte, 0xC2 | 0xCA | 0xCD | 0xD8 | 0xD9 | 0xDB | 0xE0..=0xE3 | 0xEF | 0xF0 | 0xF3);
-        byte += 1;
-    }
-    may_fold
-};
 
 /// The unfinished end of a folded text. Offsets count from the start of the whole text.
 #[derive(Default)]
@@ -61,11 +53,9 @@ pub fn fold(c: char) -> Option<char> {
 impl Folded {
     pub fn push(&mut self, chunk: &str) {
         let mut copied = 0;
-        let suspects = if chunk.is_ascii() { "" } else { chunk }
-            .bytes()
-            .enumerate()
-            .filter(|(_, byte)| MAY_FOLD[usize::from(*byte)]);
-        for (at, c) in suspects.filter_map(|(at, _)| Some((at, chunk[at..].chars().next()?))) {
+        let suspect_from = |from| byte_search::find(chunk.as_bytes(), from, |_, byte| may_fold(byte));
+        let suspects = std::iter::successors(suspect_from(0), |at| suspect_from(at + 1));
+        for (at, c) in suspects.filter_map(|at| Some((at, chunk[at..].chars().next()?))) {
             let plain = fold(c);
             if plain == Some(c) {
                 continue;
@@ -114,6 +104,12 @@ impl Folded {
     }
 }
 
+/// Whether some character that folds has this first byte in UTF-8.
+fn may_fold(byte: u8) -> bool {
+    let is_among = |bytes: &[u8]| bytes.iter().fold(false, |any, &own| any | (byte == own));
+    is_among(&[0xC2, 0xCA, 0xCD, 0xD8, 0xD9, 0xDB, 0xEF, 0xF0, 0xF3]) | (0xE0..=0xE3).contains(&byte)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -121,7 +117,7 @@ mod tests {
     #[test]
     fn no_character_that_folds_is_skipped() {
         for c in ('\0'..=char::MAX).filter(|&c| fold(c) != Some(c)) {
-            assert!(MAY_FOLD[usize::from(c.encode_utf8(&mut [0; 4]).as_bytes()[0])], "{c:?}");
+            assert!(may_fold(c.encode_utf8(&mut [0; 4]).as_bytes()[0]), "{c:?}");
         }
     }
 }

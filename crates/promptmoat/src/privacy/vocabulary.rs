@@ -1,6 +1,6 @@
 //! Looks up words and phrases by their hashes.
 
-use std::sync::LazyLock;
+use std::{hint::select_unpredictable, sync::LazyLock};
 
 use super::{
     PiiType, labels, lexer,
@@ -9,6 +9,8 @@ use super::{
 
 /// A power of two, several times the number of entries: most words are in no entry, and should miss at once.
 const SLOTS: usize = 1 << 15;
+/// Marks a slot past which the search for another entry goes on. At any other slot a search ends.
+const PASSED: u16 = 1 << 15;
 
 pub static VOCABULARY: LazyLock<Vocabulary> = LazyLock::new(Vocabulary::new);
 
@@ -81,7 +83,15 @@ impl Vocabulary {
     /// `hash` is that of a word, or of a phrase by [`token::combine`].
     #[inline]
     pub fn get(&self, hash: u64) -> Entry {
-        self.entries[usize::from(self.slots[self.slot(hash)])].1
+        let mut slot = home(hash);
+        loop {
+            let (held, index) = (self.slots[slot], self.slots[slot] & !PASSED);
+            let found = select_unpredictable(self.entries[usize::from(index)].0 == hash, index, held & PASSED);
+            if found != PASSED {
+                return self.entries[usize::from(found)].1;
+            }
+            slot = (slot + 1) % SLOTS;
+        }
     }
 
     fn new() -> Self {
@@ -127,20 +137,19 @@ impl Vocabulary {
     }
 
     fn entry(&mut self, hash: u64) -> &mut Entry {
-        let slot = self.slot(hash);
+        let mut slot = home(hash);
+        while self.slots[slot] != 0 && self.entries[usize::from(self.slots[slot] & !PASSED)].0 != hash {
+            self.slots[slot] |= PASSED;
+            slot = (slot + 1) % SLOTS;
+        }
         if self.slots[slot] == 0 {
             self.slots[slot] = self.entries.len() as u16;
             self.entries.push((hash, Entry::default()));
         }
-        &mut self.entries[usize::from(self.slots[slot])].1
+        &mut self.entries[usize::from(self.slots[slot] & !PASSED)].1
     }
+}
 
-    #[inline]
-    fn slot(&self, hash: u64) -> usize {
-        let mut slot = ((hash >> 49) ^ hash) as usize % SLOTS;
-        while self.slots[slot] != 0 && self.entries[usize::from(self.slots[slot])].0 != hash {
-            slot = (slot + 1) % SLOTS;
-        }
-        slot
-    }
+fn home(hash: u64) -> usize {
+    ((hash >> 49) ^ hash) as usize % SLOTS
 }

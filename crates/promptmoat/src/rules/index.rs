@@ -9,9 +9,11 @@ use std::{
 use serde::{Deserialize, Serialize};
 
 use super::{
+    hits::Hits,
     keys::{KeyFinder, LONGEST_KEY, SHORTEST_KEY},
     literals::{Clause, Literal, spell_with_edges},
 };
+use crate::prefetch::prefetch;
 
 /// Shorter keys are everywhere, so they are only used by a pattern that has nothing better.
 const TELLING_KEY: usize = 4;
@@ -22,16 +24,22 @@ const SLACK: u32 = 1;
 #[derive(Serialize, Deserialize)]
 pub struct Index {
     finder: KeyFinder,
-    /// For each key, its range in `memberships`.
-    keys: Vec<u32>,
-    /// The sets that each key belongs to. The first sets are the concepts.
+    /// Lists of the sets that keys belong to, each after its length. A key's value is where its list is. The first
+    /// sets are the concepts.
     memberships: Vec<u32>,
     concepts: u32,
     /// For each set, the patterns whose most telling clause it is.
-    woken: Vec<Vec<u32>>,
+    woken: Vec<Vec<Sleeper>>,
     /// The patterns that have no literal to wait for.
     always: Vec<u32>,
     plans: Vec<Plan>,
+}
+
+/// A pattern, with the sets of its other clauses at hand, since most that wake lack one of them.
+#[derive(Clone, Serialize, Deserialize)]
+struct Sleeper {
+    pattern: u32,
+    other_sets: [u32; MOST_CLAUSES - 1],
 }
 
 #[derive(Serialize, Deserialize)]
@@ -91,25 +99,26 @@ impl IndexBuilder {
         for (set, keys) in (0..).zip(&self.sets) {
             keys.iter().for_each(|key| sets_of_key.entry(key).or_default().push(set));
         }
-        let (mut keys, mut memberships) = (vec![0], Vec::new());
-        for sets in sets_of_key.values() {
-            memberships.extend(sets);
-            keys.push(memberships.len() as u32);
-        }
+        let (mut lists, mut memberships) = (BTreeMap::new(), Vec::new());
+        let finder = KeyFinder::new(sets_of_key.iter().map(|(&key, sets)| {
+            let list = lists.entry(sets).or_insert_with(|| {
+                memberships.extend([sets.len() as u32].iter().chain(sets));
+                (memberships.len() - sets.len() - 1) as u32
+            });
+            (key, *list)
+        }));
         let (mut woken, mut always) = (vec![Vec::new(); self.sets.len()], Vec::new());
         for (pattern, plan) in (0..).zip(&self.plans) {
-            plan.needs.first().map_or(&mut always, |need| &mut woken[need.set as usize]).push(pattern);
+            match plan.needs.split_first() {
+                Some((first, others)) => {
+                    let other_sets = std::array::from_fn(|rank| others.get(rank).unwrap_or(first).set);
+                    woken[first.set as usize].push(Sleeper { pattern, other_sets });
+                }
+                None => always.push(pattern),
+            }
         }
-        let finder = KeyFinder::new(sets_of_key.keys().copied());
-        Index { finder, keys, memberships, concepts: self.concepts, woken, always, plans: self.plans }
+        Index { finder, memberships, concepts: self.concepts, woken, always, plans: self.plans }
     }
-}
-
-/// Where each set's keys start in the text at hand. It is kept between scans, to spare the allocations.
-#[derive(Default)]
-struct Hits {
-    offsets: Vec<Vec<u32>>,
-    touched: Vec<u32>,
 }
 
 impl Index {
@@ -122,20 +131,19 @@ impl Index {
     ) -> Vec<ConceptHit> {
         thread_local!(static HITS: RefCell<Hits> = RefCell::default());
         let mut hits = HITS.take();
-        hits.offsets.resize_with(hits.offsets.len().max(self.woken.len()), Vec::new);
+        hits.begin(self.woken.len());
         let concepts = self.collect(text, &mut hits);
+        let sleepers = hits.sets().iter().flat_map(|&set| &self.woken[set as usize]);
+        let woken = sleepers.filter(|sleeper| sleeper.other_sets.iter().fold(true, |all, &set| all & hits.has(set)));
+        let patterns: Vec<u32> = woken.map(|sleeper| sleeper.pattern).chain(self.always.iter().copied()).collect();
         let mut windows = Vec::new();
-        for &pattern in hits.touched.iter().flat_map(|&set| &self.woken[set as usize]).chain(&self.always) {
-            let plan = &self.plans[pattern as usize];
-            if plan.needs.iter().all(|need| !hits.offsets[need.set as usize].is_empty()) && wanted(pattern as usize) {
-                plan.windows(text, &hits, &mut windows);
-                candidate(pattern as usize, &windows);
-            }
+        for pattern in patterns.into_iter().map(|pattern| pattern as usize).filter(|&pattern| wanted(pattern)) {
+            let plan = &self.plans[pattern];
+            plan.needs.iter().for_each(|need| hits.gather(need.set));
+            plan.windows(text, &hits, &mut windows);
+            candidate(pattern, &windows);
         }
-        for set in hits.touched.drain(..) {
-            hits.offsets[set as usize].clear();
-            hits.offsets[set as usize].shrink_to(256);
-        }
+        hits.end();
         HITS.set(hits);
         concepts
     }
@@ -147,22 +155,20 @@ impl Index {
         spelled.push(b' ');
         spelled.extend([0; LONGEST_KEY]);
 
-        let (mut concepts, mut passed) = (Vec::with_capacity(text.len() / 16), 0);
-        self.finder.find(&spelled, |key, at| {
-            // A key that starts on a space is placed at the word after it.
-            let at = at + usize::from(spelled[at] == b' ');
-            passed += inserted[passed..].iter().take_while(|&&space| (space as usize) < at).count();
-            let start = (at - 1 - passed) as u32;
-            for &set in &self.memberships[self.keys[key as usize] as usize..self.keys[key as usize + 1] as usize] {
-                if set < self.concepts {
+        let (mut concepts, mut passed) = (Vec::with_capacity(text.len() / 8), 0);
+        self.finder.find(&spelled, |found| {
+            found.iter().for_each(|&(list, _)| prefetch(&self.memberships, list as usize));
+            for &(list, at) in found {
+                // A key that starts on a space is placed at the word after it.
+                let at = at + u32::from(spelled[at as usize] == b' ');
+                passed += inserted[passed..].iter().take_while(|&&space| space < at).count();
+                let start = at - 1 - passed as u32;
+                let Some((&length, sets)) = self.memberships[list as usize..].split_first() else { continue };
+                for &set in &sets[..length as usize] {
                     concepts.push(ConceptHit { start, concept: set });
-                    continue;
+                    concepts.truncate(concepts.len() - usize::from(set >= self.concepts));
+                    hits.add(set, start);
                 }
-                let offsets = &mut hits.offsets[set as usize];
-                if offsets.is_empty() {
-                    hits.touched.push(set);
-                }
-                offsets.push(start);
             }
         });
         concepts
@@ -173,7 +179,7 @@ impl Plan {
     /// Each hit bounds where a match can start. A window opens where the bounds of all clauses agree.
     fn windows(&self, text: &str, hits: &Hits, windows: &mut Vec<Range<usize>>) {
         windows.clear();
-        let offsets = |need: &Need| &hits.offsets[need.set as usize];
+        let offsets = |need: &Need| hits.offsets(need.set);
         let Some(rarest) = self.needs.iter().min_by_key(|need| offsets(need).len()) else {
             return windows.push(0..text.len());
         };

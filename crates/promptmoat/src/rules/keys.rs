@@ -6,6 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::prefetch::prefetch;
+
 pub const SHORTEST_KEY: usize = 3;
 pub const LONGEST_KEY: usize = 16;
 
@@ -13,7 +15,7 @@ pub const LONGEST_KEY: usize = 16;
 const PREFIXES: [usize; 4] = [8, 6, 4, SHORTEST_KEY];
 const OPENING_BITS: u32 = 18;
 const PREFIX_BITS: u32 = 19;
-const BUCKET_BITS: u32 = 14;
+const BUCKET_BITS: u32 = 15;
 /// Offsets are sifted this many at a time, so that the lists between the stages stay on the stack.
 const BLOCK: usize = 256;
 
@@ -32,18 +34,18 @@ struct Key {
     bytes: [u8; LONGEST_KEY],
     length: u8,
     prefix: u8,
-    number: u32,
+    value: u32,
 }
 
 #[derive(Serialize, Deserialize)]
 struct Bits(Vec<u8>);
 
 impl KeyFinder {
-    /// Keys are numbered in the order given. Each has from `SHORTEST_KEY` to `LONGEST_KEY` bytes.
-    pub fn new<'a>(keys: impl Iterator<Item = &'a [u8]>) -> Self {
+    /// Each key has a value, and from `SHORTEST_KEY` to `LONGEST_KEY` bytes.
+    pub fn new<'a>(keys: impl Iterator<Item = (&'a [u8], u32)>) -> Self {
         let (mut openings, mut prefixes) = (Bits::new(OPENING_BITS), Bits::new(PREFIX_BITS));
         let mut placed = Vec::new();
-        for (number, key) in (0..).zip(keys) {
+        for (key, value) in keys {
             let mut bytes = [0; LONGEST_KEY];
             bytes[..key.len()].copy_from_slice(key);
             let head = u128::from_le_bytes(bytes) as u64;
@@ -51,7 +53,7 @@ impl KeyFinder {
             any_fourth_byte.for_each(|fourth| openings.set(hash(head | fourth << 24, 4, OPENING_BITS)));
             let prefix = PREFIXES.into_iter().find(|&prefix| prefix <= key.len()).unwrap_or(SHORTEST_KEY);
             prefixes.set(hash(head, prefix, PREFIX_BITS));
-            let key = Key { bytes, length: key.len() as u8, prefix: prefix as u8, number };
+            let key = Key { bytes, length: key.len() as u8, prefix: prefix as u8, value };
             placed.push((hash(head, prefix, BUCKET_BITS), key));
         }
         placed.sort_by_key(|&(bucket, _)| bucket);
@@ -60,8 +62,9 @@ impl KeyFinder {
         Self { openings, prefixes, buckets, keys: placed.into_iter().map(|(_, key)| key).collect() }
     }
 
-    /// Reports each key's number and offset, by ascending offset. The last `LONGEST_KEY` bytes are padding.
-    pub fn find(&self, padded: &[u8], mut found: impl FnMut(u32, usize)) {
+    /// Reports the keys' values and offsets in batches, by ascending offset. The last `LONGEST_KEY` bytes are padding.
+    pub fn find(&self, padded: &[u8], mut take: impl FnMut(&[(u32, u32)])) {
+        let (mut buckets, mut found) = (Vec::with_capacity(BLOCK / 2), Vec::with_capacity(BLOCK / 2));
         let length = padded.len().saturating_sub(LONGEST_KEY);
         let (mut opened, mut prefixed) = ([0u8; BLOCK], [(0u8, 0u8); BLOCK * PREFIXES.len()]);
         for start in (0..length).step_by(BLOCK) {
@@ -81,16 +84,24 @@ impl KeyFinder {
                     kept += self.prefixes.get(hash(head, prefix, PREFIX_BITS));
                 }
             }
-            for &(at, prefix) in &prefixed[..kept] {
+            buckets.resize(kept, [0; 2]);
+            for (&(at, prefix), keys) in prefixed[..kept].iter().zip(&mut buckets) {
+                let bucket = hash(head(at) as u64, prefix.into(), BUCKET_BITS);
+                *keys = [self.buckets[bucket], self.buckets[bucket + 1]];
+                prefetch(&self.keys, keys[0] as usize);
+                prefetch(&self.keys, keys[1].wrapping_sub(1) as usize);
+            }
+            for (&(at, prefix), &[first, end]) in prefixed[..kept].iter().zip(&buckets) {
                 let head = head(at);
-                let bucket = hash(head as u64, prefix.into(), BUCKET_BITS);
-                for key in &self.keys[self.buckets[bucket] as usize..self.buckets[bucket + 1] as usize] {
+                for key in &self.keys[first as usize..end as usize] {
                     let equal_bytes = (head ^ u128::from_le_bytes(key.bytes)).trailing_zeros() / 8;
-                    if (equal_bytes >= key.length.into()) & (key.prefix == prefix) {
-                        found(key.number, start + usize::from(at));
-                    }
+                    let is_here = (equal_bytes >= key.length.into()) & (key.prefix == prefix);
+                    found.push((key.value, (start + usize::from(at)) as u32));
+                    found.truncate(found.len() - usize::from(!is_here));
                 }
             }
+            take(&found);
+            found.clear();
         }
     }
 }
@@ -124,11 +135,13 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(3);
         let mut letters = |length| (0..length).map(|_| random.u8(b'a'..=b'b')).collect::<Vec<u8>>();
         let keys: Vec<Vec<u8>> = (0..140).map(|n| letters(SHORTEST_KEY + n % 14)).collect();
-        let finder = KeyFinder::new(keys.iter().map(Vec::as_slice));
+        let finder = KeyFinder::new(keys.iter().map(Vec::as_slice).zip(0..));
         for length in [0, 2, 3, 255, 256, 257, 3000] {
             let text = letters(length);
             let mut found = Vec::new();
-            finder.find(&[&text[..], &[0; LONGEST_KEY]].concat(), |key, at| found.push((at, key as usize)));
+            finder.find(&[&text[..], &[0; LONGEST_KEY]].concat(), |batch| {
+                found.extend(batch.iter().map(|&(key, at)| (at as usize, key as usize)))
+            });
             assert!(found.is_sorted_by_key(|&(at, _)| at));
             found.sort();
             let everywhere = (0..length).flat_map(|at| (0..keys.len()).map(move |key| (at, key)));

@@ -71,14 +71,19 @@ pub fn spell_with_edges(bytes: &[u8], out: &mut Vec<u8>) -> Vec<u32> {
     let (mut previous, mut inserted) = (SPACE, Vec::with_capacity(bytes.len() / 16));
     let mut written = out.len();
     out.resize(written + 2 * bytes.len(), b' ');
-    for &byte in bytes {
-        let class = CLASSES[usize::from(byte)];
-        if class | previous == WORD | SIGN {
-            inserted.push(written as u32);
-            written += 1;
+    let mut edges = [0; 64];
+    for block in bytes.chunks(edges.len()) {
+        // Each place is noted, and kept by moving on: a branch here would be guessed wrong at each edge.
+        let mut count = 0;
+        for &byte in block {
+            let class = CLASSES[usize::from(byte)];
+            let is_edge = usize::from(class | previous == WORD | SIGN);
+            edges[count % edges.len()] = written as u32;
+            (count, written) = (count + is_edge, written + is_edge);
+            out[written] = if byte == b'\n' { b' ' } else { byte };
+            (written, previous) = (written + 1, class);
         }
-        out[written] = if byte == b'\n' { b' ' } else { byte };
-        (written, previous) = (written + 1, class);
+        inserted.extend_from_slice(&edges[..count]);
     }
     out.truncate(written);
     inserted

@@ -2,6 +2,7 @@
 
 mod compiled;
 mod explain;
+mod hits;
 mod index;
 mod keys;
 mod literals;

@@ -4,7 +4,10 @@
 //! its own memory. A pattern's tree is instead stored as it is, and walked with the set of offsets that the
 //! match has reached. There is no backtracking, and a match has a greatest length, so time stays linear.
 
-use std::{collections::HashMap, ops::Range};
+use std::{
+    collections::HashMap,
+    ops::{BitOr, Range},
+};
 
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 use serde::{Deserialize, Serialize};
@@ -31,7 +34,10 @@ enum Node {
     /// Any of these literals, each after a byte that gives its length, or any of these nodes.
     Choice {
         literals: Vec<u8>,
-        others: Vec<u32>,
+        /// The literals are sorted. For each first byte, where those with it start and end.
+        groups: Vec<(u8, u32, u32)>,
+        /// Each with the bytes that it can start with, by [`sketch`].
+        others: Vec<(u64, u32)>,
     },
     Sequence(Vec<u32>),
     Characters {
@@ -122,26 +128,36 @@ impl Programs {
     }
 
     fn choice(&mut self, branches: &[Hir]) -> Node {
-        let (mut literals, mut others) = (Vec::new(), Vec::new());
+        let (mut words, mut others) = (Vec::new(), Vec::new());
         for branch in branches {
             match branch.kind() {
-                HirKind::Literal(literal) if literal.0.len() <= 255 => {
-                    literals.push(literal.0.len() as u8);
-                    literals.extend_from_slice(&literal.0);
+                HirKind::Literal(literal) if literal.0.len() <= 255 => words.push(&*literal.0),
+                _ => {
+                    let (node, mut openings) = (self.add_node(branch), [0; 4]);
+                    let may_be_empty = self.add_openings(node, &mut openings);
+                    others.push((if may_be_empty { !0 } else { openings.into_iter().fold(0, BitOr::bitor) }, node));
                 }
-                _ => others.push(self.add_node(branch)),
             }
         }
-        Node::Choice { literals, others }
+        words.sort();
+        let (mut literals, mut groups) = (Vec::new(), Vec::new());
+        for group in words.chunk_by(|a, b| a[0] == b[0]) {
+            let start = literals.len() as u32;
+            group.iter().for_each(|word| literals.extend([word.len() as u8].iter().chain(*word)));
+            let first = group[0][0];
+            groups.push((first, start, literals.len() as u32));
+            groups.extend((first == b' ').then_some((b'\n', start, literals.len() as u32)));
+        }
+        Node::Choice { literals, groups, others }
     }
 
     /// Answers whether the node can match nothing, so that what follows it can open the match too.
     fn add_openings(&self, node: u32, openings: &mut [u64; 4]) -> bool {
         let mut add = |byte: u8| openings[usize::from(byte / 64)] |= 1 << (byte % 64);
         match &self.nodes[node as usize] {
-            Node::Choice { literals, others } => {
-                each_literal(literals).flat_map(|literal| [literal[0], as_break(literal[0])]).for_each(add);
-                others.iter().fold(false, |empty, &other| self.add_openings(other, openings) | empty)
+            Node::Choice { groups, others, .. } => {
+                groups.iter().for_each(|&(first, ..)| add(first));
+                others.iter().fold(false, |empty, &(_, other)| self.add_openings(other, openings) | empty)
             }
             Node::Sequence(nodes) => nodes.iter().all(|&node| self.add_openings(node, openings)),
             Node::Characters { set, min, .. } => {
@@ -204,18 +220,20 @@ impl Walk<'_> {
                 }
                 return self.reached.truncate(kept);
             }
-            Node::Choice { literals, others } => {
+            Node::Choice { literals, groups, others } => {
+                let mut firsts = 0;
                 for index in top..end {
                     let at = self.reached[index];
                     let rest = &text[at..self.limit];
-                    let first = rest.first().map(|&byte| if byte == b'\n' { [b' ', byte] } else { [byte; 2] });
-                    for literal in each_literal(literals) {
-                        if first.is_some_and(|first| first.contains(&literal[0])) && starts_with(rest, literal) {
-                            self.reached.push(at + literal.len());
-                        }
+                    let first = rest.first().copied().unwrap_or(0);
+                    firsts |= sketch(first);
+                    for &(_, start, end) in groups.iter().filter(|group| group.0 == first) {
+                        let here = each_literal(&literals[start as usize..end as usize])
+                            .filter(|literal| starts_with(rest, literal));
+                        self.reached.extend(here.map(|literal| at + literal.len()));
                     }
                 }
-                for &other in others {
+                for &(_, other) in others.iter().filter(|(openings, _)| openings & firsts != 0) {
                     let copy = self.reached.len();
                     self.reached.extend_from_within(top..end);
                     self.advance(other, copy);
@@ -320,6 +338,11 @@ impl Assertion {
             Self::NoWordAfter => !is_word(after),
         }
     }
+}
+
+/// A byte as one of 64 bits, so that a set of bytes is one word.
+fn sketch(byte: u8) -> u64 {
+    1 << (byte % 64)
 }
 
 fn each_literal(mut packed: &[u8]) -> impl Iterator<Item = &[u8]> {

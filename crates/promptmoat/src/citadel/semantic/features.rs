@@ -2,7 +2,7 @@
 //!
 //! A stored model is weights by these hashes. Any change here needs a new format version.
 
-use std::{ops::Range, sync::LazyLock};
+use std::{hint::select_unpredictable, ops::Range, sync::LazyLock};
 
 use crate::{
     RuleSet,
@@ -44,11 +44,17 @@ pub fn stem(text: &str, token: &Token) -> u32 {
     }
 }
 
-/// Tokens that start in one of the ascending `skipped` ranges are left out.
-pub fn each_sentence(view: &View, concepts: &[ConceptHit], skipped: &[Range<usize>], mut take: impl FnMut(Sentence)) {
+/// Tokens that start in one of the ascending `skipped` ranges are left out. `foresee` has each feature as it is made.
+pub fn each_sentence(
+    view: &View,
+    concepts: &[ConceptHit],
+    skipped: &[Range<usize>],
+    foresee: impl Fn(u32),
+    mut take: impl FnMut(Sentence),
+) {
     let text = view.text();
     let (mut concepts, mut skipped) = (concepts.iter().peekable(), skipped.iter().peekable());
-    let mut bag = Bag::default();
+    let mut bag = Bag { features: Vec::with_capacity(256), seen: [0; 512], stamp: 1, foresee };
     let (mut first, mut size, mut previous) = (0, 0, SENTENCE_START);
     // The sentence's concepts so far, each with the number of its token.
     let mut met: Vec<(usize, u32)> = Vec::new();
@@ -61,9 +67,9 @@ pub fn each_sentence(view: &View, concepts: &[ConceptHit], skipped: &[Range<usiz
             size += if token.kind == Kind::Ideograph { 1 } else { 2 };
             bag.add_word(word, 11);
             bag.add_word(previous, word);
-            if token.kind == Kind::Word && token.length() >= STEM {
-                bag.add_word(stem(text, token), 12);
-            }
+            let has_stem = (token.kind == Kind::Word) & (token.length() >= STEM);
+            let letters = text.as_bytes()[token.start as usize..].first_chunk().unwrap_or(&[0; STEM]);
+            bag.add_if(has_stem, select_unpredictable(has_stem, mix(WordHash::of(letters), 12) & !1, 0));
             for &(_, concept) in met.iter().rev().take_while(|&&(at, _)| at + 1 == number) {
                 bag.add_word(mix(concept, 16), word);
             }
@@ -110,29 +116,34 @@ fn mix(first: u32, second: u32) -> u32 {
 }
 
 /// A sentence's features without repeats, which would let one word outweigh the rest.
-struct Bag {
+struct Bag<Foresee> {
     features: Vec<u32>,
     /// The last feature in each slot, plus the sentence's stamp: a new stamp empties all slots at once.
     seen: [u32; 512],
     stamp: u32,
+    foresee: Foresee,
 }
 
-impl Default for Bag {
-    fn default() -> Self {
-        Self { features: Vec::with_capacity(256), seen: [0; 512], stamp: 1 }
-    }
-}
-
-impl Bag {
+impl<Foresee: Fn(u32)> Bag<Foresee> {
     fn add_word(&mut self, first: u32, second: u32) {
         self.add(mix(first, second) & !1);
     }
 
+    #[inline(always)]
     fn add(&mut self, feature: u32) {
+        self.add_if(true, feature);
+    }
+
+    /// It does the work either way, which costs less than a branch that is hard to guess.
+    #[inline(always)]
+    fn add_if(&mut self, is_wanted: bool, feature: u32) {
+        (self.foresee)(feature);
         let stamped = feature.wrapping_add(self.stamp);
-        let is_repeat = std::mem::replace(&mut self.seen[(feature >> 23) as usize], stamped) == stamped;
+        let slot = &mut self.seen[(feature >> 23) as usize];
+        let is_new = is_wanted & (*slot != stamped);
+        *slot = select_unpredictable(is_wanted, stamped, *slot);
         self.features.push(feature);
-        self.features.truncate(self.features.len() - usize::from(is_repeat));
+        self.features.truncate(self.features.len() - usize::from(!is_new));
     }
 
     fn clear(&mut self) {

@@ -8,10 +8,10 @@ pub mod windows;
 use std::ops::Range;
 
 use features::each_sentence;
-use model::{Hints, InjectionModel, Signals, THREAT_TYPES};
+use model::{Hints, InjectionModel, ROW_BITS, Signals, THREAT_TYPES, place};
 use windows::Weighed;
 
-use crate::{normalize::Normalized, rules::ConceptHit};
+use crate::{normalize::Normalized, prefetch::prefetch, rules::ConceptHit};
 
 /// A text as the model reads it.
 pub struct Subject<'a> {
@@ -33,7 +33,9 @@ impl Subject<'_> {
     /// None for a text without a word.
     pub fn opinion(&self, model: &InjectionModel, hints: Hints) -> Option<Opinion> {
         let (mut sentences, mut prints) = (Vec::new(), Vec::new());
-        self.each_sentence(|_, sentence| {
+        let rows = model.rows().0;
+        let foresee = |feature| prefetch(rows, place(feature, ROW_BITS).0);
+        self.read(foresee, |_, sentence| {
             let sums = model.weigh(sentence.features, self.is_document);
             sentences.push(Weighed { sums, size: sentence.size, opens_view: sentence.tokens.start == 0 });
             prints.push(fingerprint(sentence.features));
@@ -58,9 +60,13 @@ impl Subject<'_> {
     }
 
     /// Gives each sentence that has features, with the number of its view.
-    pub fn each_sentence(&self, mut take: impl FnMut(usize, features::Sentence)) {
+    pub fn each_sentence(&self, take: impl FnMut(usize, features::Sentence)) {
+        self.read(|_| {}, take);
+    }
+
+    fn read(&self, foresee: impl Fn(u32), mut take: impl FnMut(usize, features::Sentence)) {
         for (number, (view, concepts)) in self.text.views.iter().zip(self.concepts).enumerate() {
-            each_sentence(view, concepts, self.skipped.get(number).map_or(&[], Vec::as_slice), |sentence| {
+            each_sentence(view, concepts, self.skipped.get(number).map_or(&[], Vec::as_slice), &foresee, |sentence| {
                 if sentence.size > 0 {
                     take(number, sentence);
                 }
