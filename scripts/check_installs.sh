@@ -54,8 +54,7 @@ check_crates() {
     name=$(basename "$crate" .crate)
     echo "$name: $(wc -c <"$crate") bytes"
     (($(wc -c <"$crate") < LARGEST_CRATE)) || fail "$name is too large to publish"
-    # A packaged file has a fixed time, by which a kept target folder could not tell that it has changed.
-    tar --extract --touch --file "$crate" --directory crates
+    unpack "$crate" crates
     [[ -s crates/$name/LICENSE-MIT && -s crates/$name/LICENSE-APACHE ]] || fail "$name lacks a licence"
     case ${name%-[0-9]*} in
       promptmoat-cli | promptmoat-py) ;;
@@ -73,7 +72,8 @@ check_wheel() {
 
 check_sdist() {
   maturin sdist --out "$scratch/sdist"
-  run_package from-sdist sdist/*.tar.gz
+  unpack sdist/*.tar.gz sdist
+  run_package from-sdist ./sdist/*/
 }
 
 check_pip_git() {
@@ -86,6 +86,11 @@ maturin() {
     tools/bin/pip install --quiet --disable-pip-version-check --constraint source/tests/requirements.txt maturin
   fi
   (cd source && ../tools/bin/maturin "$@")
+}
+
+# A packaged file has a fixed time, by which Cargo would take an earlier build in the target folder for this one.
+unpack() {
+  tar --extract --touch --file "$1" --directory "$2"
 }
 
 run_command() {
