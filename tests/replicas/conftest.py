@@ -23,6 +23,10 @@ class Answer:
     def json(self):
         return json.loads(self.text)
 
+    @property
+    def cleaned(self):
+        return self.json["privacy_guard"]["cleaned_text"]
+
 
 class Replica:
     """A running server, with the calls that these tests make."""

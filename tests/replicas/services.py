@@ -30,9 +30,10 @@ class Service:
     def __init__(self):
         self.folder = Path(tempfile.mkdtemp(prefix="promptmoat-test-"))
         self.port, self.password, self.process = free_port(), secrets.token_hex(12), None
-        self.user = self.account if os.geteuid() == 0 else None
-        if self.user:
-            shutil.chown(self.folder, self.user)
+        user = self.account if os.geteuid() == 0 else None
+        if user:
+            shutil.chown(self.folder, user)
+        self.setting = {"user": user, "cwd": self.folder, "env": {"PATH": os.environ["PATH"], "HOME": str(self.folder)}}
         self.certificate, self.key = self.folder / "certificate.pem", self.folder / "key.pem"
         self.log = self.folder / "log"
         self.run(
@@ -54,13 +55,13 @@ class Service:
         shutil.rmtree(self.folder)
 
     def run(self, *command):
-        result = subprocess.run(command, user=self.user, cwd=self.folder, capture_output=True, text=True, check=False)
+        result = subprocess.run(command, **self.setting, capture_output=True, text=True, check=False)
         assert result.returncode == 0, result.stderr
         return result.stdout.strip()
 
     def launch(self, command, ready):
         with self.log.open("w") as log:
-            self.process = subprocess.Popen(command, user=self.user, cwd=self.folder, stdout=log, stderr=log)
+            self.process = subprocess.Popen(command, **self.setting, stdout=log, stderr=log)
         eventually(lambda: ready in self.log.read_text() or self.process.poll() is not None)
         assert self.process.poll() is None, self.log.read_text()
 

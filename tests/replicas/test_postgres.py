@@ -70,7 +70,7 @@ def test_a_copied_store_serves_as_before_and_so_does_its_backup(start_replica, p
     policy = {"privacy_guard": {"redaction_format": "reversible"}, "keep_text_for_review": True}
     token, admin = old.key(policy), old.sign_in()
     old.run("keys", "create", "--name", "é \\N 'quoted'", "--policy", "gdpr")
-    cleaned = old.scan(token, TEXT).json["cleaned_text"]
+    cleaned = old.scan(token, TEXT).cleaned
     old.scan(token, user="leaving")
     old.run("end-users", "erase", "leaving", "--yes")
     copy = ["store", "copy", "--data-dir", old.server.data_dir, "--database-url", url]
@@ -91,7 +91,7 @@ def test_a_copied_store_serves_as_before_and_so_does_its_backup(start_replica, p
     postgres.run(postgres_program("pg_restore"), "--no-owner", "--single-transaction", "-d", restored, "store.dump")
     for new in map(start_replica, [url, restored]):
         assert new.events() == old.events()
-        assert new.scan(token, TEXT).json["cleaned_text"] == cleaned
+        assert new.scan(token, TEXT).cleaned == cleaned
         assert [event["cursor"] for event in new.events()] == [1, 3], "the erased event's cursor is not used again"
         eventually(lambda new=new: "the same PROMPTMOAT_TEXT_KEY" in new.log.read_text())
         new.server.data_dir.symlink_to(old.server.data_dir)

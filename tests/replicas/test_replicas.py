@@ -72,8 +72,8 @@ def test_two_replicas_under_load_share_limits_bans_keys_and_placeholders(start_r
         assert first.scan(token).status == 200
 
         token = first.key({"privacy_guard": {"redaction_format": "reversible"}})
-        [cleaned] = {replica.scan(token, "Write to ana@example.org").json["cleaned_text"] for replica in both}
-        assert "@" not in cleaned and cleaned != first.scan(token, "Write to bo@example.org").json["cleaned_text"]
+        [cleaned] = {replica.scan(token, "Write to ana@example.org").cleaned for replica in both}
+        assert "@" not in cleaned and cleaned != first.scan(token, "Write to bo@example.org").cleaned
 
         assert first.scan(token, BLOCKED, "ben").json["action"] == "block"
         lenient = {"citadel": {"actions": {"on_detection": "flag"}}}
@@ -155,9 +155,10 @@ def test_without_redis_each_replica_keeps_its_own_limits_and_says_so(start_repli
         (lambda: redis.process.send_signal(signal.SIGSTOP), lambda: redis.process.send_signal(signal.SIGCONT)),
         (lambda: limit_memory("1"), lambda: limit_memory("0")),
     ]:
-        token = limited_key(first, 6)
+        token, unused = limited_key(first, 6), limited_key(first, 6)
         assert statuses(both, token, 5) == {200: 6, 429: 4}
         fail()
+        assert statuses(both, unused, 3) == {200: 6}
         assert statuses(both, token, 10) == {200: 6, 429: 14}, "each goes on from its own count, up to the limit"
         wait_until_limits_are("local")
         token = first.key({"citadel": {"actions": {"auto_ban_threshold": 1}}})
