@@ -36,11 +36,9 @@ class Service:
         self.setting = {"user": user, "cwd": self.folder, "env": {"PATH": os.environ["PATH"], "HOME": str(self.folder)}}
         self.certificate, self.key = self.folder / "certificate.pem", self.folder / "key.pem"
         self.log = self.folder / "log"
-        self.run(
-            *"openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=test".split(),
-            *"-addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE".split(),
-            *("-out", self.certificate, "-keyout", self.key),
-        )
+        subject = "-subj /CN=test -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE"
+        request = f"req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes {subject}"
+        self.run("openssl", *request.split(), "-out", self.certificate, "-keyout", self.key)
 
     def __enter__(self):
         try:

@@ -80,7 +80,7 @@ def test_a_copied_store_serves_as_before_and_so_does_its_backup(start_replica, p
     assert "1  audit_events" in old.run("store", "copy", "--database-url", url)
     assert "already holds a store" in refusal(binary, *copy)
     with contextlib.closing(sqlite3.connect(old.server.data_dir / "promptmoat.db")) as source:
-        source.row_factory = lambda cursor, row: {name: value for (name, *_), value in zip(cursor.description, row)}
+        source.row_factory = lambda cursor, row: dict(sqlite3.Row(cursor, row))
         tables = source.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
         for table in {table["name"] for table in tables} - {"migrations", "sqlite_sequence"}:
             copied = json.loads(postgres.sql(url, f"SELECT COALESCE(json_agg(copied), '[]') FROM {table} AS copied"))

@@ -52,7 +52,7 @@ def limited_key(replica, per_minute):
 
 
 def statuses(replicas, token, each):
-    with ThreadPoolExecutor(8) as pool:
+    with ThreadPoolExecutor(16) as pool:
         return Counter(pool.map(lambda replica: replica.scan(token).status, each * replicas))
 
 
@@ -121,6 +121,7 @@ def test_no_answered_request_is_lost_when_a_replica_and_postgresql_crash(
         postgres.crash()
         eventually(lambda: second.readiness()["status"] == "store_unavailable")
         assert second.scan(token).status == 503
+        assert statuses([second], "pm_unknown", 16) == {503: 16}, "those who wait for the keys fail together"
         postgres.start()
         load.wait_for_more()
 

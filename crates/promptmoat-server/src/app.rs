@@ -8,7 +8,7 @@ use tokio::{
 };
 
 use crate::{
-    Config, Result, alerts,
+    Config, Error, Result, alerts,
     audit::AuditLog,
     clock::now_ms,
     countries::Countries,
@@ -50,8 +50,15 @@ pub(crate) struct App {
     pub portal: Portal,
     pub intake: Intake,
     pub phase: watch::Sender<Phase>,
-    /// What was last read from the store, and when that reading began.
-    refreshed: Mutex<(Revisions, Instant)>,
+    refreshed: Mutex<Reading>,
+}
+
+/// The latest attempt to read changes from the store.
+struct Reading {
+    /// What has been applied.
+    seen: Revisions,
+    began: Instant,
+    failed: bool,
 }
 
 /// Where the server is in its life.
@@ -87,7 +94,7 @@ impl App {
             portal: Portal::default(),
             intake: Intake::start(store.clone()),
             phase: watch::Sender::new(Phase::Serving),
-            refreshed: Mutex::new((store.revisions().await?, Instant::now())),
+            refreshed: Mutex::new(Reading { seen: store.revisions().await?, began: Instant::now(), failed: false }),
             config,
             store,
             secret,
@@ -99,15 +106,22 @@ impl App {
         Ok(Arc::new(app))
     }
 
-    /// Applies every change that was committed before this call. Calls that wait together share one reading.
+    /// Applies every change that was committed before this call. Calls that wait together share one reading, and its
+    /// failure too: a store that is down may take seconds to fail, and they would otherwise queue without end.
     pub(crate) async fn refresh(&self) -> Result<()> {
         let called = Instant::now();
-        let mut refreshed = self.refreshed.lock().await;
-        let (seen, last_began) = &*refreshed;
-        if *last_began > called {
-            return Ok(());
+        let mut last = self.refreshed.lock().await;
+        if last.began > called {
+            return if last.failed { Err(Error::store("its changes cannot be read")) } else { Ok(()) };
         }
         let began = Instant::now();
+        let outcome = self.apply_changes_since(&last.seen).await;
+        (last.began, last.failed) = (began, outcome.is_err());
+        last.seen = outcome?;
+        Ok(())
+    }
+
+    async fn apply_changes_since(&self, seen: &Revisions) -> Result<Revisions> {
         let revisions = self.store.revisions().await?;
         if revisions.differ(seen, Topic::Keys) {
             self.tenants.reload().await?;
@@ -121,8 +135,7 @@ impl App {
         if revisions.differ(seen, Topic::Models) {
             self.tenants.reload_models().await?;
         }
-        *refreshed = (revisions, began);
-        Ok(())
+        Ok(revisions)
     }
 
     /// Resolves once the server has reached `phase`.

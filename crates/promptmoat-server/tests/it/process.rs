@@ -183,6 +183,6 @@ async fn no_text_or_credential_reaches_the_log_metrics_store_or_export() {
     let everything = files.chain([metrics, export]).collect::<String>().to_lowercase();
     assert!(everything.contains("test-critical"));
     for secret in ["zanzibar", "purple", OPENAI_CREDENTIAL, &client.token] {
-        assert!(!everything.contains(secret), "{secret}");
+        assert!(!everything.contains(secret) && !site.holds(secret).await, "{secret}");
     }
 }

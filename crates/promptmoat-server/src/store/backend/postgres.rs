@@ -1,8 +1,8 @@
 //! PostgreSQL, for several replicas.
 //!
 //! Every write holds one lock until its commit, as in SQLite. So ids are committed in order and can be cursors, no two
-//! writes deadlock, and a statement's condition cannot be undone by another replica before the commit. The lock does
-//! not limit throughput much, since a replica's requests share their commits.
+//! writes deadlock, and a statement's condition cannot be undone by another replica before the commit. Replicas take
+//! turns for each batch of requests, not for each request.
 
 use std::{io, time::Duration};
 
