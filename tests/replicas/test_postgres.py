@@ -110,10 +110,14 @@ def test_a_wrong_password_certificate_or_encoding_is_refused(postgres, binary):
         assert expected in message and "zanzibar" not in message and postgres.password not in message
 
 
-def test_the_demo_leaves_the_database_alone(start_server, postgres):
+def test_the_demo_leaves_the_database_alone(binary, postgres):
     url = postgres.new_database()
-    start_server("--demo", "--database-url", url).stop()
+    # The upstream is checked once the store is made, and before the slow work of filling it.
+    serve = ["serve", "--listen", "127.0.0.1:0", "--database-url", url, "--openai-upstream", "none"]
+    assert "http or https" in refusal(binary, *serve, "--demo")
     assert postgres.sql(url, "SELECT COUNT(*) FROM pg_tables WHERE schemaname = 'public'") == "0"
+    assert "http or https" in refusal(binary, *serve)
+    assert postgres.sql(url, "SELECT COUNT(*) FROM api_keys") == "0"
 
 
 def test_a_commit_whose_answer_is_lost_counts_once(start_replica, postgres, relay):
