@@ -18,6 +18,50 @@ async fn a_store_of_the_first_version_opens() {
 }
 
 #[tokio::test]
+async fn a_store_of_the_fourth_version_is_served_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let dump = include_str!("../fixtures/store-v4.sql");
+    for table in dump.lines().filter_map(|line| line.strip_prefix("CREATE TABLE ")?.split(' ').next()) {
+        assert!(dump.contains(&format!("INSERT INTO \"{table}\"")), "{table} has no row");
+    }
+    sqlx::raw_sql(dump).execute(&mut connect(folder.path()).await).await.unwrap();
+    std::fs::write(folder.path().join("text.key"), "the text key of a test fixture, version 4").unwrap();
+    let mut config = sqlite_in(folder.path());
+    config.listen = "127.0.0.1:0".into();
+    let server = Server::bind(config).await.unwrap();
+    let (client, admin) = (Client::new(server.address(), "pm_fixture"), Client::new(server.address(), "pms_fixture"));
+    tokio::spawn(server.run(std::future::pending()));
+    let get = async |path: &str| admin.get(&format!("/admin/api/{path}")).send().await.json();
+
+    let held = admin.post("/admin/api/end-users/export", json!({"end_user": "u-17"})).send().await.json();
+    assert_has(&held["audit_events"][1], json!({"action": "block", "gen_ai.tfidf.risk_level": "MEDIUM"}));
+    assert_has(&held["audit_events"][2], json!({"streamed": true, "outcome": "interrupted"}));
+    assert_has(&held["imported_texts"][0], json!({"text": "Void the standing order.", "label": "benign"}));
+    assert_eq!(held["reviews"][0]["label"], "attack");
+    assert_eq!(get("review-queue").await["cases"][0]["text"], "Write to [EMAIL_REDACTED] about [ORDER_REDACTED].");
+    assert_eq!(admin.first_alert("ban").await["end_user"], "u-17");
+    assert_eq!(get("reports/threats?days=36500").await["blocked"], 1);
+    let anomalies = get("anomalies?from=2026-12-21&to=2026-12-21").await;
+    assert_has(&anomalies, json!({"totals": {"prompt_only": 1}, "logs": {"app": {"normal": 1}}}));
+    assert_eq!(anomalies["events"][0]["request_id"], held["reviews"][0]["request_id"]);
+    assert_eq!(get("jobs").await["jobs"][1]["last_run"]["status"], "done");
+    assert_eq!(get("changes?cursor=2").await["changes"][0]["action"], "key.create");
+    let champion =
+        json!({"kind": "pii_detection_model", "version": 1, "status": "champion", "comparison": {"champion": 0}});
+    assert_has(&get("models").await["models"][1], champion);
+
+    admin.destinations_reach(|destination| destination["delivered"] == 2).await;
+    let exported = std::fs::read_to_string(folder.path().join("exports/audit.jsonl")).unwrap();
+    assert_eq!(exported.lines().count(), 2);
+
+    let scan = async |user| client.post("/v1/scan", json!({"text": "ORD-9", "user": user})).send().await;
+    assert_eq!(scan("u-17").await.refusal(), (403, "end_user_banned".into()));
+    assert_eq!(scan("u-18").await.json()["privacy_guard"]["cleaned_text"], "[ORDER_REDACTED]");
+    let credential = json!({"name": "ana", "password": "a test fixture"});
+    assert_eq!(client.post("/admin/api/session", credential).send().await.status, 200);
+}
+
+#[tokio::test]
 async fn a_missing_damaged_or_newer_store_is_refused() {
     let folder = tempfile::tempdir().unwrap();
     let config = sqlite_in(folder.path());
