@@ -7,7 +7,7 @@ use std::{
 };
 
 use anyhow::{Context, Result, ensure};
-use promptmoat_server::{Admin, Comparison, Figures, Model, ModelKind};
+use promptmoat_server::{Admin, Comparison, Figures, Model, ModelKind, ModelStatus};
 use serde::Serialize;
 use serde_json::Value;
 use sha2::{Digest, Sha256};
@@ -53,7 +53,9 @@ enum Command {
     /// Write a version's file, for `score --model` or a policy's `citadel.model`
     Export {
         #[command(flatten)]
-        model: Version,
+        of: Kind,
+        /// [default: the champion]
+        version: Option<i64>,
         #[arg(long, short, value_name = "FILE")]
         out: PathBuf,
     },
@@ -100,7 +102,9 @@ pub async fn run(args: Args) -> Result<()> {
         }
         Command::Promote(Version { of, version }) => crowned(admin.promote_model(of.kind, version).await?),
         Command::Rollback(of) => crowned(admin.roll_back_model(of.kind).await?),
-        Command::Export { model: Version { of, version }, out } => {
+        Command::Export { of, version, out } => {
+            let serves = |model: &Model| model.kind == of.kind && model.status == ModelStatus::Champion;
+            let version = version.or(admin.models().await?.into_iter().find(serves).map(|model| model.version));
             let model = admin.find_model(of.kind, version).await?;
             fs::write(&out, admin.model_file(&model).await?)
                 .with_context(|| format!("cannot write {}", out.display()))?;
