@@ -39,7 +39,8 @@ class Site:
         return report
 
 
-@pytest.fixture(scope="session")
+# Playwright runs an event loop on this thread for as long as it is open, and other tests need to start their own.
+@pytest.fixture(scope="module")
 def browser():
     path = os.environ.get("PROMPTMOAT_CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
     if not path:
