@@ -75,7 +75,7 @@ async fn list(session: Session) -> Answer {
 
 async fn listing(session: &Session) -> Result<Value, Fault> {
     let mut shown = Vec::new();
-    for destination in session.app.store.destinations().await? {
+    for (destination, waiting) in session.app.store.destinations_with_waiting().await? {
         let settings = &destination.settings;
         shown.push(json!({
             "id": destination.id,
@@ -85,7 +85,7 @@ async fn listing(session: &Session) -> Result<Value, Fault> {
             "place": settings.place(),
             "index": settings.index,
             "sourcetype": settings.sourcetype,
-            "waiting": session.app.store.waiting_count(&destination.id).await?,
+            "waiting": waiting,
             "delivered": destination.delivered,
             "rejected": destination.rejected,
             "last_delivery": destination.delivered_ms.map(rfc3339),

@@ -82,8 +82,13 @@ impl Store {
         self.backend.write(statements).await.map(drop)
     }
 
-    pub(crate) async fn waiting_count(&self, destination_id: &str) -> Result<i64> {
-        self.count(Sql::new("SELECT COUNT(*) FROM outbox WHERE destination_id = $1").bind(destination_id)).await
+    /// As [`Store::destinations`], each with the number of messages that waited for it at the same moment.
+    pub(crate) async fn destinations_with_waiting(&self) -> Result<Vec<(Destination, i64)>> {
+        let sql = Sql::new(format!(
+            "SELECT {DESTINATION_COLUMNS}, (SELECT COUNT(*) FROM outbox WHERE destination_id = destinations.id)
+             FROM destinations ORDER BY created_ms, id"
+        ));
+        self.backend.read(sql).await?.iter().map(|row| Ok((destination_from(row)?, row.integer(8)?))).collect()
     }
 
     /// The first `limit` rows of a destination's outbox. A message is `None` if it has expired or been erased.
