@@ -129,6 +129,8 @@ async fn each_key_keeps_its_records_for_its_own_period() {
         let totalled =
             async || admin.get("/admin/api/reports/pii?days=100").send().await.json()["requests"] == requests;
         eventually(totalled).await;
+        // A pass that was under way at the change may have reached the totals only.
+        eventually(async || gateway.site.events().await.len() <= requests).await;
         Value::from_iter(gateway.site.events().await.iter().map(|event| event["key_name"].clone()))
     };
     let two_days_pass = "BEGIN; UPDATE audit_events SET time_ms = time_ms - 2 * 86400000;
