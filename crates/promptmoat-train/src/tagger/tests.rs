@@ -28,8 +28,8 @@ fn options(folder: &TempDir) -> Options {
         lexicons: path("lexicons"),
         prose: path("prose"),
         leave_out,
-        passes: 2,
-        generated: 1000,
+        passes: 4,
+        generated: 1500,
         seed: 1,
     }
 }
