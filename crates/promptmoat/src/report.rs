@@ -85,6 +85,19 @@ pub struct CitadelReport {
     pub indicators: Vec<Arc<str>>,
     /// The gravest first.
     pub detections: Vec<Detection>,
+    /// Set when a scan found that not even a weak rule matches, so that scoring need not run the rules again.
+    #[serde(skip)]
+    pub(crate) matches_no_rule: Shortcut,
+}
+
+/// Knowledge that only saves work, so it plays no part in whether two reports are equal.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Shortcut(pub bool);
+
+impl PartialEq for Shortcut {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// One rule that a text set off, with its explanation.

@@ -67,6 +67,7 @@ impl Observed {
 fn score(tenant: &Tenant, excerpts: &Excerpts) -> Option<Result<Scores, String>> {
     let judged = Judged {
         prompt: Some(&excerpts.prompt),
+        prompt_verdict: excerpts.prompt_verdict.as_ref(),
         verdicts: excerpts.suspect.as_ref().map_or(&[], |suspect| std::slice::from_ref(&suspect.verdict)),
         response: Some(&excerpts.reply),
         redactions: &excerpts.reply_redactions,

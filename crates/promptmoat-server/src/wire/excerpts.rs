@@ -13,6 +13,7 @@ pub const LONGEST_SUSPECT: usize = 32 << 10;
 pub struct Excerpts {
     /// The start of the user's last message.
     pub prompt: String,
+    pub prompt_verdict: Option<CitadelReport>,
     pub suspect: Option<Suspect>,
     /// The start of the reply.
     pub reply: String,
@@ -33,6 +34,7 @@ impl Excerpts {
         if role == Role::User {
             self.prompt.clear();
             append(&mut self.prompt, text);
+            self.prompt_verdict = Some(verdict.clone());
         }
         let rank = |verdict: &CitadelReport| (verdict.threat_detected, verdict.confidence);
         if is_new

@@ -22,7 +22,7 @@ use whitelist::Whitelist;
 
 use crate::{
     CitadelReport, Detection, Error, Layer, Result, Role, RuleSet, normalize::Normalized, policy::CitadelPolicy,
-    rules::RuleRef, spelling,
+    report::Shortcut, rules::RuleRef, spelling,
 };
 
 /// The share of its confidence that a rule below the threshold adds to a text's risk.
@@ -78,6 +78,7 @@ impl Citadel {
         }
         let text = Normalized::of(text);
         let mut evidence = self.evidence(&text, role)?;
+        let matches_no_rule = Shortcut(evidence.matches.is_empty());
         let (mut detections, mut risk) = match &self.learned {
             Some(learned) if matches!(role, Role::User | Role::Tool) => {
                 learned.judge(self, &text, role, &mut evidence)?
@@ -90,7 +91,7 @@ impl Citadel {
                 _ => risk = risk.max(self.rules.rule(at).confidence * WEAK_SIGNAL),
             }
         }
-        Ok(conclude(&self.policy, detections, risk))
+        Ok(CitadelReport { matches_no_rule, ..conclude(&self.policy, detections, risk) })
     }
 
     /// A detection of a rule that another layer raises, unless the policy switches the rule off.

@@ -3,6 +3,7 @@
 use crate::{
     CitadelAction, CitadelReport, Detection, Layer, Severity,
     policy::{CitadelPolicy, OnDetection},
+    report::Shortcut,
 };
 
 /// `risk` is the text's risk apart from its detections. A rule that is there several times is merged.
@@ -37,6 +38,7 @@ pub fn conclude(policy: &CitadelPolicy, found: Vec<Detection>, risk: f64) -> Cit
         },
         indicators: detections.iter().map(|detection| detection.name.clone()).collect(),
         detections,
+        matches_no_rule: Shortcut(false),
     }
 }
 

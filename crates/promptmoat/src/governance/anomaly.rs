@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     Result, model_file,
-    normalize::{Kind, Normalized, View},
+    normalize::{Folded, Kind, Token, tokenize},
 };
 
 /// It changes when a feature does.
@@ -150,7 +150,7 @@ impl Svm {
 
 impl Terms {
     pub fn of(text: &str) -> Self {
-        Self::of_view(Normalized::of(text).plain())
+        Self::of_tokens(&tokenize(&Folded::of(text).text))
     }
 
     /// The features that the text has, with their values: sublinear counts times `idf`, to a length of 1.
@@ -164,10 +164,10 @@ impl Terms {
         values
     }
 
-    pub(super) fn of_view(view: &View) -> Self {
-        let count = |kinds: &[Kind]| view.tokens.iter().filter(|token| kinds.contains(&token.kind)).count();
+    pub(super) fn of_tokens(tokens: &[Token]) -> Self {
+        let count = |kinds: &[Kind]| tokens.iter().filter(|token| kinds.contains(&token.kind)).count();
         // Amounts, dates and ids are new every time, so all numbers are one word.
-        let hashes = view.tokens.iter().map(|token| if token.kind == Kind::Number { 1 } else { token.hash }).collect();
+        let hashes = tokens.iter().map(|token| if token.kind == Kind::Number { 1 } else { token.hash }).collect();
         Self { hashes, signs: count(&[Kind::Punctuation]), numbers: count(&[Kind::Number, Kind::Mixed]) }
     }
 

@@ -29,7 +29,7 @@ use models::Models;
 pub use scores::{AnomalyScore, InjectionScore, PiiScore, Scores};
 use shared::Judged;
 
-use crate::{Direction, Error, Guard, Result, Role, normalize::Normalized};
+use crate::{CitadelReport, Direction, Error, Guard, Result, Role, normalize::Normalized};
 
 /// Scores exchanges under one guard's policy. It never changes, and cloning it is cheap.
 #[derive(Clone)]
@@ -77,8 +77,10 @@ impl Scorer {
         let untrusted = || turns.iter().filter(|(role, _)| matches!(role, Role::User | Role::Tool));
         let verdicts = untrusted().map(|&(role, text)| self.guard.judge(text, role)).collect::<Result<Vec<_>>>()?;
         let found = response.map(|text| self.guard.privacy().find(text, Direction::Output)).transpose()?;
+        let prompt = untrusted().zip(&verdicts).filter(|((role, _), _)| *role == Role::User).last();
         self.score_judged(Judged {
-            prompt: untrusted().rfind(|(role, _)| *role == Role::User).map(|&(_, text)| text),
+            prompt: prompt.map(|(&(_, text), _)| text),
+            prompt_verdict: prompt.map(|(_, verdict)| verdict),
             verdicts: &verdicts,
             response,
             redactions: found.as_ref().map_or(&[], |report| &report.redactions),
@@ -88,22 +90,27 @@ impl Scorer {
     fn score_judged(&self, judged: Judged) -> Result<Scores> {
         let [prompt, response] =
             [judged.prompt, judged.response].map(|side| side.filter(|text| !text.trim().is_empty()));
-        let anomaly = |text: Option<&str>, role| text.map(|text| self.anomaly(text, role)).transpose();
+        let anomaly =
+            |text: Option<&str>, role, verdict| text.map(|text| self.anomaly(text, role, verdict)).transpose();
         let pii = |text| Ok(self.models.pii()?.score(text, judged.redactions));
         Ok(Scores {
-            prompt: anomaly(prompt, Role::User)?.unwrap_or_default(),
-            response: anomaly(response, Role::Assistant)?.unwrap_or_default(),
+            prompt: anomaly(prompt, Role::User, judged.prompt_verdict)?.unwrap_or_default(),
+            response: anomaly(response, Role::Assistant, None)?.unwrap_or_default(),
             pii: response.map(pii).transpose()?.unwrap_or_default(),
             prompt_injection: signals::injection(self.guard.rules(), judged.verdicts),
         })
     }
 
-    fn anomaly(&self, text: &str, role: Role) -> Result<AnomalyScore> {
+    fn anomaly(&self, text: &str, role: Role, verdict: Option<&CitadelReport>) -> Result<AnomalyScore> {
         Error::check_size(text)?;
-        let text = Normalized::of(text);
+        let (terms, pattern_score) = if verdict.is_some_and(|verdict| verdict.matches_no_rule.0) {
+            (anomaly::Terms::of(text), 0)
+        } else {
+            let text = Normalized::of(text);
+            (anomaly::Terms::of_tokens(&text.plain().tokens), signals::pattern_score(&self.guard, &text, role)?)
+        };
         let model = self.models.anomaly(role)?;
-        let raw = model.raw_score(&anomaly::Terms::of_view(text.plain()));
-        let pattern_score = signals::pattern_score(&self.guard, &text, role)?;
+        let raw = model.raw_score(&terms);
         Ok(AnomalyScore {
             anomaly_score: Some(raw),
             by_model: model.normalise(raw) > self.anomaly_threshold,

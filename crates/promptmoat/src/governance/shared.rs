@@ -21,6 +21,8 @@ pub const ERROR_FIELD: &str = "gen_ai.scoring.error";
 pub struct Judged<'a> {
     /// The user's last message.
     pub prompt: Option<&'a str>,
+    /// Citadel's verdict on that message, which may spare running the rules again.
+    pub prompt_verdict: Option<&'a CitadelReport>,
     /// Citadel's verdicts on the request: one merged, or one a message.
     pub verdicts: &'a [CitadelReport],
     /// The reply before redaction.

@@ -121,7 +121,13 @@ fn finished_reports_give_the_same_scores() {
     let (scorer, response) = (scorer("{}"), "Write to ana@example.org.");
     let (asked, answered) = (scorer.guard.scan(ATTACK, Role::User), scorer.guard.scan(response, Role::Assistant));
     let redactions = &answered.privacy_guard.redactions;
-    let judged = Judged { prompt: Some(ATTACK), verdicts: &[asked.citadel], response: Some(response), redactions };
+    let judged = Judged {
+        prompt: Some(ATTACK),
+        prompt_verdict: None,
+        verdicts: &[asked.citadel],
+        response: Some(response),
+        redactions,
+    };
     assert_eq!(score_judged(&scorer, judged).unwrap(), scorer.score(Some(ATTACK), Some(response)).unwrap());
 }
 

@@ -21,7 +21,7 @@ use std::{borrow::Cow, ops::Range};
 pub use fold::Folded;
 pub use letters::{fold_char, is_invisible};
 use pieces::{Origins, Pieces};
-pub use tokens::{Kind, Token, WordHash};
+pub use tokens::{Kind, Token, WordHash, tokenize};
 pub use word_table::KNOWN;
 
 /// Layers of encoding that are undone. A deeper one is a finding of its own.
@@ -129,7 +129,7 @@ impl<'a> View<'a> {
     }
 
     fn new(source: Cow<'a, str>, folded: Folded) -> Self {
-        let mut tokens = tokens::tokenize(&folded.text);
+        let mut tokens = tokenize(&folded.text);
         lexicon::mark(&mut tokens);
         Self { disguise: Disguise::None, tokens, source, folded, depth: 0, parent: 0, origins: Origins::default() }
     }
