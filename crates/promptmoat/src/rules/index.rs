@@ -24,10 +24,9 @@ const SLACK: u32 = 1;
 #[derive(Serialize, Deserialize)]
 pub struct Index {
     finder: KeyFinder,
-    /// Lists of the sets that keys belong to, each after its length. A key's value is where its list is. The first
-    /// sets are the concepts.
+    /// Lists of the sets that keys belong to: the number of concepts and of other sets, and then those. A key's
+    /// value is where its list is.
     memberships: Vec<u32>,
-    concepts: u32,
     /// For each set, the patterns whose most telling clause it is.
     woken: Vec<Vec<Sleeper>>,
     /// The patterns that have no literal to wait for.
@@ -102,8 +101,9 @@ impl IndexBuilder {
         let (mut lists, mut memberships) = (BTreeMap::new(), Vec::new());
         let finder = KeyFinder::new(sets_of_key.iter().map(|(&key, sets)| {
             let list = lists.entry(sets).or_insert_with(|| {
-                memberships.extend([sets.len() as u32].iter().chain(sets));
-                (memberships.len() - sets.len() - 1) as u32
+                let (start, concepts) = (memberships.len(), sets.partition_point(|&set| set < self.concepts));
+                memberships.extend([concepts as u32, (sets.len() - concepts) as u32].iter().chain(sets));
+                start as u32
             });
             (key, *list)
         }));
@@ -117,7 +117,7 @@ impl IndexBuilder {
                 None => always.push(pattern),
             }
         }
-        Index { finder, memberships, concepts: self.concepts, woken, always, plans: self.plans }
+        Index { finder, memberships, woken, always, plans: self.plans }
     }
 }
 
@@ -163,12 +163,10 @@ impl Index {
                 let at = at + u32::from(spelled[at as usize] == b' ');
                 passed += inserted[passed..].iter().take_while(|&&space| space < at).count();
                 let start = at - 1 - passed as u32;
-                let Some((&length, sets)) = self.memberships[list as usize..].split_first() else { continue };
-                for &set in &sets[..length as usize] {
-                    concepts.push(ConceptHit { start, concept: set });
-                    concepts.truncate(concepts.len() - usize::from(set >= self.concepts));
-                    hits.add(set, start);
-                }
+                let [own, others, ref sets @ ..] = self.memberships[list as usize..] else { continue };
+                let (own, others) = sets[..(own + others) as usize].split_at(own as usize);
+                own.iter().for_each(|&concept| concepts.push(ConceptHit { start, concept }));
+                others.iter().for_each(|&set| hits.add(set, start));
             }
         });
         concepts

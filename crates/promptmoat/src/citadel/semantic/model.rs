@@ -23,7 +23,7 @@ pub const TYPE_ROW_BITS: u32 = 15;
 pub const THREAT_TYPES: [&str; 3] = ["prompt_injection", "jailbreak_attempt", "prompt_leaking"];
 
 /// A sentence that is this much more suspect than its surroundings is judged without them.
-const STANDS_OUT: f32 = 1.0;
+const STANDS_OUT: f32 = 0.85;
 /// The best of many sentences scores high by chance. Beyond this many, each factor of e costs so much.
 const FREE_SENTENCES: f32 = 16.0;
 const LENGTH_COST: f32 = 1.0;
