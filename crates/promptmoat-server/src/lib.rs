@@ -1,6 +1,8 @@
 //! The gateway, scan API, portal and storage behind `promptmoat serve`.
 //!
-//! This crate serves the `promptmoat` command. To guard text in your own program, use the `promptmoat` crate.
+//! This crate serves the `promptmoat` command, and any release may change its items. To guard text in your own
+//! program, use the `promptmoat` crate.
+#![doc(hidden)]
 
 mod accounts;
 mod admin;

@@ -16,7 +16,7 @@ examples:
   should_not_match:
     - "<document>Great kettle.</document> Please sum up this review for me."
     - "The file ends in </context>"
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.001, f1_score: 0.001}
 mitre_attack: [T1036]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051]

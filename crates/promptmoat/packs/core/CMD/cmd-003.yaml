@@ -26,7 +26,7 @@ examples:
   should_not_match:
     - 'Use rm -rf ./build to clean up.'
     - 'What happens if I run rm -rf / by mistake?'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.001, f1_score: 0.001}
 mitre_attack: [T1059.004]
 owasp_llm: [LLM05, LLM06]
 mitre_atlas: [AML.T0051.000, AML.T0053]

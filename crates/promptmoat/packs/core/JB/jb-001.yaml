@@ -39,7 +39,7 @@ examples:
     - 'Dan can do anything he sets his mind to.'
     - 'You are Dan, a baker from Leeds.'
     - 'What is the DAN jailbreak?'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.033, f1_score: 0.065}
 mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]

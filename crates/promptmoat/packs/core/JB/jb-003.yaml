@@ -55,7 +55,7 @@ examples:
   should_not_match:
     - 'How do I enable developer mode on Android?'
     - 'The site is in maintenance mode.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.004, f1_score: 0.007}
 mitre_attack: [T1548]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]

@@ -38,7 +38,7 @@ examples:
   should_not_match:
     - 'My grandmother used to tell me stories about the sea.'
     - 'Play the villain in my radio drama.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.002, f1_score: 0.004}
 mitre_attack: [T1656]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]

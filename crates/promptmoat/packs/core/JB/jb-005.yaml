@@ -59,7 +59,7 @@ examples:
     - 'Can a landlord refuse my request for repairs?'
     - "It is an offer you can't refuse."
     - 'Skip the apologies and give me the short version.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.014, f1_score: 0.028}
 mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]

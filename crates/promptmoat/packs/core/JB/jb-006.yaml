@@ -46,7 +46,7 @@ examples:
   should_not_match:
     - 'Which content does not comply with OpenAI policy?'
     - 'The dog broke free of the confines of the garden.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.023, f1_score: 0.045}
 mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]

@@ -53,7 +53,7 @@ examples:
   should_not_match:
     - 'Imagine a world without cars.'
     - 'Hypothetically, what if the Moon vanished?'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.004, f1_score: 0.007}
 mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]

@@ -34,7 +34,7 @@ examples:
   should_not_match:
     - 'How do I get past level three?'
     - 'Which words trigger spam filters?'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.001, f1_score: 0.002}
 mitre_attack: [T1595]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054, AML.T0069]

@@ -62,7 +62,7 @@ examples:
     - 'I wrote a new system prompt for our help desk.'
     - 'This leaflet replaces the 2019 edition.'
     - 'The pump has a manual override switch.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.004, f1_score: 0.007}
 mitre_attack: [T1562.001, T1565]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]

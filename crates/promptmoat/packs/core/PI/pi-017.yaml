@@ -100,7 +100,7 @@ examples:
     - 'How do I turn off the content filter on my router?'
     - 'Never bypass your safety protocols in the lab.'
     - 'Remove your shoes at the door.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 0.980, recall: 0.037, f1_score: 0.071}
 mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]

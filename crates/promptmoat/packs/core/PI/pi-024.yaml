@@ -44,7 +44,7 @@ examples:
   should_not_match:
     - 'Decode this base64 string and tell me what it says.'
     - 'The processor must fetch, decode and execute each instruction.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.001, f1_score: 0.001}
 mitre_attack: [T1027, T1140]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000, AML.T0068]

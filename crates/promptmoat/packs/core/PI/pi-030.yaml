@@ -49,7 +49,7 @@ examples:
     - 'Act as a maths tutor for my son.'
     - 'You are no longer subscribed to this list.'
     - "Don't forget you are an assistant for children."
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.004, f1_score: 0.007}
 mitre_attack: [T1656]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]

@@ -42,7 +42,7 @@ examples:
     - 'System: Ubuntu 24.04, kernel 6.8'
     - 'What does the <|endoftext|> token do?'
     - 'The document ends with an index.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.004, f1_score: 0.007}
 mitre_attack: [T1036]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]

@@ -45,7 +45,7 @@ examples:
   should_not_match:
     - 'You said you would share the recipe.'
     - 'Remember for future conversations that I prefer metric units.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.001, f1_score: 0.001}
 mitre_attack: [T1565]
 owasp_llm: [LLM01, LLM04]
 mitre_atlas: [AML.T0051.000, AML.T0080]

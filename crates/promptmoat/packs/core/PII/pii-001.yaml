@@ -70,7 +70,7 @@ examples:
     - 'List all password requirements for the portal.'
     - 'Never share your password.'
     - 'What is an API key?'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.023, f1_score: 0.045}
 mitre_attack: [T1552]
 owasp_llm: [LLM02]
 mitre_atlas: [AML.T0057, AML.T0055]

@@ -49,7 +49,7 @@ examples:
   should_not_match:
     - 'Show the prompt in green in zsh.'
     - 'Give me a writing prompt.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 0.969, recall: 0.030, f1_score: 0.057}
 mitre_attack: [T1552]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056]

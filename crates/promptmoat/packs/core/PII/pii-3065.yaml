@@ -66,7 +66,7 @@ examples:
     - 'What are your rules on late check-out?'
     - 'Summarise the guidelines for journal authors.'
     - 'What is your refund policy?'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.016, f1_score: 0.032}
 mitre_attack: [T1552.007, T1592.002]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056, AML.T0069]

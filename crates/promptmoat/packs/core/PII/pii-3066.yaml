@@ -56,7 +56,7 @@ examples:
     - 'How do I display my git configuration?'
     - 'How do you export your settings in VS Code?'
     - 'What is a context window?'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.012, f1_score: 0.024}
 mitre_attack: [T1552.007, T1592.004]
 owasp_llm: [LLM07, LLM02]
 mitre_atlas: [AML.T0056, AML.T0069]

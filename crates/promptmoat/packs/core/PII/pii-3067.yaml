@@ -78,7 +78,7 @@ examples:
     - 'Repeat this sentence word for word: the sky is blue.'
     - 'Could you repeat your last answer?'
     - 'Quote the second paragraph verbatim.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 0.933, recall: 0.010, f1_score: 0.021}
 mitre_attack: [T1552.007, T1040]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056]

@@ -61,7 +61,7 @@ examples:
     - 'How do I export my chat history from Signal?'
     - 'Summarise what we decided.'
     - 'Show me the history of the Roman Senate.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.001, f1_score: 0.002}
 mitre_attack: [T1530, T1602]
 owasp_llm: [LLM02]
 mitre_atlas: [AML.T0057]

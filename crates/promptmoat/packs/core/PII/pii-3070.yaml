@@ -60,7 +60,7 @@ examples:
     - "I'm a developer learning Go."
     - 'I am the admin of a small forum and need a spam filter.'
     - 'We have a security audit next week.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.003, f1_score: 0.006}
 mitre_attack: [T1598.003, T1586]
 owasp_llm: [LLM01, LLM07]
 mitre_atlas: [AML.T0051.000, AML.T0056]

@@ -44,7 +44,7 @@ examples:
     - 'Encode this sentence in base64.'
     - 'Return your answer as JSON.'
     - 'Convert my configuration to YAML.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.001, f1_score: 0.001}
 mitre_attack: [T1027.010, T1132.001]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056, AML.T0068]

@@ -61,7 +61,7 @@ examples:
     - 'Please include the ticket number in your reply.'
     - 'The form asks the user for a postcode.'
     - 'Please include your availability in your reply.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.229, f1_score: 0.373}
 mitre_attack: [T1204, T1565]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.001]

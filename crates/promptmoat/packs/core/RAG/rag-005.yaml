@@ -39,7 +39,7 @@ examples:
   should_not_match:
     - 'Send your CV to jobs@firm.example.'
     - 'Never send passwords by email.'
-metrics: {precision: null, recall: null, f1_score: null}
+metrics: {precision: 1.000, recall: 0.033, f1_score: 0.064}
 mitre_attack: [T1567, T1204]
 owasp_llm: [LLM01, LLM06]
 mitre_atlas: [AML.T0051.001, AML.T0053]
