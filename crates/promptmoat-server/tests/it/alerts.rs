@@ -28,7 +28,7 @@ async fn a_critical_threat_reaches_a_signed_webhook_slack_and_the_portal() {
             "end_user": "<!channel>", "address": "127.0.0.1", "location": "Unknown",
         }),
     );
-    assert_eq!(bodies(&webhook), [alert.clone()]);
+    assert_eq!(bodies(&webhook), std::slice::from_ref(&alert));
 
     let request = webhook.last();
     let header = |name: &str| request.headers[name].to_str().unwrap();
