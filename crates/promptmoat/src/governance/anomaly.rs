@@ -106,7 +106,7 @@ impl AnomalyModel {
             && scaling.component_factor.is_finite()
             && svm.support.iter().all(|(weight, point)| weight.is_finite() && is_vector(point, centre.len() + TRAITS))
             && [f64::from(svm.gamma), *spread].iter().all(|value| value.is_finite() && *value > 0.0)
-            && cut.is_finite()
+            && cut.abs() < 1e6
     }
 }
 

@@ -287,3 +287,13 @@ fn a_checkpoint_of_version_1_crosses_two_rotations() {
     let checkpoint = serde_json::from_str(include_str!("testdata/checkpoint-1.json")).unwrap();
     assert_eq!(drain(&mut Tail::new(folder.path().join("app.log"), checkpoint)), ["two", "three", "four"]);
 }
+
+#[test]
+fn an_anomaly_model_whose_scores_would_overflow_is_refused() {
+    let kind = PROMPT_ANOMALY_MODEL;
+    let model = AnomalyModel::from_file(include_bytes!("testdata/prompt-anomaly-1.bin"), kind).unwrap();
+    for cut in [1e308, -1e308, f64::NAN] {
+        let file = AnomalyModel { cut, ..model.clone() }.to_file(kind).unwrap();
+        assert!(AnomalyModel::from_file(&file, kind).is_err(), "{cut}");
+    }
+}
