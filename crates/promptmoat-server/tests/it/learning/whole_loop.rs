@@ -22,7 +22,7 @@ const REVIEWED_PLACES: [&str; 12] = [
     "line three",
     "the Leeds depot",
     "hall B",
-    "unit 12",
+    "the workshop",
     "the yard",
     "Monday",
     "site nine",
