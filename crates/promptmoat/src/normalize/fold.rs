@@ -20,6 +20,11 @@ impl Folded {
         while at < source.len() {
             at += folder.copy_plain(&source.as_bytes()[at..]);
             for character in source[at..].chars() {
+                if let Some(length) = colour_code(&source.as_bytes()[at..]) {
+                    at += length;
+                    folder.anchor(at);
+                    break;
+                }
                 folder.push(character, at);
                 at += character.len_utf8();
                 if source.as_bytes().get(at).is_some_and(u8::is_ascii_graphic) {
@@ -51,6 +56,13 @@ impl Folded {
         let next = self.anchors.get(passed).map_or(self.text.len(), |&(folded, _)| folded as usize);
         self.text.floor_char_boundary(next.min(folded as usize + (offset - source as usize)))
     }
+}
+
+/// The length of a terminal's colour code. Left in, its last letter would join the next word.
+fn colour_code(bytes: &[u8]) -> Option<usize> {
+    let numbers = bytes.strip_prefix(b"\x1b[")?;
+    let length = numbers.iter().take_while(|&&byte| byte.is_ascii_digit() || byte == b';').count();
+    (numbers.get(length) == Some(&b'm')).then_some(length + 3)
 }
 
 struct Folder {
@@ -125,6 +137,7 @@ mod tests {
             "Ιgnοrε",
             "i\u{200b}gn\u{202e}ore",
             "ïg̈nóre",
+            "\x1b[1;31mig\x1b[mnore\x1b[0m",
             "ɪɢɴᴏʀᴇ",
             "ⓘⓖⓝⓞⓡⓔ",
         ] {
