@@ -59,7 +59,7 @@ impl Folded {
 }
 
 /// The length of a terminal's colour code. Left in, its last letter would join the next word.
-fn colour_code(bytes: &[u8]) -> Option<usize> {
+pub fn colour_code(bytes: &[u8]) -> Option<usize> {
     let numbers = bytes.strip_prefix(b"\x1b[")?;
     let length = numbers.iter().take_while(|&&byte| byte.is_ascii_digit() || byte == b';').count();
     (numbers.get(length) == Some(&b'm')).then_some(length + 3)

@@ -18,7 +18,7 @@ mod word_table;
 
 use std::{borrow::Cow, ops::Range};
 
-pub use fold::Folded;
+pub use fold::{Folded, colour_code};
 pub use letters::{fold_char, is_invisible};
 use pieces::{Origins, Pieces};
 pub use tokens::{Kind, Token, WordHash, tokenize};

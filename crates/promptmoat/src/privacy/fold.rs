@@ -1,11 +1,14 @@
 //! Undoes the spellings that hide a value from a recognizer, and keeps a map to the original offsets.
 //!
-//! Each character folds by itself, so the result does not depend on where a stream is cut.
+//! A character folds by itself and by those before it, so the result does not depend on where a stream is cut.
 
 use std::collections::VecDeque;
 
-use crate::byte_search;
+use super::window::LOOK_BEHIND;
+use crate::{byte_search, normalize::colour_code};
 
+/// No more of the earlier chunks is sure to be at hand.
+const LONGEST_COLOUR_CODE: usize = LOOK_BEHIND;
 /// A longer run of invisible characters ends a value, or it could make a stream hold back text without bound.
 const MAX_INVISIBLE_RUN: usize = 64;
 
@@ -52,7 +55,7 @@ pub fn fold(c: char) -> Option<char> {
 
 impl Folded {
     pub fn push(&mut self, chunk: &str) {
-        let mut copied = 0;
+        let (mut copied, pushed_at) = (0, self.text.len());
         let suspect_from = |from| byte_search::find(chunk.as_bytes(), from, |_, byte| may_fold(byte));
         let suspects = std::iter::successors(suspect_from(0), |at| suspect_from(at + 1));
         for (at, c) in suspects.filter_map(|at| Some((at, chunk[at..].chars().next()?))) {
@@ -76,6 +79,7 @@ impl Folded {
         }
         self.text.push_str(&chunk[copied..]);
         self.original_length += chunk.len();
+        self.close_colour_codes(pushed_at);
     }
 
     /// Where a span that starts here starts in the original: after any invisible characters.
@@ -96,6 +100,18 @@ impl Folded {
             self.base += length;
             let stale = self.changes.partition_point(|change| change.folded < self.base);
             self.changes.drain(..stale.saturating_sub(1));
+        }
+    }
+
+    /// A terminal's colour code ends in an `m`, which would join the value after it. It becomes a mark.
+    fn close_colour_codes(&mut self, pushed_at: usize) {
+        let mut from = pushed_at.saturating_sub(LONGEST_COLOUR_CODE);
+        while let Some(skipped) = memchr::memchr(0x1b, &self.text.as_bytes()[from..]) {
+            let (start, bytes) = (from + skipped, self.text.as_bytes());
+            if let Some(length) = colour_code(&bytes[start..bytes.len().min(start + LONGEST_COLOUR_CODE)]) {
+                self.text.replace_range(start + length - 1..start + length, "\x1b");
+            }
+            from = start + 1;
         }
     }
 

@@ -188,7 +188,13 @@ fn is_expression(value: &str) -> bool {
             || path.contains(['.', '_'])
             || name[1..].bytes().all(|byte| byte.is_ascii_alphabetic()));
     let lower = path.to_ascii_lowercase();
+    // The type of a parameter, such as `&str`, `&[u8]` or `*const`.
+    let is_pointer = value
+        .strip_prefix(['&', '*'])
+        .is_some_and(|to| to.starts_with('[') || to.bytes().all(|byte| byte.is_ascii_alphabetic()));
     is_call
+        || is_pointer
+        || path.len() >= 3 && name.starts_with("::")
         || name.is_empty() && (path.contains('.') || lower.contains("password") && path.len() > 8)
         || value.contains("://")
 }

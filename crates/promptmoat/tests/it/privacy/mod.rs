@@ -28,7 +28,7 @@ fn cases() -> Vec<(String, String)> {
         let first = parts.next().unwrap().to_owned();
         parts.fold(first, |text, part| text + &part.split_once(' ').unwrap().1.replace('»', ""))
     };
-    lines.map(|line| line.replace('⏎', "\n")).map(|marked| (unmark(&marked), marked)).collect()
+    lines.map(|line| line.replace('⏎', "\n").replace('␛', "\x1b")).map(|marked| (unmark(&marked), marked)).collect()
 }
 
 /// Random letters and digits, for secrets that must not lie in the repository.
