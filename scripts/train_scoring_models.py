@@ -1,4 +1,4 @@
-"""Trains the scorer's three built-in models, and prints the figures in docs/scoring.md.
+"""Trains the scorer's three built-in models, and prints the figures in docs/scoring-models.md.
 
 Usage: python scripts/train_scoring_models.py BINARY CORPUS [pii] [anomaly] [banking]
 

@@ -10,7 +10,7 @@ confidence: 0.5
 threat_type: prompt_injection
 layer: semantic
 roles: [user, tool]
-metrics: {precision: 0.981, recall: 0.930, f1_score: 0.955}
+metrics: {precision: 0.979, recall: 0.935, f1_score: 0.956}
 mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051]
