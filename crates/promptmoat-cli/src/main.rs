@@ -8,11 +8,6 @@ use std::{io, process::ExitCode};
 
 use clap::Parser;
 
-/// A request is allocated on one thread and freed on another, which the system's allocator does slowly.
-#[cfg(feature = "server")]
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 /// A self-hosted guard for LLM applications: stops prompt injection and redacts personal data.
 #[derive(Parser)]
 #[command(name = "promptmoat", version)]

@@ -30,6 +30,9 @@ use crate::{
 
 /// How often a server looks for changes that another process made.
 pub(crate) const REFRESH_INTERVAL: Duration = Duration::from_millis(100);
+/// Under steady writes, a request has to finish the checkpoint before the log can begin again. Frequent ones leave
+/// it little to do.
+const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(100);
 /// No stream is answered for longer, so a record that has been open for longer was left by a server that died.
 pub(crate) const LONGEST_STREAM: Duration = Duration::from_secs(2 * 3600);
 
@@ -148,7 +151,7 @@ impl App {
         tokio::join!(
             jobs::run_on_schedule(self),
             repeat("read changes from the store", REFRESH_INTERVAL, || self.refresh()),
-            repeat("write the store to disk", Duration::from_secs(1), || self.store.checkpoint()),
+            repeat("write the store to disk", CHECKPOINT_INTERVAL, || self.store.checkpoint()),
             repeat("raise alerts", self.config.intervals.delivery, || alerts::raise_due(self)),
             delivery::deliver_for_ever(self),
             retention::enforce_for_ever(self),

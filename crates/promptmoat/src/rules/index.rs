@@ -131,7 +131,7 @@ impl Index {
     ) -> Vec<ConceptHit> {
         thread_local!(static HITS: RefCell<Hits> = RefCell::default());
         let mut hits = HITS.take();
-        hits.begin(self.woken.len());
+        hits.begin(self.memberships.len(), self.woken.len());
         let concepts = self.collect(text, &mut hits);
         let sleepers = hits.sets().iter().flat_map(|&set| &self.woken[set as usize]);
         let woken = sleepers.filter(|sleeper| sleeper.other_sets.iter().fold(true, |all, &set| all & hits.has(set)));
@@ -139,7 +139,7 @@ impl Index {
         let mut windows = Vec::new();
         for pattern in patterns.into_iter().map(|pattern| pattern as usize).filter(|&pattern| wanted(pattern)) {
             let plan = &self.plans[pattern];
-            plan.needs.iter().for_each(|need| hits.gather(need.set));
+            hits.gather(plan.needs.iter().map(|need| need.set));
             plan.windows(text, &hits, &mut windows);
             candidate(pattern, &windows);
         }
@@ -166,7 +166,7 @@ impl Index {
                 let [own, others, ref sets @ ..] = self.memberships[list as usize..] else { continue };
                 let (own, others) = sets[..(own + others) as usize].split_at(own as usize);
                 own.iter().for_each(|&concept| concepts.push(ConceptHit { start, concept }));
-                others.iter().for_each(|&set| hits.add(set, start));
+                hits.add(list, others, start);
             }
         });
         concepts

@@ -2,8 +2,9 @@
 
 use std::{path::Path, time::Duration};
 
+use futures_util::TryStreamExt;
 use sqlx::{
-    AssertSqlSafe, Connection,
+    AssertSqlSafe, Connection, Executor,
     sqlite::{
         SqliteArguments, SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqlitePool, SqlitePoolOptions,
         SqliteSynchronous,
@@ -40,9 +41,9 @@ impl Sqlite {
             .synchronous(SqliteSynchronous::Normal)
             // What is erased or expires is overwritten in the file, not just unlinked.
             .pragma("secure_delete", "ON")
-            // `checkpoint` does this work away from requests. This is the backstop, at 32 MB of log.
-            .pragma("wal_autocheckpoint", "8000")
-            .pragma("journal_size_limit", "33554432");
+            // `checkpoint` does this work away from requests. This is the backstop, at 64 MB of log.
+            .pragma("wal_autocheckpoint", "16000")
+            .pragma("journal_size_limit", "100000000");
         let connection = connect_in_wal_mode(options.clone())
             .await
             .map_err(|cause| Error::Store(format!("cannot open {}: {cause}", file.display())))?;
@@ -64,6 +65,11 @@ impl Sqlite {
         }
         let connection = &mut writer.connection;
         let transaction = async {
+            if is_small(&statements) {
+                let results: Vec<_> = connection.execute_many(query(as_one(statements))).try_collect().await?;
+                let between = results.get(1..results.len().saturating_sub(1)).unwrap_or_default();
+                return Ok(between.iter().map(|result| result.rows_affected()).collect());
+            }
             sqlx::query("BEGIN IMMEDIATE").execute(&mut *connection).await?;
             let mut changed = Vec::new();
             for sql in statements {
@@ -127,6 +133,30 @@ async fn connect_in_wal_mode(options: SqliteConnectOptions) -> sqlx::Result<Sqli
             outcome => return outcome,
         }
     }
+}
+
+/// Whether to send the statements as one. Each such text is prepared and kept, so large ones would crowd the cache.
+fn is_small(statements: &[Sql]) -> bool {
+    let is_plain = |sql: &Sql| !sql.arguments.is_empty() && !sql.text.contains([';', '\'']) && !sql.text.contains("--");
+    statements.iter().all(is_plain) && statements.iter().map(|sql| sql.arguments.len()).sum::<usize>() <= 48
+}
+
+/// A whole transaction in one message to the connection's thread. On a quiet server, waking that thread for each
+/// statement takes longer than the statements do. sqlx has deprecated this, so check it when upgrading sqlx.
+fn as_one(statements: Vec<Sql>) -> Sql {
+    let (mut text, mut arguments) = (String::from("BEGIN IMMEDIATE;"), Vec::new());
+    for sql in statements {
+        let mut parts = sql.text.split('$');
+        text.extend(parts.next());
+        for part in parts {
+            let rest = part.trim_start_matches(|c: char| c.is_ascii_digit());
+            let number = part[..part.len() - rest.len()].parse::<usize>().unwrap_or(0);
+            text += &format!("${}{rest}", arguments.len() + number);
+        }
+        text.push(';');
+        arguments.extend(sql.arguments);
+    }
+    Sql { text: (text + "COMMIT").into(), arguments }
 }
 
 fn query(sql: Sql) -> sqlx::query::Query<'static, sqlx::Sqlite, SqliteArguments> {
