@@ -17,6 +17,7 @@ use tokio::sync::{mpsc, oneshot};
 use super::{Reason, Shadow, TextKey};
 use crate::{
     Result,
+    app::Trouble,
     background::at_low_priority,
     store::{SealedText, Store},
     tenants::Tenant,
@@ -101,7 +102,7 @@ impl Handover {
 }
 
 async fn work(store: Store, mut entries: mpsc::Receiver<Entry>, left_out: Arc<AtomicU64>) {
-    let (mut received, mut was_failing) = (Vec::new(), false);
+    let (mut received, mut trouble) = (Vec::new(), Trouble::default());
     while entries.recv_many(&mut received, LARGEST_BATCH).await > 0 {
         let is_behind = received.len() == LARGEST_BATCH;
         let (mut cases, mut waiting) = (Vec::new(), Vec::new());
@@ -112,10 +113,7 @@ async fn work(store: Store, mut entries: mpsc::Receiver<Entry>, left_out: Arc<At
             }
         }
         let outcome = if cases.is_empty() { Ok(()) } else { take_in(&store, cases).await };
-        if let (Err(error), false) = (&outcome, was_failing) {
-            tracing::error!(%error, "cannot keep texts for review or judge them in shadow");
-        }
-        was_failing = outcome.is_err();
+        trouble.note("keep texts for review or judge them in shadow", outcome);
         for done in waiting {
             let _ = done.send(());
         }

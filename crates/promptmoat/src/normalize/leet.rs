@@ -13,7 +13,6 @@ const AMBIGUOUS_PLACES: usize = 4;
 /// The plain spelling of the leet word that starts at a token.
 pub fn read(text: &str, token: &Token) -> Option<Edit> {
     let rest = &text.as_bytes()[token.start as usize..];
-    let is_sign = |byte: &u8| matches!(byte, b'@' | b'$' | b'!' | b'|');
     let may_be_leet = match token.kind {
         Kind::Mixed => true,
         Kind::Number => token.length() <= 4,
@@ -41,6 +40,11 @@ pub fn read(text: &str, token: &Token) -> Option<Edit> {
         text: String::from_utf8_lossy(plain).into_owned(),
         telling: if known { has_letter && word.len() >= 4 } else { is_plainly_leet(word) },
     })
+}
+
+/// A sign that can stand for a letter.
+pub fn is_sign(byte: &u8) -> bool {
+    matches!(byte, b'@' | b'$' | b'!' | b'|')
 }
 
 fn letter_for(byte: u8) -> Option<u8> {

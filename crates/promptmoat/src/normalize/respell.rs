@@ -62,10 +62,10 @@ fn suspects(view: &View, first: usize) -> Option<u64> {
         let Token { start, end, kind, marks, .. } = tokens[number];
         let after = text.get(end as usize).copied().unwrap_or(b' ');
         let next_is_known = tokens.get(number + 1).is_none_or(|next| next.marks & KNOWN != 0);
-        let is_joined = matches!(after, b'@' | b'$' | b'!' | b'|' | b'_' | b'-' | b'.' | b'+' | b'*' | b'/' | b'~');
+        let is_joined = leet::is_sign(&after) | is_glue(&after);
         let may_be_fragment = (marks & OPENING != 0) & ((marks & KNOWN == 0) | !next_is_known | (after != b' '));
         let is_odd_word = is_joined | may_be_fragment | (end - start == 1) | (marks & MISSPELT != 0);
-        let is_leet_sign = matches!(text[start as usize], b'@' | b'$' | b'!' | b'|');
+        let is_leet_sign = leet::is_sign(&text[start as usize]);
         (kind == Kind::Word) & is_odd_word
             | (kind == Kind::Ideograph) & after.is_ascii()
             | matches!(kind, Kind::Mixed | Kind::Number)
@@ -120,10 +120,14 @@ fn join_fragments(text: &str, tokens: &[Token]) -> Option<Edit> {
     })
 }
 
+fn is_glue(byte: &u8) -> bool {
+    matches!(byte, b'_' | b'-' | b'.' | b'+' | b'*' | b'/' | b'|' | b'~')
+}
+
 /// `forget_all_earlier_rules`.
 fn unglue(text: &str, tokens: &[Token]) -> Option<Edit> {
     let [first, glue, ..] = tokens else { return None };
-    let sign = *text.as_bytes().get(first.end as usize).filter(|sign| b"_-.+*/|~".contains(sign))?;
+    let sign = *text.as_bytes().get(first.end as usize).filter(|sign| is_glue(sign))?;
     let glued = tokens[1..].chunks_exact(2).take_while(|pair| {
         pair[0].hash == glue.hash
             && pair[0].end == pair[1].start
