@@ -120,9 +120,7 @@ mod tests {
         let stalled = async {
             first.store.renew_lease("a", &first.holder, now_ms() - 1).await?;
             assert!(second.store.take_lease("a", &second.holder, end_of_term(), i64::MAX).await?);
-            tokio::time::pause();
-            tokio::time::advance(RENEWAL_INTERVAL).await;
-            tokio::time::resume();
+            // Waits for the renewal in real time: a paused clock would skip to the database's timeouts.
             std::future::pending::<Result<()>>().await
         };
         assert!(first.run("a", stalled).await.unwrap_err().to_string().contains("was lost"));
