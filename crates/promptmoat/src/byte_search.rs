@@ -21,8 +21,36 @@ pub fn find(bytes: &[u8], mut from: usize, is_wanted: impl Fn(u8, u8) -> bool) -
     (from..bytes.len()).find(|&at| is_wanted(bytes[at - 1], bytes[at]))
 }
 
+/// A bit for each byte that `is_wanted` accepts, the first byte's lowest. The same holds of its speed.
+#[inline(always)]
+pub fn mask(block: &[u8; 64], is_wanted: impl Fn(u8) -> bool) -> u64 {
+    let wanted: [u8; 64] = std::array::from_fn(|at| is_wanted(block[at]).into());
+    // The product gathers the lowest bits of eight bytes in its highest byte.
+    let gathered = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    wanted.as_chunks().0.iter().rev().fold(0, |bits, eight| bits << 8 | gathered(eight))
+}
+
+/// The numbers of the bits that are set, ascending.
+pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = std::num::NonZero::new(bits)?.trailing_zeros();
+        bits &= bits - 1;
+        Some(lowest as usize)
+    })
+}
+
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn a_mask_has_the_bits_of_the_wanted_bytes() {
+        let mut random = fastrand::Rng::with_seed(2);
+        for limit in 0..=u8::MAX {
+            let block = std::array::from_fn(|_| random.u8(..u8::MAX));
+            let bits = super::set_bits(super::mask(&block, |byte| byte < limit));
+            assert!(bits.eq((0..64).filter(|&at| block[at] < limit)));
+        }
+    }
+
     #[test]
     fn finds_what_a_plain_search_finds() {
         let mut random = fastrand::Rng::with_seed(1);

@@ -43,7 +43,7 @@ pub fn read(text: &str, token: &Token) -> Option<Edit> {
 }
 
 /// A sign that can stand for a letter.
-pub fn is_sign(byte: &u8) -> bool {
+pub const fn is_sign(byte: &u8) -> bool {
     matches!(byte, b'@' | b'$' | b'!' | b'|')
 }
 

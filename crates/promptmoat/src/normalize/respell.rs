@@ -2,7 +2,7 @@
 //!
 //! The mended text is a view beside the plain one, so a wrong guess can hide nothing.
 
-use std::{num::NonZero, ops::Range};
+use std::ops::Range;
 
 use super::{
     View, leet, lexicon,
@@ -11,11 +11,37 @@ use super::{
     tokens::{Kind, Token, WordHash},
     word_table::{KEY, KNOWN, MISSPELT, OPENING},
 };
+use crate::byte_search::set_bits;
 
 /// Fewer words than this are an identifier, such as `get_system_prompt`.
 const FEWEST_GLUED_WORDS: usize = 4;
 const MOST_FRAGMENTS: usize = 4;
 const KEY_WORD_LENGTHS: Range<usize> = 5..20;
+
+/// The classes of bytes, as bits.
+const SPACE: u8 = 1;
+const ASCII: u8 = 2;
+/// Any ASCII byte but a space.
+const SIGN: u8 = 4;
+const LEET: u8 = 8;
+/// Glue, or a sign of leetspeak.
+const JOINS: u8 = 16;
+/// A sign that is a letter of leetspeak even at the end of a word.
+const ENDS_WORD: u8 = 32;
+const CLASSES: [u8; 256] = {
+    let (mut classes, mut byte) = ([0; 256], 0);
+    while byte < 128 {
+        classes[byte as usize] = match byte {
+            b' ' => ASCII | SPACE,
+            b'@' | b'$' => ASCII | SIGN | JOINS | LEET | ENDS_WORD,
+            _ if leet::is_sign(&byte) => ASCII | SIGN | JOINS | LEET,
+            _ if is_glue(&byte) => ASCII | SIGN | JOINS,
+            _ => ASCII | SIGN,
+        };
+        byte += 1;
+    }
+    classes
+};
 
 /// New text for a range of the folded text.
 pub struct Edit {
@@ -58,28 +84,22 @@ pub fn respell(view: &View) -> Pieces {
 /// so this has no branches.
 fn suspects(view: &View, first: usize) -> Option<u64> {
     let (text, tokens) = (view.text().as_bytes(), view.tokens.get(first..)?);
-    let is_suspect = |number: usize| {
-        let Token { start, end, kind, marks, .. } = tokens[number];
-        let after = text.get(end as usize).copied().unwrap_or(b' ');
-        let next_is_known = tokens.get(number + 1).is_none_or(|next| next.marks & KNOWN != 0);
-        let is_joined = leet::is_sign(&after) | is_glue(&after);
-        let may_be_fragment = (marks & OPENING != 0) & ((marks & KNOWN == 0) | !next_is_known | (after != b' '));
-        let is_odd_word = is_joined | may_be_fragment | (end - start == 1) | (marks & MISSPELT != 0);
-        let is_leet_sign = leet::is_sign(&text[start as usize]);
+    let class = |at: u32| text.get(at as usize).map_or(SPACE, |&byte| CLASSES[usize::from(byte)]);
+    let is_suspect = |token: &Token, next: &Token| {
+        let Token { start, end, kind, marks, .. } = *token;
+        // A sign with a space after it joins nothing.
+        let joint = class(end) & if class(end + 1) & SPACE == 0 { !0 } else { ENDS_WORD };
+        let is_parted = (marks & next.marks & KNOWN == 0) & (next.kind == Kind::Word) | (joint & SIGN != 0);
+        let is_odd_word =
+            (joint & (JOINS | ENDS_WORD) != 0) | (marks & OPENING != 0) & is_parted | (end - start == 1) | (marks & MISSPELT != 0);
         (kind == Kind::Word) & is_odd_word
-            | (kind == Kind::Ideograph) & after.is_ascii()
+            | (kind == Kind::Ideograph) & (class(end) & ASCII != 0)
             | matches!(kind, Kind::Mixed | Kind::Number)
-            | is_leet_sign
+            | (class(start) & LEET != 0)
     };
-    Some((0..tokens.len().min(64)).fold(0, |bits, number| bits | u64::from(is_suspect(number)) << number))
-}
-
-fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = NonZero::new(bits)?.trailing_zeros();
-        bits &= bits - 1;
-        Some(lowest as usize)
-    })
+    let pairs = tokens[..tokens.len().min(65)].array_windows();
+    let last = u64::from((1..=64).contains(&tokens.len())) << (pairs.len() % 64);
+    Some(last | pairs.rev().fold(0, |bits, [token, next]| bits << 1 | u64::from(is_suspect(token, next))))
 }
 
 /// The edit that starts at the first of these tokens.
@@ -120,7 +140,7 @@ fn join_fragments(text: &str, tokens: &[Token]) -> Option<Edit> {
     })
 }
 
-fn is_glue(byte: &u8) -> bool {
+const fn is_glue(byte: &u8) -> bool {
     matches!(byte, b'_' | b'-' | b'.' | b'+' | b'*' | b'/' | b'|' | b'~')
 }
 

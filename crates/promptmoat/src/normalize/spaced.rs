@@ -15,7 +15,10 @@ const LONGEST_WORD: usize = 20;
 pub fn join_letters(view: &View, tokens: &[Token]) -> Option<Edit> {
     let text = view.text();
     let is_letter = |token: &Token| token.kind == Kind::Ideograph || (token.length() == 1 && is_alphanumeric(token));
-    let first = tokens.first().filter(|first| is_letter(first))?;
+    let [first, next, ..] = tokens else { return None };
+    if !is_letter(first) || is_alphanumeric(next) && !is_letter(next) {
+        return None;
+    }
     let spacer = *text.as_bytes().get(first.end as usize).filter(|byte| b" .-_*/|+~\n".contains(byte))?;
     let follows = |previous: &Token, token: &Token| {
         let gap = &text.as_bytes()[previous.end as usize..token.start as usize];

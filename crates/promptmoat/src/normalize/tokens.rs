@@ -2,6 +2,18 @@
 
 use std::ops::Range;
 
+const LETTER: u8 = 1;
+const DIGIT: u8 = 2;
+/// For each byte, which of those it is in ASCII.
+const CLASSES: [u8; 256] = {
+    let (mut classes, mut byte) = ([0; 256], 0u8);
+    while byte < 128 {
+        classes[byte as usize] = LETTER * byte.is_ascii_alphabetic() as u8 + DIGIT * byte.is_ascii_digit() as u8;
+        byte += 1;
+    }
+    classes
+};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     Word,
@@ -70,11 +82,15 @@ pub fn tokenize(text: &str) -> Vec<Token> {
     let mut at = 0;
     while let Some(&first) = bytes.get(at) {
         let start = at;
+        let class = CLASSES[usize::from(first)];
         let (kind, hash) = if first == b' ' {
             at += 1;
             continue;
-        } else if first.is_ascii_alphanumeric() || (!first.is_ascii() && is_spaced_letter(char_at(text, at))) {
+        } else if class != 0 || (!first.is_ascii() && is_spaced_letter(char_at(text, at))) {
             word(text, &mut at)
+        } else if first.is_ascii() && bytes.get(at + 1) != Some(&first) {
+            at += 1;
+            (if first == b'\n' { Kind::LineBreak } else { Kind::Punctuation }, WordHash::of(&[first]))
         } else {
             let sign = &bytes[at..at + char_at(text, at).len_utf8()];
             at += sign.len();
@@ -97,23 +113,21 @@ pub fn tokenize(text: &str) -> Vec<Token> {
 
 fn word(text: &str, at: &mut usize) -> (Kind, u32) {
     let bytes = text.as_bytes();
-    let (start, mut hash, mut digits) = (*at, WordHash::EMPTY, 0);
+    let (mut hash, mut classes) = (WordHash::EMPTY, 0);
     while let Some(&byte) = bytes.get(*at) {
-        if byte.is_ascii_alphanumeric() {
-            digits += usize::from(byte <= b'9');
-            hash = hash.with_byte(byte);
-            *at += 1;
+        let class = CLASSES[usize::from(byte)];
+        if class != 0 {
+            (hash, classes, *at) = (hash.with_byte(byte), classes | class, *at + 1);
         } else if !byte.is_ascii() && is_spaced_letter(char_at(text, *at)) {
             let end = *at + char_at(text, *at).len_utf8();
-            hash = hash.with(&bytes[*at..end]);
-            *at = end;
+            (hash, classes, *at) = (hash.with(&bytes[*at..end]), classes | LETTER, end);
         } else {
             break;
         }
     }
-    let kind = match digits {
-        0 => Kind::Word,
-        _ if digits == *at - start => Kind::Number,
+    let kind = match classes {
+        LETTER => Kind::Word,
+        DIGIT => Kind::Number,
         _ => Kind::Mixed,
     };
     (kind, hash.finish())

@@ -133,11 +133,13 @@ impl Index {
         let mut hits = HITS.take();
         hits.begin(self.memberships.len(), self.woken.len());
         let concepts = self.collect(text, &mut hits);
-        let sleepers = hits.sets().iter().flat_map(|&set| &self.woken[set as usize]);
-        let woken = sleepers.filter(|sleeper| sleeper.other_sets.iter().fold(true, |all, &set| all & hits.has(set)));
-        let patterns: Vec<u32> = woken.map(|sleeper| sleeper.pattern).chain(self.always.iter().copied()).collect();
+        let mut patterns = Vec::new();
+        for &set in hits.sets() {
+            let has_all = |sleeper: &&Sleeper| sleeper.other_sets.iter().fold(true, |all, &set| all & hits.has(set));
+            self.woken[set as usize].iter().filter(has_all).for_each(|sleeper| patterns.push(sleeper.pattern));
+        }
         let mut windows = Vec::new();
-        for pattern in patterns.into_iter().map(|pattern| pattern as usize).filter(|&pattern| wanted(pattern)) {
+        for pattern in patterns.iter().chain(&self.always).map(|&pattern| pattern as usize).filter(|&pattern| wanted(pattern)) {
             let plan = &self.plans[pattern];
             hits.gather(plan.needs.iter().map(|need| need.set));
             plan.windows(text, &hits, &mut windows);
@@ -149,7 +151,7 @@ impl Index {
     }
 
     fn collect(&self, text: &str, hits: &mut Hits) -> Vec<ConceptHit> {
-        let mut spelled = Vec::with_capacity(2 * text.len() + 2 + LONGEST_KEY);
+        let mut spelled = Vec::with_capacity(text.len() + text.len() / 4 + 128);
         spelled.push(b' ');
         let inserted = spell_with_edges(text.as_bytes(), &mut spelled);
         spelled.push(b' ');

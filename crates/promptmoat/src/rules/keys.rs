@@ -18,12 +18,21 @@ const PREFIX_BITS: u32 = 19;
 const BUCKET_BITS: u32 = 15;
 /// Offsets are sifted this many at a time, so that the lists between the stages stay on the stack.
 const BLOCK: usize = 256;
+/// The bits of a key of one byte, of two, and so on.
+const MASKS: [u128; LONGEST_KEY] = {
+    let (mut masks, mut last) = ([0; LONGEST_KEY], 0);
+    while last < LONGEST_KEY {
+        masks[last] = u128::MAX >> (120 - 8 * last);
+        last += 1;
+    }
+    masks
+};
 
 #[derive(Serialize, Deserialize)]
 pub struct KeyFinder {
     /// By the first four bytes.
-    openings: Bits,
-    prefixes: Bits,
+    openings: Bits<OPENING_BITS>,
+    prefixes: Bits<PREFIX_BITS>,
     /// For each bucket, where its keys start.
     buckets: Vec<u32>,
     keys: Vec<Key>,
@@ -38,21 +47,21 @@ struct Key {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Bits(Vec<u8>);
+struct Bits<const BITS: u32>(Vec<u32>);
 
 impl KeyFinder {
     /// Each key has a value, and from `SHORTEST_KEY` to `LONGEST_KEY` bytes.
     pub fn new<'a>(keys: impl Iterator<Item = (&'a [u8], u32)>) -> Self {
-        let (mut openings, mut prefixes) = (Bits::new(OPENING_BITS), Bits::new(PREFIX_BITS));
+        let (mut openings, mut prefixes) = (Bits::new(), Bits::new());
         let mut placed = Vec::new();
         for (key, value) in keys {
             let mut bytes = [0; LONGEST_KEY];
             bytes[..key.len()].copy_from_slice(key);
             let head = u128::from_le_bytes(bytes) as u64;
             let any_fourth_byte = if key.len() == SHORTEST_KEY { 0..256 } else { 0..1 };
-            any_fourth_byte.for_each(|fourth| openings.set(hash(head | fourth << 24, 4, OPENING_BITS)));
+            any_fourth_byte.for_each(|fourth| openings.set(head | fourth << 24, 4));
             let prefix = PREFIXES.into_iter().find(|&prefix| prefix <= key.len()).unwrap_or(SHORTEST_KEY);
-            prefixes.set(hash(head, prefix, PREFIX_BITS));
+            prefixes.set(head, prefix);
             let key = Key { bytes, length: key.len() as u8, prefix: prefix as u8, value };
             placed.push((hash(head, prefix, BUCKET_BITS), key));
         }
@@ -64,66 +73,75 @@ impl KeyFinder {
 
     /// Reports the keys' values and offsets in batches, by ascending offset. The last `LONGEST_KEY` bytes are padding.
     pub fn find(&self, padded: &[u8], mut take: impl FnMut(&[(u32, u32)])) {
-        let (mut buckets, mut found) = (Vec::with_capacity(BLOCK / 2), Vec::with_capacity(BLOCK / 2));
+        let (is_opening, is_prefix) = (self.openings.test(), self.prefixes.test());
         let length = padded.len().saturating_sub(LONGEST_KEY);
-        let (mut opened, mut prefixed) = ([0u8; BLOCK], [(0u8, 0u8); BLOCK * PREFIXES.len()]);
+        let (mut opened, mut prefixed) = ([0u8; BLOCK], [[0u8; 2]; BLOCK * PREFIXES.len()]);
+        let (mut block, mut compared, mut found) = ([0; BLOCK + LONGEST_KEY], Vec::new(), Vec::new());
         for start in (0..length).step_by(BLOCK) {
-            let block = &padded[start..length.min(start + BLOCK) + LONGEST_KEY];
+            // A copy of fixed size needs no checks of its bounds.
+            let size = BLOCK.min(length - start);
+            block[..size + LONGEST_KEY].copy_from_slice(&padded[start..][..size + LONGEST_KEY]);
             let head = |at: u8| block[at.into()..].first_chunk().map_or(0, |&bytes| u128::from_le_bytes(bytes));
             // Each offset is written, and kept by moving on: a branch here would be guessed wrong too often.
             let mut count = 0;
-            for (at, &opening) in block[..block.len() - LONGEST_KEY + 3].array_windows().enumerate() {
-                opened[count % BLOCK] = at as u8;
-                count += self.openings.get(hash(u32::from_le_bytes(opening).into(), 4, OPENING_BITS));
+            for at in (0..size).map(|at| at as u8) {
+                opened[count % BLOCK] = at;
+                count += is_opening(head(at) as u64, 4);
             }
             let mut kept = 0;
             for &at in &opened[..count] {
-                let head = head(at) as u64;
                 for prefix in PREFIXES {
-                    prefixed[kept % prefixed.len()] = (at, prefix as u8);
-                    kept += self.prefixes.get(hash(head, prefix, PREFIX_BITS));
+                    prefixed[kept % prefixed.len()] = [at, prefix as u8];
+                    kept += is_prefix(head(at) as u64, prefix);
                 }
             }
-            buckets.resize(kept, [0; 2]);
-            for (&(at, prefix), keys) in prefixed[..kept].iter().zip(&mut buckets) {
+            compared.clear();
+            compared.extend(prefixed[..kept].iter().map(|&[at, prefix]| {
                 let bucket = hash(head(at) as u64, prefix.into(), BUCKET_BITS);
-                *keys = [self.buckets[bucket], self.buckets[bucket + 1]];
-                prefetch(&self.keys, keys[0] as usize);
-                prefetch(&self.keys, keys[1].wrapping_sub(1) as usize);
-            }
-            for (&(at, prefix), &[first, end]) in prefixed[..kept].iter().zip(&buckets) {
-                let head = head(at);
-                for key in &self.keys[first as usize..end as usize] {
-                    let equal_bytes = (head ^ u128::from_le_bytes(key.bytes)).trailing_zeros() / 8;
-                    let is_here = (equal_bytes >= key.length.into()) & (key.prefix == prefix);
-                    found.push((key.value, (start + usize::from(at)) as u32));
-                    found.truncate(found.len() - usize::from(!is_here));
+                let (first, end) = (self.buckets[bucket] as usize, self.buckets[bucket + 1] as usize);
+                prefetch(&self.keys, first);
+                prefetch(&self.keys, end.wrapping_sub(1));
+                &self.keys[first..end]
+            }));
+            found.resize(compared.iter().map(|keys| keys.len()).sum(), (0, 0));
+            let mut count = 0;
+            for (&[at, prefix], &keys) in prefixed.iter().zip(&compared) {
+                for key in keys {
+                    let differences = (head(at) ^ u128::from_le_bytes(key.bytes)) & MASKS[usize::from(key.length - 1) % LONGEST_KEY];
+                    found[count] = (key.value, (start + usize::from(at)) as u32);
+                    count += usize::from((differences == 0) & (key.prefix == prefix));
                 }
             }
-            take(&found);
-            found.clear();
+            take(&found[..count]);
         }
     }
 }
 
-impl Bits {
-    fn new(bits: u32) -> Self {
-        Self(vec![0; 1 << (bits - 3)])
+impl<const BITS: u32> Bits<BITS> {
+    fn new() -> Self {
+        Self(vec![0; 1 << (BITS - 5)])
     }
 
-    fn set(&mut self, index: usize) {
-        self.0[index / 8] |= 1 << (index % 8);
+    fn set(&mut self, head: u64, length: usize) {
+        let index = hash(head, length, BITS);
+        self.0[index / 32] |= 1 << (index % 32);
     }
 
-    fn get(&self, index: usize) -> usize {
-        usize::from(self.0[index / 8] >> (index % 8) & 1)
+    /// Gives 1 for the first bytes of a head that were set, and 0 for most others.
+    fn test(&self) -> impl Fn(u64, usize) -> usize {
+        let words = &self.0[..1 << (BITS - 5)];
+        |head, length| {
+            let index = hash(head, length, BITS);
+            usize::from(words[index / 32] & 1 << (index % 32) != 0)
+        }
     }
 }
 
 /// Hashes the first `length` bytes of a little-endian word to so many bits.
 fn hash(head: u64, length: usize, bits: u32) -> usize {
-    let prefix = head & u64::MAX >> (64 - 8 * length);
-    ((prefix ^ prefix >> 29).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)) as usize
+    // The zeros at the factor's end push the other bytes out.
+    let factor = (0x9e37_79b9_7f4a_7c15_u64 >> (64 - 8 * length) | 1) << (64 - 8 * length);
+    (head.wrapping_mul(factor) >> (64 - bits)) as usize
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use super::keys::LONGEST_KEY;
+use crate::byte_search;
 
 /// Stands for `\b` inside a literal. Folded text holds no control characters.
 const BOUNDARY: char = '\u{1}';
@@ -52,40 +53,34 @@ pub fn longest(hir: &Hir) -> u32 {
 /// Writes bytes as the prefilter reads them: a line break as a space, and a space at each edge of a word, so
 /// that a key can ask for whole words. Answers the offsets in `out` of the spaces that were put in.
 pub fn spell_with_edges(bytes: &[u8], out: &mut Vec<u8>) -> Vec<u32> {
-    const SPACE: u8 = 0;
-    const WORD: u8 = 1;
-    const SIGN: u8 = 2;
-    const CLASSES: [u8; 256] = {
-        let mut classes = [SIGN; 256];
-        let mut byte = 0u8;
-        while byte < 128 {
-            if byte.is_ascii_alphanumeric() || byte == b'_' {
-                classes[byte as usize] = WORD;
-            } else if byte == b' ' || byte == b'\n' {
-                classes[byte as usize] = SPACE;
-            }
-            byte += 1;
+    /// Each run between two edges is copied with this length, and what is too much is then written over.
+    const BLOCK: usize = 64;
+    let is_word = |byte: u8| (byte | 0x20).is_ascii_lowercase() | byte.is_ascii_digit() | (byte == b'_');
+    let mut inserted = Vec::with_capacity(bytes.len() / 16);
+    let (mut word_before, mut sign_before, mut block) = (0, 0, [b' '; 2 * BLOCK]);
+    for chunk in bytes.chunks(BLOCK) {
+        let mut own = [b' '; BLOCK];
+        match chunk.first_chunk() {
+            Some(whole) => own = *whole,
+            None => own[..chunk.len()].copy_from_slice(chunk),
         }
-        classes
-    };
-    let (mut previous, mut inserted) = (SPACE, Vec::with_capacity(bytes.len() / 16));
-    let mut written = out.len();
-    out.resize(written + 2 * bytes.len(), b' ');
-    let mut edges = [0; 64];
-    for block in bytes.chunks(edges.len()) {
-        // Each place is noted, and kept by moving on: a branch here would be guessed wrong at each edge.
-        let mut count = 0;
-        for &byte in block {
-            let class = CLASSES[usize::from(byte)];
-            let is_edge = usize::from(class | previous == WORD | SIGN);
-            edges[count % edges.len()] = written as u32;
-            (count, written) = (count + is_edge, written + is_edge);
-            out[written] = if byte == b'\n' { b' ' } else { byte };
-            (written, previous) = (written + 1, class);
+        own.iter_mut().for_each(|byte| *byte = if *byte == b'\n' { b' ' } else { *byte });
+        block[..BLOCK].copy_from_slice(&own);
+        let words = byte_search::mask(&own, is_word);
+        let signs = !words & byte_search::mask(&own, |byte| byte != b' ');
+        let edges = words & (signs << 1 | sign_before) | signs & (words << 1 | word_before);
+        (word_before, sign_before) = (words >> 63, signs >> 63);
+        let mut start = out.len();
+        out.extend_from_slice(&own);
+        for edge in byte_search::set_bits(edges) {
+            out.truncate(start + edge);
+            inserted.push(out.len() as u32);
+            out.push(b' ');
+            out.extend_from_slice(&block[edge..][..BLOCK]);
+            start += 1;
         }
-        inserted.extend_from_slice(&edges[..count]);
+        out.truncate(start + chunk.len());
     }
-    out.truncate(written);
     inserted
 }
 

@@ -36,6 +36,8 @@ enum Node {
         literals: Vec<u8>,
         /// The literals are sorted. For each first byte, where those with it start and end.
         groups: Vec<(u8, u32, u32)>,
+        /// The first bytes of the literals, by [`sketch`].
+        firsts: u64,
         /// Each with the bytes that it can start with, by [`sketch`].
         others: Vec<(u64, u32)>,
     },
@@ -148,7 +150,8 @@ impl Programs {
             groups.push((first, start, literals.len() as u32));
             groups.extend((first == b' ').then_some((b'\n', start, literals.len() as u32)));
         }
-        Node::Choice { literals, groups, others }
+        let firsts = groups.iter().fold(0, |firsts, group| firsts | sketch(group.0));
+        Node::Choice { literals, groups, firsts, others }
     }
 
     /// Answers whether the node can match nothing, so that what follows it can open the match too.
@@ -220,22 +223,26 @@ impl Walk<'_> {
                 }
                 return self.reached.truncate(kept);
             }
-            Node::Choice { literals, groups, others } => {
-                let mut firsts = 0;
+            Node::Choice { literals, groups, firsts, others } => {
+                let (text, mut present) = (&text[..self.limit], 0);
+                let first_at = |at: usize| text.get(at).copied().unwrap_or(0);
                 for index in top..end {
-                    let at = self.reached[index];
-                    let rest = &text[at..self.limit];
-                    let first = rest.first().copied().unwrap_or(0);
-                    firsts |= sketch(first);
-                    for &(_, start, end) in groups.iter().filter(|group| group.0 == first) {
-                        let here = each_literal(&literals[start as usize..end as usize])
-                            .filter(|literal| starts_with(rest, literal));
-                        self.reached.extend(here.map(|literal| at + literal.len()));
+                    let (at, first) = (self.reached[index], first_at(self.reached[index]));
+                    present |= sketch(first);
+                    if firsts & sketch(first) != 0 {
+                        for &(_, start, end) in groups.iter().filter(|group| group.0 == first) {
+                            each_literal(&literals[start as usize..end as usize])
+                                .filter(|literal| starts_with(&text[at..], literal))
+                                .for_each(|literal| self.reached.push(at + literal.len()));
+                        }
                     }
                 }
-                for &(_, other) in others.iter().filter(|(openings, _)| openings & firsts != 0) {
+                for &(openings, other) in others.iter().filter(|(openings, _)| openings & present != 0) {
                     let copy = self.reached.len();
-                    self.reached.extend_from_within(top..end);
+                    for index in top..end {
+                        let at = self.reached[index];
+                        self.reached.extend((openings & sketch(first_at(at)) != 0).then_some(at));
+                    }
                     self.advance(other, copy);
                 }
             }
@@ -258,8 +265,18 @@ impl Walk<'_> {
             }
             Node::Repeat { node, min, max } => return self.repeat(*node, top, *min, *max),
         }
-        self.reached.drain(top..end);
-        self.tidy(top);
+        // Most steps lead nowhere, or to one place.
+        match self.reached[end..] {
+            [] => self.reached.truncate(top),
+            [only] => {
+                self.reached[top] = only;
+                self.reached.truncate(top + 1);
+            }
+            _ => {
+                self.reached.drain(top..end);
+                self.tidy(top);
+            }
+        }
     }
 
     fn repeat(&mut self, node: u32, top: usize, min: u32, max: u32) {

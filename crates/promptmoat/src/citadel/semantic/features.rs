@@ -2,7 +2,7 @@
 //!
 //! A stored model is weights by these hashes. Any change here needs a new format version.
 
-use std::{hint::select_unpredictable, ops::Range, sync::LazyLock};
+use std::{ops::Range, sync::LazyLock};
 
 use crate::{
     RuleSet,
@@ -29,11 +29,12 @@ pub struct Sentence<'a> {
 }
 
 /// A vocabulary is known to a model by its name, so that adding another leaves stored models as they are.
+static CONCEPT_HASHES: LazyLock<Vec<u32>> = LazyLock::new(|| {
+    RuleSet::builtin().folders()[0].vocabularies.names().map(|name| WordHash::of(name.as_bytes())).collect()
+});
+
 pub fn concept_hash(concept: u32) -> u32 {
-    static HASHES: LazyLock<Vec<u32>> = LazyLock::new(|| {
-        RuleSet::builtin().folders()[0].vocabularies.names().map(|name| WordHash::of(name.as_bytes())).collect()
-    });
-    HASHES[concept as usize]
+    CONCEPT_HASHES[concept as usize]
 }
 
 /// The hash of a word's first letters, or of the whole of any other token.
@@ -44,60 +45,64 @@ pub fn stem(text: &str, token: &Token) -> u32 {
     }
 }
 
-/// Tokens that start in one of the ascending `skipped` ranges are left out. `foresee` has each feature as it is made.
+/// Tokens that start in one of the ascending `skipped` ranges are left out. `foresee` has each feature ahead of `take`.
 pub fn each_sentence(
     view: &View,
-    concepts: &[ConceptHit],
-    skipped: &[Range<usize>],
+    mut concepts: &[ConceptHit],
+    mut skipped: &[Range<usize>],
     foresee: impl Fn(u32),
     mut take: impl FnMut(Sentence),
 ) {
-    let text = view.text();
-    let (mut concepts, mut skipped) = (concepts.iter().peekable(), skipped.iter().peekable());
-    let mut bag = Bag { features: Vec::with_capacity(256), seen: [0; 512], stamp: 1, foresee };
+    let (text, hashes) = (view.text().as_bytes(), &CONCEPT_HASHES[..]);
+    let mut bag = Bag { features: Vec::with_capacity(256), seen: [0; 512], stamp: 1 };
     let (mut first, mut size, mut previous) = (0, 0, SENTENCE_START);
-    // The sentence's concepts so far, each with the number of its token.
-    let mut met: Vec<(usize, u32)> = Vec::new();
+    // The sentence's concepts so far, each with the number of its token, and how many of them the last token has.
+    let (mut met, mut just_met) = (Vec::<(usize, u32)>::new(), 0);
     for (number, token) in view.tokens.iter().enumerate() {
-        while skipped.next_if(|range| range.end <= token.start as usize).is_some() {}
-        let counts =
-            token.kind != Kind::LineBreak && skipped.peek().is_none_or(|range| range.start > token.start as usize);
+        let counts = token.kind != Kind::LineBreak && (skipped.is_empty() || !is_skipped(&mut skipped, token));
         let word = if token.kind == Kind::Number { NUMBER } else { token.hash };
+        let earlier = met.len();
         if counts {
             size += if token.kind == Kind::Ideograph { 1 } else { 2 };
-            bag.add_word(word, 11);
-            bag.add_word(previous, word);
+            let letters = text[token.start as usize..].first_chunk().unwrap_or(&[0; STEM]);
+            bag.features.extend([mix(word, 11), mix(previous, word), mix(WordHash::of(letters), 12)].map(|own| own & !1));
+            // Making a stem in vain costs less than a branch that is hard to guess.
             let has_stem = (token.kind == Kind::Word) & (token.length() >= STEM);
-            let letters = text.as_bytes()[token.start as usize..].first_chunk().unwrap_or(&[0; STEM]);
-            bag.add_if(has_stem, select_unpredictable(has_stem, mix(WordHash::of(letters), 12) & !1, 0));
-            for &(_, concept) in met.iter().rev().take_while(|&&(at, _)| at + 1 == number) {
-                bag.add_word(mix(concept, 16), word);
-            }
+            bag.features.truncate(bag.features.len() - usize::from(!has_stem));
+            met[earlier - just_met..].iter().rev().for_each(|&(_, concept)| bag.add_word(mix(concept, 16), word));
         }
-        let earlier = met.len();
-        while let Some(hit) = concepts.next_if(|hit| hit.start < token.end) {
-            let concept = concept_hash(hit.concept);
-            if !counts || met[earlier..].contains(&(number, concept)) {
+        while let [hit, later @ ..] = concepts
+            && hit.start < token.end
+        {
+            concepts = later;
+            let concept = hashes[hit.concept as usize];
+            if !counts || met[earlier..].iter().any(|&(_, other)| other == concept) {
                 continue;
             }
-            bag.add(mix(concept, 21) | 1);
-            bag.add_word(mix(concept, 17), previous);
+            bag.features.extend([mix(concept, 21) | 1, mix(mix(concept, 17), previous) & !1]);
             let near =
                 met[..earlier].iter().rev().take(PAIRED_CONCEPTS).filter(|&&(at, _)| number - at <= PAIRING_REACH);
             near.filter(|&&(_, other)| other != concept)
-                .for_each(|&(_, other)| bag.add(mix(mix(other, 22), concept) | 1));
+                .for_each(|&(_, other)| bag.features.push(mix(mix(other, 22), concept) | 1));
             met.push((number, concept));
         }
-        previous = if counts { word } else { previous };
+        (previous, just_met) = (if counts { word } else { previous }, met.len() - earlier);
 
         let is_last = number + 1 == view.tokens.len() || number + 1 - first >= LONGEST_SENTENCE;
-        if is_last || (size >= 4 && ends_sentence(text.as_bytes(), token)) {
-            take(Sentence { features: &bag.features, size, tokens: first..number + 1 });
-            bag.clear();
+        if is_last || (token.kind != Kind::Word && size >= 4 && ends_sentence(text, token)) {
+            take(Sentence { features: bag.without_repeats(&foresee), size, tokens: first..number + 1 });
+            bag.features.clear();
             met.clear();
-            (first, size, previous) = (number + 1, 0, SENTENCE_START);
+            (first, size, previous, just_met) = (number + 1, 0, SENTENCE_START, 0);
         }
     }
+}
+
+/// Drops the ranges that end before the token.
+fn is_skipped(skipped: &mut &[Range<usize>], token: &Token) -> bool {
+    let start = token.start as usize;
+    *skipped = &skipped[skipped.iter().take_while(|range| range.end <= start).count()..];
+    skipped.first().is_some_and(|range| range.start <= start)
 }
 
 /// A stop, a line's end, or the end of a table's cell or of a string in JSON.
@@ -115,39 +120,30 @@ fn mix(first: u32, second: u32) -> u32 {
     (first.rotate_left(15) ^ second).wrapping_mul(0x9e37_79b1).rotate_left(7).wrapping_mul(0x85eb_ca6b)
 }
 
-/// A sentence's features without repeats, which would let one word outweigh the rest.
-struct Bag<Foresee> {
+/// A sentence's features as they are made.
+struct Bag {
     features: Vec<u32>,
     /// The last feature in each slot, plus the sentence's stamp: a new stamp empties all slots at once.
     seen: [u32; 512],
     stamp: u32,
-    foresee: Foresee,
 }
 
-impl<Foresee: Fn(u32)> Bag<Foresee> {
+impl Bag {
     fn add_word(&mut self, first: u32, second: u32) {
-        self.add(mix(first, second) & !1);
+        self.features.push(mix(first, second) & !1);
     }
 
-    #[inline(always)]
-    fn add(&mut self, feature: u32) {
-        self.add_if(true, feature);
-    }
-
-    /// It does the work either way, which costs less than a branch that is hard to guess.
-    #[inline(always)]
-    fn add_if(&mut self, is_wanted: bool, feature: u32) {
-        (self.foresee)(feature);
-        let stamped = feature.wrapping_add(self.stamp);
-        let slot = &mut self.seen[(feature >> 23) as usize];
-        let is_new = is_wanted & (*slot != stamped);
-        *slot = select_unpredictable(is_wanted, stamped, *slot);
-        self.features.push(feature);
-        self.features.truncate(self.features.len() - usize::from(!is_new));
-    }
-
-    fn clear(&mut self) {
-        self.features.clear();
-        self.stamp = self.stamp.wrapping_add(0x9e37_79b9);
+    /// Repeats would let one word outweigh the rest.
+    fn without_repeats(&mut self, foresee: impl Fn(u32)) -> &[u32] {
+        let (features, stamp, mut kept) = (&mut self.features[..], self.stamp, 0);
+        for at in 0..features.len() {
+            let feature = features[at];
+            foresee(feature);
+            let stamped = feature.wrapping_add(stamp);
+            features[kept] = feature;
+            kept += usize::from(std::mem::replace(&mut self.seen[(feature >> 23) as usize], stamped) != stamped);
+        }
+        self.stamp = stamp.wrapping_add(0x9e37_79b9);
+        &features[..kept]
     }
 }

@@ -32,7 +32,8 @@ pub struct Opinion {
 impl Subject<'_> {
     /// None for a text without a word.
     pub fn opinion(&self, model: &InjectionModel, hints: Hints) -> Option<Opinion> {
-        let (mut sentences, mut prints) = (Vec::new(), Vec::new());
+        let likely = self.text.plain().tokens.len() / 8 + 1;
+        let (mut sentences, mut prints) = (Vec::with_capacity(likely), Vec::with_capacity(likely));
         let rows = model.rows().0;
         let foresee = |feature| prefetch(rows, place(feature, ROW_BITS).0);
         self.read(foresee, |_, sentence| {
@@ -46,11 +47,14 @@ impl Subject<'_> {
         Some(Opinion { confidence: model.header().calibration.confidence(model.fuse(&signals)), best_sentence })
     }
 
-    /// The type of threat that the most suspect sentence and its neighbours fit best.
+    /// The type of threat that the most suspect sentence and its neighbours fit best. In a document it is an injection.
     pub fn threat_type(&self, model: &InjectionModel, opinion: &Opinion) -> &'static str {
+        if self.is_document {
+            return THREAT_TYPES[0];
+        }
         let (mut number, mut fits) = (0usize, [0; 3]);
         self.each_sentence(|_, sentence| {
-            if !self.is_document && number.abs_diff(opinion.best_sentence) <= 2 {
+            if number.abs_diff(opinion.best_sentence) <= 2 {
                 let own = model.weigh_types(sentence.features);
                 fits = std::array::from_fn(|kind| fits[kind] + own[kind]);
             }

@@ -7,7 +7,7 @@ use crate::privacy::{
 };
 
 /// Streets that are written as one word, in German, Dutch, the Nordic languages and Finnish.
-const STREET_ENDINGS: &[&str] = &[
+const STREET_ENDINGS: [&str; 20] = [
     "straße", "strasse", "str", "weg", "platz", "gasse", "allee", "damm", "ufer", "straat", "laan", "gracht", "plein",
     "gatan", "vägen", "gade", "vej", "veien", "gata", "katu",
 ];
@@ -15,11 +15,11 @@ const MAX_HOUSE_NUMBER_BYTES: usize = 7;
 
 #[inline]
 pub fn is_worth_a_look(token: &Token, wants_names: bool) -> bool {
-    match token.shape {
-        Shape::Lower => wants_names || token.is_street_word || token.field == Field::Address,
-        Shape::Ideograph => matches!(token.field, Field::Name | Field::Address),
-        shape => shape.is_word(),
-    }
+    // Without branches, since the shapes of a text's tokens are hard to guess.
+    let (is_lower, is_ideograph) = (token.shape == Shape::Lower, token.shape == Shape::Ideograph);
+    is_lower & (wants_names | token.is_street_word | (token.field == Field::Address))
+        | is_ideograph & matches!(token.field, Field::Name | Field::Address)
+        | !is_lower & !is_ideograph & token.shape.is_word()
 }
 
 /// `tokens` begins with the token in question. `None` if more must come first.
@@ -79,13 +79,11 @@ pub fn may_begin_address(tokens: &[Token], folded: &Folded) -> Option<bool> {
 }
 
 pub fn has_street_ending(token: &Token, folded: &Folded) -> bool {
-    let is_long_title = token.shape == Shape::Title && token.end - token.start > 6;
-    is_long_title
-        && text(token, folded).as_bytes().last_chunk::<3>().is_some_and(|last| {
-            STREET_ENDINGS
-                .iter()
-                .any(|ending| ending.as_bytes().last_chunk() == Some(last) && text(token, folded).ends_with(ending))
-        })
+    if token.shape != Shape::Title || token.end - token.start <= 6 {
+        return false;
+    }
+    let word = text(token, folded);
+    STREET_ENDINGS.iter().any(|ending| word.ends_with(ending))
 }
 
 #[inline]
