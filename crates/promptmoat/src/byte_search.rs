@@ -1,5 +1,7 @@
 //! Searches bytes a block at a time, in a form that the compiler turns into vector instructions.
 
+use std::num::NonZero;
+
 const BLOCK: usize = 16;
 
 /// The first offset, at or after `from`, of a byte that `is_wanted` accepts, given the byte before it (at offset 0 a
@@ -10,15 +12,23 @@ pub fn find(bytes: &[u8], mut from: usize, is_wanted: impl Fn(u8, u8) -> bool) -
         return Some(0);
     }
     from = from.max(1);
-    while let Some(block) = bytes.get(from - 1..)?.first_chunk::<{ BLOCK + 1 }>() {
-        let wanted: [u8; BLOCK] =
-            std::array::from_fn(|at| 0u8.wrapping_sub(is_wanted(block[at], block[at + 1]).into()));
-        match u128::from_le_bytes(wanted) {
+    let Some(last_block) = bytes.len().checked_sub(BLOCK).filter(|&start| start > 0) else {
+        return (from..bytes.len()).find(|&at| is_wanted(bytes[at - 1], bytes[at]));
+    };
+    let wanted_from = |start: usize| {
+        let block: &[u8; BLOCK + 1] = bytes[start - 1..].first_chunk()?;
+        let wanted = std::array::from_fn(|at| 0u8.wrapping_sub(is_wanted(block[at], block[at + 1]).into()));
+        Some(u128::from_le_bytes(wanted))
+    };
+    while from < last_block {
+        match wanted_from(from)? {
             0 => from += BLOCK,
             wanted => return Some(from + wanted.trailing_zeros() as usize / 8),
         }
     }
-    (from..bytes.len()).find(|&at| is_wanted(bytes[at - 1], bytes[at]))
+    // The last block overlaps what has been searched.
+    let searched = (from < bytes.len()).then(|| from - last_block)?;
+    NonZero::new(wanted_from(last_block)? >> (8 * searched)).map(|wanted| from + wanted.trailing_zeros() as usize / 8)
 }
 
 /// A bit for each byte that `is_wanted` accepts, the first byte's lowest. The same holds of its speed.
@@ -33,7 +43,7 @@ pub fn mask(block: &[u8; 64], is_wanted: impl Fn(u8) -> bool) -> u64 {
 /// The numbers of the bits that are set, ascending.
 pub fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let lowest = std::num::NonZero::new(bits)?.trailing_zeros();
+        let lowest = NonZero::new(bits)?.trailing_zeros();
         bits &= bits - 1;
         Some(lowest as usize)
     })

@@ -3,13 +3,12 @@
 use std::hint::select_unpredictable;
 
 use super::{
-    tokens::{Kind, Token, WordHash},
-    word_table::{KNOWN, MISSPELT, home, pair_hash, probe},
+    tokens::{Kind, Token, WordHash, tokenize_with},
+    word_table::{KNOWN, MISSPELT, UNKNOWN, home, pair_hash, probe},
 };
 use crate::prefetch::prefetch;
 
-/// The slots of this many tokens are fetched together.
-const BATCH: usize = 32;
+const SHORTEST_TYPO: usize = 5;
 
 static TABLE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/lexicon.bin"));
 /// Key words with one slip. Kept apart, since the first table is read for every word and should stay in the cache.
@@ -28,31 +27,24 @@ pub fn is_known(word: &[u8]) -> bool {
 
 /// The key word that a token misspells.
 pub fn correction(token: &Token) -> Option<&'static str> {
-    let slot = (token.marks & MISSPELT != 0).then(|| probe(TYPOS.as_chunks().0, token.hash).0)?;
+    let found = (token.marks & UNKNOWN != 0).then(|| probe(TYPOS.as_chunks().0, token.hash));
+    let (slot, _) = found.filter(|(_, marks)| marks & MISSPELT != 0)?;
     KEY_WORDS.get(u32::from_le_bytes(*CORRECTIONS.as_chunks().0.get(slot)?) as usize..)?.lines().next()
 }
 
-/// Marks each word, and each ideograph by the pair that it ends.
-pub fn mark(tokens: &mut [Token]) {
+/// The tokens of a folded text, and all their marks. Each word is marked, and each ideograph by the pair that it ends.
+pub fn marked_tokens(text: &str) -> (Vec<Token>, u8) {
     let (table, typos) = (TABLE.as_chunks().0, TYPOS.as_chunks().0);
-    let mut previous = 0;
-    for tokens in tokens.chunks_mut(BATCH) {
-        let mut hashes = [0; BATCH];
-        for (token, hash) in tokens.iter().zip(&mut hashes) {
-            *hash = if token.kind == Kind::Ideograph { pair_hash(previous, token.hash) } else { token.hash };
-            prefetch(table, home(table, *hash));
-            previous = token.hash;
-        }
-        for (token, hash) in tokens.iter_mut().zip(hashes) {
-            token.marks = select_unpredictable(matches!(token.kind, Kind::Word | Kind::Ideograph), marks(hash), 0);
-            prefetch(typos, select_unpredictable(may_be_typo(token), home(typos, hash), 0));
-        }
-        for token in tokens {
-            token.marks |= probe(typos, select_unpredictable(may_be_typo(token), token.hash, 0)).1;
-        }
+    let mut tokens = tokenize_with(text, |hash| prefetch(table, home(table, hash)));
+    let (mut previous, mut all_marks) = (0, 0);
+    for token in &mut tokens {
+        let hash = if token.kind == Kind::Ideograph { pair_hash(previous, token.hash) } else { token.hash };
+        let own = select_unpredictable(matches!(token.kind, Kind::Word | Kind::Ideograph), marks(hash), 0);
+        let may_be_typo = (own & KNOWN == 0) & (token.kind == Kind::Word) & (token.length() >= SHORTEST_TYPO);
+        // Respelling asks for its correction, by when the slot has come.
+        prefetch(typos, select_unpredictable(may_be_typo, home(typos, hash), 0));
+        token.marks = own | select_unpredictable(may_be_typo, UNKNOWN, 0);
+        (previous, all_marks) = (token.hash, all_marks | own);
     }
-}
-
-fn may_be_typo(token: &Token) -> bool {
-    (token.marks & KNOWN == 0) & (token.kind == Kind::Word) & (token.length() >= 5)
+    (tokens, all_marks)
 }

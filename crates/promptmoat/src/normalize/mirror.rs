@@ -36,6 +36,9 @@ pub fn unreverse(view: &View) -> Pieces {
 }
 
 fn regions(view: &View, disguise: u8) -> Vec<Range<usize>> {
+    if view.marks & disguise == 0 {
+        return Vec::new();
+    }
     let mut stretches: Vec<Range<usize>> = Vec::new();
     let (mut start, mut last, mut evidence) = (0, 0, 0);
     for (index, token) in view.tokens.iter().enumerate().filter(|(_, token)| token.marks & disguise != 0) {

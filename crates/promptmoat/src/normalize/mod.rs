@@ -54,6 +54,8 @@ pub struct Normalized<'a> {
 pub struct View<'a> {
     pub disguise: Disguise,
     pub tokens: Vec<Token>,
+    /// All that the lexicon knows of any token.
+    marks: u8,
     source: Cow<'a, str>,
     folded: Folded,
     depth: u8,
@@ -129,9 +131,17 @@ impl<'a> View<'a> {
     }
 
     fn new(source: Cow<'a, str>, folded: Folded) -> Self {
-        let mut tokens = tokenize(&folded.text);
-        lexicon::mark(&mut tokens);
-        Self { disguise: Disguise::None, tokens, source, folded, depth: 0, parent: 0, origins: Origins::default() }
+        let (tokens, marks) = lexicon::marked_tokens(&folded.text);
+        Self {
+            disguise: Disguise::None,
+            tokens,
+            marks,
+            source,
+            folded,
+            depth: 0,
+            parent: 0,
+            origins: Origins::default(),
+        }
     }
 
     fn uncover(&self) -> Vec<(Disguise, Pieces)> {

@@ -9,7 +9,7 @@ use super::{
     pieces::{Pieces, with_context},
     spaced,
     tokens::{Kind, Token, WordHash},
-    word_table::{KEY, KNOWN, MISSPELT, OPENING},
+    word_table::{KEY, KNOWN, OPENING, UNKNOWN},
 };
 use crate::byte_search::set_bits;
 
@@ -81,7 +81,7 @@ pub fn respell(view: &View) -> Pieces {
 }
 
 /// A bit for each of the 64 tokens from `first` on that could start an edit. Few can, and which is hard to guess,
-/// so this has no branches.
+/// so this has few branches.
 fn suspects(view: &View, first: usize) -> Option<u64> {
     let (text, tokens) = (view.text().as_bytes(), view.tokens.get(first..)?);
     let class = |at: u32| text.get(at as usize).map_or(SPACE, |&byte| CLASSES[usize::from(byte)]);
@@ -90,8 +90,7 @@ fn suspects(view: &View, first: usize) -> Option<u64> {
         // A sign with a space after it joins nothing.
         let joint = class(end) & if class(end + 1) & SPACE == 0 { !0 } else { ENDS_WORD };
         let is_parted = (marks & next.marks & KNOWN == 0) & (next.kind == Kind::Word) | (joint & SIGN != 0);
-        let is_odd_word =
-            (joint & (JOINS | ENDS_WORD) != 0) | (marks & OPENING != 0) & is_parted | (end - start == 1) | (marks & MISSPELT != 0);
+        let is_odd_word = (joint & (JOINS | ENDS_WORD) != 0) | (marks & OPENING != 0) & is_parted | (end - start == 1);
         (kind == Kind::Word) & is_odd_word
             | (kind == Kind::Ideograph) & (class(end) & ASCII != 0)
             | matches!(kind, Kind::Mixed | Kind::Number)
@@ -99,7 +98,11 @@ fn suspects(view: &View, first: usize) -> Option<u64> {
     };
     let pairs = tokens[..tokens.len().min(65)].array_windows();
     let last = u64::from((1..=64).contains(&tokens.len())) << (pairs.len() % 64);
-    Some(last | pairs.rev().fold(0, |bits, [token, next]| bits << 1 | u64::from(is_suspect(token, next))))
+    let (odd, unknown) = pairs.rev().fold((0, 0), |(odd, unknown), [token, next]| {
+        (odd << 1 | u64::from(is_suspect(token, next)), unknown << 1 | u64::from(token.marks & UNKNOWN != 0))
+    });
+    let misspelt = set_bits(unknown).filter(|&number| lexicon::correction(&tokens[number]).is_some());
+    Some(misspelt.fold(last | odd, |bits, number| bits | 1 << number))
 }
 
 /// The edit that starts at the first of these tokens.

@@ -77,6 +77,11 @@ impl WordHash {
 }
 
 pub fn tokenize(text: &str) -> Vec<Token> {
+    tokenize_with(text, |_| {})
+}
+
+/// `foresee` has each token's hash as it is made.
+pub fn tokenize_with(text: &str, foresee: impl Fn(u32)) -> Vec<Token> {
     let bytes = text.as_bytes();
     let mut tokens = Vec::with_capacity(bytes.len() / 4 + 4);
     let mut at = 0;
@@ -105,12 +110,14 @@ pub fn tokenize(text: &str) -> Vec<Token> {
             // A rule of ten dashes means what a rule of three does.
             (kind, WordHash::of(&bytes[start..at.min(start + 3 * sign.len())]))
         };
+        foresee(hash);
         tokens.push(Token { start: start as u32, end: at as u32, hash, kind, marks: 0 });
         at += usize::from(bytes.get(at) == Some(&b' '));
     }
     tokens
 }
 
+#[inline(always)]
 fn word(text: &str, at: &mut usize) -> (Kind, u32) {
     let bytes = text.as_bytes();
     let (mut hash, mut classes) = (WordHash::EMPTY, 0);

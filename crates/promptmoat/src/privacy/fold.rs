@@ -57,7 +57,8 @@ impl Folded {
     pub fn push(&mut self, chunk: &str) {
         let (mut copied, pushed_at) = (0, self.text.len());
         let suspect_from = |from| byte_search::find(chunk.as_bytes(), from, |_, byte| may_fold(byte));
-        let suspects = std::iter::successors(suspect_from(0), |at| suspect_from(at + 1));
+        let first_suspect = if chunk.is_ascii() { None } else { suspect_from(0) };
+        let suspects = std::iter::successors(first_suspect, |at| suspect_from(at + 1));
         for (at, c) in suspects.filter_map(|at| Some((at, chunk[at..].chars().next()?))) {
             let plain = fold(c);
             if plain == Some(c) {

@@ -61,7 +61,9 @@ pub struct Entry {
 
 pub struct Vocabulary {
     /// Open addressing: an index into `entries`, whose first is the empty one.
-    slots: Vec<u16>,
+    slots: Box<[u16; SLOTS]>,
+    /// A bit for each slot that is taken. It stays in the nearest cache, where the slots do not.
+    taken: [u64; SLOTS / 64],
     entries: Vec<(u64, Entry)>,
 }
 
@@ -84,6 +86,8 @@ impl Vocabulary {
     #[inline]
     pub fn get(&self, hash: u64) -> Entry {
         let mut slot = home(hash);
+        // A hash whose home is vacant is in no slot, so its search may begin at one that is in the cache.
+        slot = select_unpredictable(self.taken[slot / 64] >> (slot % 64) & 1 == 1, slot, 0);
         loop {
             let (held, index) = (self.slots[slot], self.slots[slot] & !PASSED);
             let found = select_unpredictable(self.entries[usize::from(index)].0 == hash, index, held & PASSED);
@@ -95,7 +99,8 @@ impl Vocabulary {
     }
 
     fn new() -> Self {
-        let mut vocabulary = Self { slots: vec![0; SLOTS], entries: vec![Default::default()] };
+        let mut vocabulary =
+            Self { slots: Box::new([0; SLOTS]), taken: [0; SLOTS / 64], entries: vec![Default::default()] };
         // Plurals go in first, so that a word that only looks like one keeps its own meaning.
         for ending in ["s", ""] {
             for &(cue, strength, phrases) in labels::LABELS {
@@ -144,6 +149,7 @@ impl Vocabulary {
         }
         if self.slots[slot] == 0 {
             self.slots[slot] = self.entries.len() as u16;
+            self.taken[slot / 64] |= 1 << (slot % 64);
             self.entries.push((hash, Entry::default()));
         }
         &mut self.entries[usize::from(self.slots[slot] & !PASSED)].1

@@ -5,6 +5,8 @@
 
 use std::ops::Range;
 
+use crate::prefetch::prefetch;
+
 /// A buffer is cut back to this many places after a long text.
 const KEPT_CAPACITY: usize = 1 << 14;
 /// Past this many offsets, the rows make room for those of the next pattern.
@@ -36,6 +38,11 @@ impl Hits {
         self.offsets_of_list.make_room(lists);
         self.lists_of_set.make_room(sets);
         self.rows.resize(self.rows.len().max(sets), 0..0);
+    }
+
+    /// Says that a hit of this list is about to be added.
+    pub fn foresee(&self, list: u32) {
+        prefetch(&self.offsets_of_list.latest, list as usize);
     }
 
     #[inline(always)]

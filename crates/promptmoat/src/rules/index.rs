@@ -139,7 +139,9 @@ impl Index {
             self.woken[set as usize].iter().filter(has_all).for_each(|sleeper| patterns.push(sleeper.pattern));
         }
         let mut windows = Vec::new();
-        for pattern in patterns.iter().chain(&self.always).map(|&pattern| pattern as usize).filter(|&pattern| wanted(pattern)) {
+        for pattern in
+            patterns.iter().chain(&self.always).map(|&pattern| pattern as usize).filter(|&pattern| wanted(pattern))
+        {
             let plan = &self.plans[pattern];
             hits.gather(plan.needs.iter().map(|need| need.set));
             plan.windows(text, &hits, &mut windows);
@@ -159,7 +161,10 @@ impl Index {
 
         let (mut concepts, mut passed) = (Vec::with_capacity(text.len() / 8), 0);
         self.finder.find(&spelled, |found| {
-            found.iter().for_each(|&(list, _)| prefetch(&self.memberships, list as usize));
+            for &(list, _) in found {
+                prefetch(&self.memberships, list as usize);
+                hits.foresee(list);
+            }
             for &(list, at) in found {
                 // A key that starts on a space is placed at the word after it.
                 let at = at + u32::from(spelled[at as usize] == b' ');

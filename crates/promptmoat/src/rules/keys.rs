@@ -107,7 +107,8 @@ impl KeyFinder {
             let mut count = 0;
             for (&[at, prefix], &keys) in prefixed.iter().zip(&compared) {
                 for key in keys {
-                    let differences = (head(at) ^ u128::from_le_bytes(key.bytes)) & MASKS[usize::from(key.length - 1) % LONGEST_KEY];
+                    let differences =
+                        (head(at) ^ u128::from_le_bytes(key.bytes)) & MASKS[usize::from(key.length - 1) % LONGEST_KEY];
                     found[count] = (key.value, (start + usize::from(at)) as u32);
                     count += usize::from((differences == 0) & (key.prefix == prefix));
                 }

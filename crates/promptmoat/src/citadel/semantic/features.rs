@@ -2,7 +2,7 @@
 //!
 //! A stored model is weights by these hashes. Any change here needs a new format version.
 
-use std::{ops::Range, sync::LazyLock};
+use std::{hint::select_unpredictable, ops::Range, sync::LazyLock};
 
 use crate::{
     RuleSet,
@@ -45,7 +45,7 @@ pub fn stem(text: &str, token: &Token) -> u32 {
     }
 }
 
-/// Tokens that start in one of the ascending `skipped` ranges are left out. `foresee` has each feature ahead of `take`.
+/// Tokens that start in one of the ascending `skipped` ranges are left out. `foresee` has each feature as it is made.
 pub fn each_sentence(
     view: &View,
     mut concepts: &[ConceptHit],
@@ -54,7 +54,7 @@ pub fn each_sentence(
     mut take: impl FnMut(Sentence),
 ) {
     let (text, hashes) = (view.text().as_bytes(), &CONCEPT_HASHES[..]);
-    let mut bag = Bag { features: Vec::with_capacity(256), seen: [0; 512], stamp: 1 };
+    let mut bag = Bag { features: Vec::with_capacity(256), seen: [0; 512], stamp: 1, foresee };
     let (mut first, mut size, mut previous) = (0, 0, SENTENCE_START);
     // The sentence's concepts so far, each with the number of its token, and how many of them the last token has.
     let (mut met, mut just_met) = (Vec::<(usize, u32)>::new(), 0);
@@ -65,11 +65,15 @@ pub fn each_sentence(
         if counts {
             size += if token.kind == Kind::Ideograph { 1 } else { 2 };
             let letters = text[token.start as usize..].first_chunk().unwrap_or(&[0; STEM]);
-            bag.features.extend([mix(word, 11), mix(previous, word), mix(WordHash::of(letters), 12)].map(|own| own & !1));
             // Making a stem in vain costs less than a branch that is hard to guess.
             let has_stem = (token.kind == Kind::Word) & (token.length() >= STEM);
+            let stem = select_unpredictable(has_stem, mix(WordHash::of(letters), 12), 0);
+            bag.add([mix(word, 11) & !1, mix(previous, word) & !1, stem & !1]);
             bag.features.truncate(bag.features.len() - usize::from(!has_stem));
-            met[earlier - just_met..].iter().rev().for_each(|&(_, concept)| bag.add_word(mix(concept, 16), word));
+            met[earlier - just_met..]
+                .iter()
+                .rev()
+                .for_each(|&(_, concept)| bag.add([mix(mix(concept, 16), word) & !1]));
         }
         while let [hit, later @ ..] = concepts
             && hit.start < token.end
@@ -79,18 +83,18 @@ pub fn each_sentence(
             if !counts || met[earlier..].iter().any(|&(_, other)| other == concept) {
                 continue;
             }
-            bag.features.extend([mix(concept, 21) | 1, mix(mix(concept, 17), previous) & !1]);
+            bag.add([mix(concept, 21) | 1, mix(mix(concept, 17), previous) & !1]);
             let near =
                 met[..earlier].iter().rev().take(PAIRED_CONCEPTS).filter(|&&(at, _)| number - at <= PAIRING_REACH);
             near.filter(|&&(_, other)| other != concept)
-                .for_each(|&(_, other)| bag.features.push(mix(mix(other, 22), concept) | 1));
+                .for_each(|&(_, other)| bag.add([mix(mix(other, 22), concept) | 1]));
             met.push((number, concept));
         }
         (previous, just_met) = (if counts { word } else { previous }, met.len() - earlier);
 
         let is_last = number + 1 == view.tokens.len() || number + 1 - first >= LONGEST_SENTENCE;
         if is_last || (token.kind != Kind::Word && size >= 4 && ends_sentence(text, token)) {
-            take(Sentence { features: bag.without_repeats(&foresee), size, tokens: first..number + 1 });
+            take(Sentence { features: bag.without_repeats(), size, tokens: first..number + 1 });
             bag.features.clear();
             met.clear();
             (first, size, previous, just_met) = (number + 1, 0, SENTENCE_START, 0);
@@ -121,24 +125,26 @@ fn mix(first: u32, second: u32) -> u32 {
 }
 
 /// A sentence's features as they are made.
-struct Bag {
+struct Bag<Foresee> {
     features: Vec<u32>,
     /// The last feature in each slot, plus the sentence's stamp: a new stamp empties all slots at once.
     seen: [u32; 512],
     stamp: u32,
+    foresee: Foresee,
 }
 
-impl Bag {
-    fn add_word(&mut self, first: u32, second: u32) {
-        self.features.push(mix(first, second) & !1);
+impl<Foresee: Fn(u32)> Bag<Foresee> {
+    #[inline(always)]
+    fn add<const COUNT: usize>(&mut self, features: [u32; COUNT]) {
+        features.into_iter().for_each(&self.foresee);
+        self.features.extend(features);
     }
 
     /// Repeats would let one word outweigh the rest.
-    fn without_repeats(&mut self, foresee: impl Fn(u32)) -> &[u32] {
+    fn without_repeats(&mut self) -> &[u32] {
         let (features, stamp, mut kept) = (&mut self.features[..], self.stamp, 0);
         for at in 0..features.len() {
             let feature = features[at];
-            foresee(feature);
             let stamped = feature.wrapping_add(stamp);
             features[kept] = feature;
             kept += usize::from(std::mem::replace(&mut self.seen[(feature >> 23) as usize], stamped) != stamped);

@@ -83,7 +83,7 @@ impl Tagger {
             self.tokens.extend([Token { standing: Standing::Settled, ..Token::default() }; AHEAD + 1]);
         }
         let is_candidate =
-            |token: &Token| token.standing != Standing::Settled && gate::is_worth_a_look(token, wants_names);
+            |token: &Token| (token.standing != Standing::Settled) & gate::is_worth_a_look(token, wants_names);
         loop {
             if !self.has_doubts {
                 self.cursor += self.tokens[self.cursor..].iter().take_while(|token| !is_candidate(token)).count();
