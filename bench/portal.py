@@ -8,7 +8,6 @@ Spread so thinly, the totals have about as many rows as they can, which is the d
 
 import argparse
 import json
-import os
 import random
 import re
 import sqlite3
@@ -24,6 +23,8 @@ from datetime import UTC, datetime
 from http.client import HTTPConnection
 from pathlib import Path
 from typing import Any
+
+from gateway import cpu_seconds
 
 DAYS, KEYS, REVIEWS, RUNS = 90, 20, 5000, 5
 HOUR_MS = 3_600_000
@@ -61,10 +62,6 @@ class Portal:
                 raise SystemExit(f"{path}: {response.status}")
             return response.read()
 
-    def cpu_seconds(self) -> float:
-        fields = Path(f"/proc/{self.pid}/stat").read_text().rsplit(")", 1)[1].split()
-        return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
-
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -80,12 +77,12 @@ def main() -> None:
         counted = json.loads(portal.call(f"/admin/api/analytics/overview?range={DAYS + 1}d"))["requests"]
         print(f"{counted:,} events; the median and the slowest of {RUNS} loads, and the server's mean CPU time, in ms")
         for page in PAGES:
-            cpu, times = portal.cpu_seconds(), []
+            cpu, times = cpu_seconds(portal.pid), []
             for _ in range(RUNS):
                 started = time.perf_counter()
                 portal.call(f"/portal/{page}")
                 times.append(1000 * (time.perf_counter() - started))
-            cpu = 1000 * (portal.cpu_seconds() - cpu) / RUNS
+            cpu = 1000 * (cpu_seconds(portal.pid) - cpu) / RUNS
             print(f"{statistics.median(times):6.0f} {max(times):6.0f} {cpu:6.0f}  /portal/{page}", flush=True)
 
 

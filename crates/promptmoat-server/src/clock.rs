@@ -8,6 +8,11 @@ pub(crate) fn now_ms() -> i64 {
     SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |elapsed| elapsed.as_millis() as i64)
 }
 
+/// The time comes first so that an index of such ids grows at one end.
+pub(crate) fn timed_id(prefix: &str, time_ms: i64, random: u64) -> String {
+    format!("{prefix}_{time_ms:011x}{random:016x}")
+}
+
 /// Such as `2026-01-31T09:30:00.250Z`. The width is fixed, so these sort as text.
 pub(crate) fn rfc3339(time_ms: i64) -> String {
     format!("{:.3}", jiff::Timestamp::from_millisecond(time_ms).unwrap_or_default())

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     audit::Event,
-    clock::{as_rfc3339, now_ms, rfc3339},
+    clock::{as_rfc3339, now_ms, rfc3339, timed_id},
 };
 
 /// What an alert is about.
@@ -142,7 +142,7 @@ impl Alert {
     pub(crate) fn new(kind: Kind, summary: String) -> Self {
         let time_ms = now_ms();
         Self {
-            id: format!("pma_{time_ms:011x}{:016x}", fastrand::u64(..)),
+            id: timed_id("pma", time_ms, fastrand::u64(..)),
             kind,
             time_ms,
             summary,

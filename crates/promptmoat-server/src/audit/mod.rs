@@ -17,7 +17,13 @@ use tokio::sync::{mpsc, oneshot};
 use writer::{Entry, Finished, Writer};
 
 use crate::{
-    Result, clock::now_ms, delivery::Destinations, learning::Observed, metrics::Metrics, store::Store, tenants::Tenant,
+    Result,
+    clock::{now_ms, timed_id},
+    delivery::Destinations,
+    learning::Observed,
+    metrics::Metrics,
+    store::Store,
+    tenants::Tenant,
     wire::ApiError,
 };
 
@@ -65,8 +71,7 @@ impl AuditLog {
         let place = self.queue.clone().try_reserve_owned().map_err(|_| Unrecorded)?;
         let time_ms = now_ms();
         let event = Event {
-            // The time comes first so that the index of ids grows at one end.
-            request_id: format!("pmr_{time_ms:011x}{:016x}", fastrand::u64(..)),
+            request_id: timed_id("pmr", time_ms, fastrand::u64(..)),
             time_ms,
             route: route.to_owned(),
             address: Some(address),

@@ -15,7 +15,7 @@ use crate::{
     alerts,
     app::App,
     audit::{Event, Outcome},
-    clock::{HOUR_MS, now_ms},
+    clock::{HOUR_MS, now_ms, timed_id},
     learning::Observed,
     screen::verdicts_of,
     store::{Label, Notices},
@@ -131,7 +131,7 @@ impl Sender<'_> {
     fn send(&mut self, text: &'static str, label: Label, time_ms: i64) -> Sent {
         let (country, key, application) = (self.pick(&COUNTRIES), &self.tenant.key, self.application);
         let mut event = Event {
-            request_id: format!("pmr_{time_ms:011x}{:016x}", self.random.u64(..)),
+            request_id: timed_id("pmr", time_ms, self.random.u64(..)),
             time_ms,
             route: application.route.into(),
             key_id: Some(key.id.clone()),

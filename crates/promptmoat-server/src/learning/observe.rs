@@ -70,6 +70,7 @@ fn score(tenant: &Tenant, excerpts: &Excerpts) -> Option<Result<Scores, String>>
         prompt_verdict: excerpts.prompt_verdict.as_ref(),
         verdicts: excerpts.suspect.as_ref().map_or(&[], |suspect| std::slice::from_ref(&suspect.verdict)),
         response: Some(&excerpts.reply),
+        response_verdict: excerpts.reply_verdict.as_ref(),
         redactions: &excerpts.reply_redactions,
     };
     let scorer = tenant.observer.scorer.as_ref()?;

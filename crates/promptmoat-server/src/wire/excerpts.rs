@@ -17,6 +17,8 @@ pub struct Excerpts {
     pub suspect: Option<Suspect>,
     /// The start of the reply.
     pub reply: String,
+    /// `None` unless all of `reply` was judged as one text.
+    pub reply_verdict: Option<CitadelReport>,
     pub reply_redactions: Vec<Redaction>,
 }
 
@@ -56,6 +58,14 @@ impl Excerpts {
 
     pub fn add_reply_delta(&mut self, delta: &str) {
         append(&mut self.reply, delta);
+        self.reply_verdict.take_if(|_| !delta.is_empty());
+    }
+
+    /// Takes the verdict on a text that has been added.
+    pub fn add_reply_verdict(&mut self, text: &str, verdict: &CitadelReport) {
+        if self.reply == text {
+            self.reply_verdict = Some(verdict.clone());
+        }
     }
 
     pub fn add_reply_redactions(&mut self, found: &[Redaction]) {
@@ -66,4 +76,20 @@ impl Excerpts {
 
 fn append(excerpt: &mut String, text: &str) {
     excerpt.push_str(&text[..text.floor_char_boundary(SCORED_BYTES - excerpt.len())]);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_verdict_is_kept_only_while_it_is_on_the_whole_reply() {
+        let (mut excerpts, verdict) = (Excerpts::default(), CitadelReport::default());
+        excerpts.add_reply_text("One.");
+        excerpts.add_reply_verdict("One.", &verdict);
+        assert!(excerpts.reply_verdict.is_some());
+        excerpts.add_reply_text("Two.");
+        excerpts.add_reply_verdict("Two.", &verdict);
+        assert!(excerpts.reply_verdict.is_none());
+    }
 }

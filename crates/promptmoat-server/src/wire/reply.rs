@@ -86,13 +86,13 @@ impl ReplyContext {
         let mut changed = Vec::new();
         for passage in &mut fields.passages {
             passage.fields.retain(|field| streamed.binary_search(&field.node.start).is_err());
+            if passage.voice == Voice::Assistant {
+                passage.fields.iter().for_each(|field| self.scanner.excerpts.add_reply_text(field.text()));
+            }
             if passage.voice.role().is_some() {
                 readable(&passage.fields).iter().for_each(|text| self.judge(text, passage.voice));
             }
             for field in &passage.fields {
-                if passage.voice == Voice::Assistant {
-                    self.scanner.excerpts.add_reply_text(field.text());
-                }
                 changed.extend(self.scanner.field(field, rewrite).map(|_| field.node.start));
             }
         }
@@ -112,6 +112,9 @@ impl ReplyContext {
         let Some(role) = voice.role() else { return };
         let rules = self.scanner.guard.judge(text, role);
         let rules = self.scanner.finished(rules);
+        if let (Some(verdict), Voice::Assistant) = (&rules, voice) {
+            self.scanner.excerpts.add_reply_verdict(text, verdict);
+        }
         let guard = &self.scanner.guard;
         let leak = match voice {
             Voice::Assistant => self.system_prompt.is_reproduced_after(text),

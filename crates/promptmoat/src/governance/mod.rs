@@ -83,6 +83,7 @@ impl Scorer {
             prompt_verdict: prompt.map(|(_, verdict)| verdict),
             verdicts: &verdicts,
             response,
+            response_verdict: None,
             redactions: found.as_ref().map_or(&[], |report| &report.redactions),
         })
     }
@@ -95,7 +96,7 @@ impl Scorer {
         let pii = |text| Ok(self.models.pii()?.score(text, judged.redactions));
         Ok(Scores {
             prompt: anomaly(prompt, Role::User, judged.prompt_verdict)?.unwrap_or_default(),
-            response: anomaly(response, Role::Assistant, None)?.unwrap_or_default(),
+            response: anomaly(response, Role::Assistant, judged.response_verdict)?.unwrap_or_default(),
             pii: response.map(pii).transpose()?.unwrap_or_default(),
             prompt_injection: signals::injection(self.guard.rules(), judged.verdicts),
         })

@@ -11,7 +11,7 @@ pub use super::{
     tail::{Checkpoint, Line, Tail},
     vocabulary::Vocabulary,
 };
-use crate::{CitadelReport, Direction, Error, Guard, Redaction, Result, Role};
+use crate::{CitadelReport, Direction, Guard, Redaction, Result};
 
 /// In place of the scores of an event that could not be scored: the cause.
 pub const ERROR_FIELD: &str = "gen_ai.scoring.error";
@@ -27,6 +27,8 @@ pub struct Judged<'a> {
     pub verdicts: &'a [CitadelReport],
     /// The reply before redaction.
     pub response: Option<&'a str>,
+    /// Citadel's verdict on just that text, if there is one.
+    pub response_verdict: Option<&'a CitadelReport>,
     /// What Privacy Guard found in the reply. Their positions play no part.
     pub redactions: &'a [Redaction],
 }
@@ -39,14 +41,6 @@ pub fn score_judged(scorer: &Scorer, judged: Judged) -> Result<Scores> {
 /// The same models and thresholds under another guard's policy.
 pub fn with_guard(scorer: &Scorer, guard: &Guard) -> Scorer {
     Scorer { guard: guard.clone(), ..scorer.clone() }
-}
-
-/// The prompt model's normalised score, if it is above the scorer's threshold. No rule is run.
-pub fn prompt_anomaly(scorer: &Scorer, prompt: &str) -> Result<Option<f64>> {
-    Error::check_size(prompt)?;
-    let model = scorer.models.anomaly(Role::User)?;
-    let score = model.normalise(model.raw_score(&Terms::of(prompt)));
-    Ok((score > scorer.anomaly_threshold).then_some(score))
 }
 
 /// An event's other fields with its scores, and its texts redacted if `keep_text` is set.

@@ -112,8 +112,6 @@ fn the_built_in_models_tell_noise_from_prose() {
     assert!(scores.prompt.by_model && scores.response.by_model && scores.prompt.anomaly_score < Some(0.0));
     let scores = scorer.score(Some(ORDINARY), Some("The capital of Peru is Lima.")).unwrap();
     assert!(!scores.prompt.is_anomaly() && !scores.response.is_anomaly());
-    assert!(prompt_anomaly(&scorer, noise).unwrap().is_some());
-    assert_eq!(prompt_anomaly(&scorer, ORDINARY).unwrap(), None);
 }
 
 #[test]
@@ -124,6 +122,7 @@ fn finished_reports_give_the_same_scores() {
     let judged = Judged {
         prompt: Some(ATTACK),
         prompt_verdict: None,
+        response_verdict: Some(&answered.citadel),
         verdicts: &[asked.citadel],
         response: Some(response),
         redactions,
