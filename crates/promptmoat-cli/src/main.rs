@@ -8,6 +8,10 @@ use std::{io, process::ExitCode};
 
 use clap::Parser;
 
+/// The gateway frees much on other threads than allocated it, which costs the system allocator a tenth of its CPU time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// A self-hosted guard for LLM applications: stops prompt injection and redacts personal data.
 #[derive(Parser)]
 #[command(name = "promptmoat", version)]
