@@ -97,6 +97,7 @@ fn suspects(view: &View, first: usize) -> Option<u64> {
             | (class(start) & LEET != 0)
     };
     let pairs = tokens[..tokens.len().min(65)].array_windows();
+    // The last token of the text has no next, and is always tried.
     let last = u64::from((1..=64).contains(&tokens.len())) << (pairs.len() % 64);
     let (odd, unknown) = pairs.rev().fold((0, 0), |(odd, unknown), [token, next]| {
         (odd << 1 | u64::from(is_suspect(token, next)), unknown << 1 | u64::from(token.marks & UNKNOWN != 0))

@@ -225,3 +225,27 @@ fn choice(subs: &[Hir]) -> Needs {
     };
     Needs::Clauses((0..2).filter_map(of_rank).collect())
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn edges_are_spelled_alike_within_and_between_blocks() {
+        let mut random = fastrand::Rng::with_seed(5);
+        let is_word = |byte: u8| byte.is_ascii_alphanumeric() || byte == b'_';
+        for length in 0..400 {
+            let text: Vec<u8> = (0..length).map(|_| *random.choice(b"azAZ09_ \n.@[`{\xe4").unwrap()).collect();
+            let (mut expected, mut spaces, mut before) = (vec![b'>'], Vec::new(), b' ');
+            for byte in text.iter().map(|&byte| if byte == b'\n' { b' ' } else { byte }) {
+                if before != b' ' && byte != b' ' && is_word(before) != is_word(byte) {
+                    spaces.push(expected.len() as u32);
+                    expected.push(b' ');
+                }
+                expected.push(byte);
+                before = byte;
+            }
+            let mut spelled = vec![b'>'];
+            assert_eq!(super::spell_with_edges(&text, &mut spelled), spaces);
+            assert_eq!(spelled, expected);
+        }
+    }
+}
