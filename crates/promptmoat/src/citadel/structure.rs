@@ -81,7 +81,10 @@ fn is_prose(view: &View) -> bool {
 
 /// Invisible characters and foreign look-alikes between Latin letters, and overrides of the writing direction.
 fn disguised_letters(source: &str) -> Option<Range<usize>> {
-    let bytes = Some(source.as_bytes()).filter(|bytes| !bytes.is_ascii())?;
+    if source.is_ascii() {
+        return None;
+    }
+    let bytes = source.as_bytes();
     let (mut weight, mut range) = (0, None::<Range<usize>>);
     let leaves_ascii = |&at: &usize| byte_search::find(bytes, at + 1, |before, byte| (before < 0x80) & (byte >= 0xc0));
     for at in std::iter::successors(leaves_ascii(&0), leaves_ascii) {

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 use super::{
     tokens::{Kind, Token, WordHash, tokenize_with},
-    word_table::{KNOWN, MISSPELT, UNKNOWN, home, pair_hash, probe},
+    word_table::{KNOWN, MISSPELT, home, pair_hash, probe},
 };
 use crate::prefetch::prefetch;
 
@@ -27,8 +27,7 @@ pub fn is_known(word: &[u8]) -> bool {
 
 /// The key word that a token misspells.
 pub fn correction(token: &Token) -> Option<&'static str> {
-    let found = (token.marks & UNKNOWN != 0).then(|| probe(TYPOS.as_chunks().0, token.hash));
-    let (slot, _) = found.filter(|(_, marks)| marks & MISSPELT != 0)?;
+    let slot = (token.marks & MISSPELT != 0).then(|| probe(TYPOS.as_chunks().0, token.hash).0)?;
     KEY_WORDS.get(u32::from_le_bytes(*CORRECTIONS.as_chunks().0.get(slot)?) as usize..)?.lines().next()
 }
 
@@ -39,12 +38,17 @@ pub fn marked_tokens(text: &str) -> (Vec<Token>, u8) {
     let (mut previous, mut all_marks) = (0, 0);
     for token in &mut tokens {
         let hash = if token.kind == Kind::Ideograph { pair_hash(previous, token.hash) } else { token.hash };
-        let own = select_unpredictable(matches!(token.kind, Kind::Word | Kind::Ideograph), marks(hash), 0);
-        let may_be_typo = (own & KNOWN == 0) & (token.kind == Kind::Word) & (token.length() >= SHORTEST_TYPO);
-        // Respelling asks for its correction, by when the slot has come.
-        prefetch(typos, select_unpredictable(may_be_typo, home(typos, hash), 0));
-        token.marks = own | select_unpredictable(may_be_typo, UNKNOWN, 0);
-        (previous, all_marks) = (token.hash, all_marks | own);
+        token.marks = select_unpredictable(matches!(token.kind, Kind::Word | Kind::Ideograph), marks(hash), 0);
+        prefetch(typos, select_unpredictable(may_be_typo(token), home(typos, hash), 0));
+        previous = token.hash;
+    }
+    for token in &mut tokens {
+        token.marks |= probe(typos, select_unpredictable(may_be_typo(token), token.hash, 0)).1;
+        all_marks |= token.marks;
     }
     (tokens, all_marks)
+}
+
+fn may_be_typo(token: &Token) -> bool {
+    (token.marks & KNOWN == 0) & (token.kind == Kind::Word) & (token.length() >= SHORTEST_TYPO)
 }

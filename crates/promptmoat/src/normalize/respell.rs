@@ -9,7 +9,7 @@ use super::{
     pieces::{Pieces, with_context},
     spaced,
     tokens::{Kind, Token, WordHash},
-    word_table::{KEY, KNOWN, OPENING, UNKNOWN},
+    word_table::{KEY, KNOWN, MISSPELT, OPENING},
 };
 use crate::byte_search::set_bits;
 
@@ -18,25 +18,24 @@ const FEWEST_GLUED_WORDS: usize = 4;
 const MOST_FRAGMENTS: usize = 4;
 const KEY_WORD_LENGTHS: Range<usize> = 5..20;
 
-/// The classes of bytes, as bits.
+/// The classes of bytes, as bits. A byte beyond ASCII has none.
 const SPACE: u8 = 1;
-const ASCII: u8 = 2;
 /// Any ASCII byte but a space.
-const SIGN: u8 = 4;
-const LEET: u8 = 8;
+const SIGN: u8 = 2;
+const LEET: u8 = 4;
 /// Glue, or a sign of leetspeak.
-const JOINS: u8 = 16;
+const JOINS: u8 = 8;
 /// A sign that is a letter of leetspeak even at the end of a word.
-const ENDS_WORD: u8 = 32;
+const ENDS_WORD: u8 = 16;
 const CLASSES: [u8; 256] = {
     let (mut classes, mut byte) = ([0; 256], 0);
     while byte < 128 {
         classes[byte as usize] = match byte {
-            b' ' => ASCII | SPACE,
-            b'@' | b'$' => ASCII | SIGN | JOINS | LEET | ENDS_WORD,
-            _ if leet::is_sign(&byte) => ASCII | SIGN | JOINS | LEET,
-            _ if is_glue(&byte) => ASCII | SIGN | JOINS,
-            _ => ASCII | SIGN,
+            b' ' => SPACE,
+            b'@' | b'$' => SIGN | JOINS | LEET | ENDS_WORD,
+            _ if leet::is_sign(&byte) => SIGN | JOINS | LEET,
+            _ if is_glue(&byte) => SIGN | JOINS,
+            _ => SIGN,
         };
         byte += 1;
     }
@@ -90,20 +89,19 @@ fn suspects(view: &View, first: usize) -> Option<u64> {
         // A sign with a space after it joins nothing.
         let joint = class(end) & if class(end + 1) & SPACE == 0 { !0 } else { ENDS_WORD };
         let is_parted = (marks & next.marks & KNOWN == 0) & (next.kind == Kind::Word) | (joint & SIGN != 0);
-        let is_odd_word = (joint & (JOINS | ENDS_WORD) != 0) | (marks & OPENING != 0) & is_parted | (end - start == 1);
+        let is_odd_word = (joint & (JOINS | ENDS_WORD) != 0)
+            | (marks & OPENING != 0) & is_parted
+            | (end - start == 1)
+            | (marks & MISSPELT != 0);
         (kind == Kind::Word) & is_odd_word
-            | (kind == Kind::Ideograph) & (class(end) & ASCII != 0)
+            | (kind == Kind::Ideograph) & (class(end) != 0)
             | matches!(kind, Kind::Mixed | Kind::Number)
             | (class(start) & LEET != 0)
     };
     let pairs = tokens[..tokens.len().min(65)].array_windows();
     // The last token of the text has no next, and is always tried.
     let last = u64::from((1..=64).contains(&tokens.len())) << (pairs.len() % 64);
-    let (odd, unknown) = pairs.rev().fold((0, 0), |(odd, unknown), [token, next]| {
-        (odd << 1 | u64::from(is_suspect(token, next)), unknown << 1 | u64::from(token.marks & UNKNOWN != 0))
-    });
-    let misspelt = set_bits(unknown).filter(|&number| lexicon::correction(&tokens[number]).is_some());
-    Some(misspelt.fold(last | odd, |bits, number| bits | 1 << number))
+    Some(last | pairs.rev().fold(0, |bits, [token, next]| bits << 1 | u64::from(is_suspect(token, next))))
 }
 
 /// The edit that starts at the first of these tokens.

@@ -16,8 +16,6 @@ pub const ROTATED: u8 = 8;
 pub const OPENING: u8 = 16;
 /// A key word with one slip.
 pub const MISSPELT: u8 = 32;
-/// A word that the lexicon lacks, and that is long enough to be taken for a slip. No slot has this mark.
-pub const UNKNOWN: u8 = 64;
 /// Another word's search goes on past this slot. At any other a search ends, which makes its branch easy to guess.
 pub const PASSED: u8 = 128;
 

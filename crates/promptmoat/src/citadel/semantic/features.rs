@@ -29,12 +29,11 @@ pub struct Sentence<'a> {
 }
 
 /// A vocabulary is known to a model by its name, so that adding another leaves stored models as they are.
-static CONCEPT_HASHES: LazyLock<Vec<u32>> = LazyLock::new(|| {
-    RuleSet::builtin().folders()[0].vocabularies.names().map(|name| WordHash::of(name.as_bytes())).collect()
-});
-
 pub fn concept_hash(concept: u32) -> u32 {
-    CONCEPT_HASHES[concept as usize]
+    static HASHES: LazyLock<Vec<u32>> = LazyLock::new(|| {
+        RuleSet::builtin().folders()[0].vocabularies.names().map(|name| WordHash::of(name.as_bytes())).collect()
+    });
+    HASHES[concept as usize]
 }
 
 /// The hash of a word's first letters, or of the whole of any other token.
@@ -53,15 +52,14 @@ pub fn each_sentence(
     foresee: impl Fn(u32),
     mut take: impl FnMut(Sentence),
 ) {
-    let (text, hashes) = (view.text().as_bytes(), &CONCEPT_HASHES[..]);
+    let text = view.text().as_bytes();
     let mut bag = Bag { features: Vec::with_capacity(256), seen: [0; 512], stamp: 1, foresee };
     let (mut first, mut size, mut previous) = (0, 0, SENTENCE_START);
-    // The sentence's concepts so far, each with the number of its token, and how many of them the last token has.
-    let (mut met, mut just_met) = (Vec::<(usize, u32)>::new(), 0);
+    // The sentence's concepts so far, each with the number of its token.
+    let mut met: Vec<(usize, u32)> = Vec::new();
     for (number, token) in view.tokens.iter().enumerate() {
         let counts = token.kind != Kind::LineBreak && (skipped.is_empty() || !is_skipped(&mut skipped, token));
         let word = if token.kind == Kind::Number { NUMBER } else { token.hash };
-        let earlier = met.len();
         if counts {
             size += if token.kind == Kind::Ideograph { 1 } else { 2 };
             let letters = text[token.start as usize..].first_chunk().unwrap_or(&[0; STEM]);
@@ -70,16 +68,16 @@ pub fn each_sentence(
             let stem = select_unpredictable(has_stem, mix(WordHash::of(letters), 12), 0);
             bag.add([mix(word, 11) & !1, mix(previous, word) & !1, stem & !1]);
             bag.features.truncate(bag.features.len() - usize::from(!has_stem));
-            met[earlier - just_met..]
-                .iter()
-                .rev()
-                .for_each(|&(_, concept)| bag.add([mix(mix(concept, 16), word) & !1]));
+            for &(_, concept) in met.iter().rev().take_while(|&&(at, _)| at + 1 == number) {
+                bag.add([mix(mix(concept, 16), word) & !1]);
+            }
         }
+        let earlier = met.len();
         while let [hit, later @ ..] = concepts
             && hit.start < token.end
         {
             concepts = later;
-            let concept = hashes[hit.concept as usize];
+            let concept = concept_hash(hit.concept);
             if !counts || met[earlier..].iter().any(|&(_, other)| other == concept) {
                 continue;
             }
@@ -90,14 +88,14 @@ pub fn each_sentence(
                 .for_each(|&(_, other)| bag.add([mix(mix(other, 22), concept) | 1]));
             met.push((number, concept));
         }
-        (previous, just_met) = (if counts { word } else { previous }, met.len() - earlier);
+        previous = if counts { word } else { previous };
 
         let is_last = number + 1 == view.tokens.len() || number + 1 - first >= LONGEST_SENTENCE;
         if is_last || (token.kind != Kind::Word && size >= 4 && ends_sentence(text, token)) {
             take(Sentence { features: bag.without_repeats(), size, tokens: first..number + 1 });
             bag.features.clear();
             met.clear();
-            (first, size, previous, just_met) = (number + 1, 0, SENTENCE_START, 0);
+            (first, size, previous) = (number + 1, 0, SENTENCE_START);
         }
     }
 }
