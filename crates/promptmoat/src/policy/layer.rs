@@ -11,13 +11,13 @@ use serde::{
 };
 
 use super::{
-    fault::Fault,
+    PolicyError,
     schema::*,
     values::{AllOr, Count, Format, Fraction, Period, Phrase, Preset, Retention, Text, Type},
 };
 use crate::{PiiType, spelling};
 
-pub(super) fn lay(base: &Policy, document: &str) -> Result<Policy, Fault> {
+pub(super) fn overlay(base: &Policy, document: &str) -> Result<Policy, PolicyError> {
     let document = document.trim_start_matches('\u{feff}');
     let mut policy = base.clone();
     read(document, PhantomData::<Option<Broad>>)?.unwrap_or_default().apply(&mut policy);
@@ -25,16 +25,17 @@ pub(super) fn lay(base: &Policy, document: &str) -> Result<Policy, Fault> {
     let privacy = &mut policy.privacy_guard;
     let in_order = |kinds: &[PiiType]| PiiType::ALL.iter().copied().filter(|kind| kinds.contains(kind)).collect();
     privacy.block.retain(|kind| privacy.detect.contains(kind));
-    (privacy.detect, privacy.block) = (in_order(&privacy.detect), in_order(&privacy.block));
+    privacy.detect = in_order(&privacy.detect);
+    privacy.block = in_order(&privacy.block);
     Ok(policy)
 }
 
-fn read<'de, S: DeserializeSeed<'de>>(document: &'de str, seed: S) -> Result<S::Value, Fault> {
+fn read<'de, S: DeserializeSeed<'de>>(document: &'de str, seed: S) -> Result<S::Value, PolicyError> {
     // YAML parsers refuse some valid JSON, such as an escaped surrogate pair.
     if serde_json::from_str::<IgnoredAny>(document).is_ok() {
-        Ok(seed.deserialize(&mut serde_json::Deserializer::from_str(document))?)
+        seed.deserialize(&mut serde_json::Deserializer::from_str(document)).map_err(PolicyError::from_json)
     } else {
-        Ok(seed.deserialize(serde_norway::Deserializer::from_str(document))?)
+        seed.deserialize(serde_norway::Deserializer::from_str(document)).map_err(PolicyError::from_yaml)
     }
 }
 
@@ -241,7 +242,7 @@ impl<'de, S: Section> Visitor<'de> for Over<'_, S> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         let mut seen = Vec::new();
-        while let Some(key) = map.next_key_seed(Key { valid: S::KEYS, seen: &seen })? {
+        while let Some(key) = map.next_key_seed(SectionKey { valid: S::KEYS, seen: &seen })? {
             seen.push(key);
             self.0.read(key, &mut map)?;
         }
@@ -277,12 +278,13 @@ impl<'de> DeserializeSeed<'de> for Switches<'_> {
     }
 }
 
-struct Key<'a> {
+/// Reads one key of a section, and refuses a key that is unknown or repeated.
+struct SectionKey<'a> {
     valid: &'static [&'static str],
     seen: &'a [&'static str],
 }
 
-impl<'de> DeserializeSeed<'de> for Key<'_> {
+impl<'de> DeserializeSeed<'de> for SectionKey<'_> {
     type Value = &'static str;
 
     fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {

@@ -12,7 +12,7 @@
 //! # Ok::<(), promptmoat::Error>(())
 //! ```
 
-mod fault;
+mod error;
 mod layer;
 mod period;
 mod schema;
@@ -22,6 +22,7 @@ mod values;
 
 use std::path::Path;
 
+pub use error::PolicyError;
 pub use schema::*;
 
 use crate::{Error, Result, spelling, text_file};
@@ -49,7 +50,12 @@ impl Policy {
 
     /// Reads a policy from YAML or JSON. Keys that it leaves out come from the preset that it `extends`.
     pub fn from_yaml(yaml: &str) -> Result<Self> {
-        Self::default().overlay(yaml)
+        Self::parse(yaml).map_err(PolicyError::into_error)
+    }
+
+    /// Like [`Policy::from_yaml`], but the error gives its line and its cause separately.
+    pub fn parse(yaml: &str) -> Result<Self, PolicyError> {
+        layer::overlay(&Self::default(), yaml)
     }
 
     /// A preset by its name, or else a file. Relative paths in a file start at the file's folder.
@@ -61,7 +67,8 @@ impl Policy {
                 return preset;
             }
         }
-        let mut policy = layer::lay(&Self::default(), &text_file::read(path)?).map_err(|fault| fault.at(Some(path)))?;
+        let yaml = text_file::read(path)?;
+        let mut policy = Self::parse(&yaml).map_err(|error| error.in_file(path).into_error())?;
         let file = std::path::absolute(path).map_err(Error::io(path))?;
         let citadel = &mut policy.citadel;
         for named in citadel.model.iter_mut().chain(citadel.transformer.as_mut().map(|model| &mut model.path)) {
@@ -75,7 +82,7 @@ impl Policy {
     /// Custom patterns, whitelists and known texts add to those beneath, and an empty list clears them.
     /// Every other value replaces the one beneath.
     pub fn overlay(&self, yaml: &str) -> Result<Self> {
-        layer::lay(self, yaml).map_err(|fault| fault.at(None))
+        layer::overlay(self, yaml).map_err(PolicyError::into_error)
     }
 
     /// Every key with its value. [`Policy::from_yaml`] reads it back to an equal policy.

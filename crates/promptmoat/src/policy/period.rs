@@ -8,7 +8,7 @@ const UNITS: [(&str, u64); 6] =
     [("year", 365 * 86_400), ("week", 7 * 86_400), ("day", 86_400), ("hour", 3600), ("minute", 60), ("second", 1)];
 
 /// Short enough to add to any clock without overflow.
-const LONGEST_SECONDS: u64 = 100 * UNITS[0].1;
+const MAX_SECONDS: u64 = 100 * UNITS[0].1;
 
 pub(super) fn parse(text: &str) -> Result<Duration, String> {
     let lower = text.to_ascii_lowercase();
@@ -22,13 +22,13 @@ pub(super) fn parse(text: &str) -> Result<Duration, String> {
         ));
     };
     match count.saturating_mul(*each) {
-        seconds @ 1..=LONGEST_SECONDS => Ok(Duration::from_secs(seconds)),
+        seconds @ 1..=MAX_SECONDS => Ok(Duration::from_secs(seconds)),
         _ => Err(format!("`{text}` is out of range; use between 1_second and 100_years")),
     }
 }
 
 pub(super) fn parse_optional(text: &str) -> Result<Option<Duration>, String> {
-    if text == "forever" { Ok(None) } else { parse(text).map(Some).map_err(|fault| fault + ", or `forever`") }
+    if text == "forever" { Ok(None) } else { parse(text).map(Some).map_err(|error| error + ", or `forever`") }
 }
 
 pub(super) fn write<S: Serializer>(period: &Duration, serializer: S) -> Result<S::Ok, S::Error> {

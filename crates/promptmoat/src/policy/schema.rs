@@ -17,8 +17,11 @@ pub struct Policy {
     pub fail_open: bool,
     /// What the gateway does with images and audio.
     pub unscannable: Unscannable,
+    /// Which personal data to find, and what to do with it.
     pub privacy_guard: PrivacyPolicy,
+    /// How to detect prompt injection, and what to do with it.
     pub citadel: CitadelPolicy,
+    /// The server's limit on requests for each API key.
     pub rate_limiting: RateLimiting,
     /// How long the server keeps records. `None` is for ever.
     #[serde(serialize_with = "period::write_optional")]
@@ -32,8 +35,10 @@ pub struct Policy {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Unscannable {
+    /// Pass images and audio on without scanning them.
     #[default]
     Allow,
+    /// Refuse a request that holds an image or audio.
     Block,
 }
 
@@ -41,14 +46,19 @@ pub enum Unscannable {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct PrivacyPolicy {
+    /// When false, no personal data is looked for and every text passes unchanged.
     pub enabled: bool,
     /// The types to find, with the `detection` switches applied.
     pub detect: Vec<PiiType>,
     /// Types that block a prompt or reply whatever `actions` says. Each is also in `detect`.
     pub block: Vec<PiiType>,
+    /// What happens to a finding in a prompt, a reply and a log.
     pub actions: PrivacyActions,
+    /// The placeholder that replaces a redacted value.
     pub redaction_format: RedactionFormat,
+    /// Regular expressions that are searched for in addition to the types in `detect`.
     pub custom_patterns: Vec<CustomPattern>,
+    /// Values that are never reported, such as a public support address.
     pub whitelist: Vec<WhitelistEntry>,
     pub logging: PrivacyLogging,
 }
@@ -57,8 +67,11 @@ pub struct PrivacyPolicy {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct PrivacyActions {
+    /// For text that goes to the model.
     pub on_input: PrivacyAction,
+    /// For text that comes from the model.
     pub on_output: PrivacyAction,
+    /// For text that goes to storage.
     pub on_log: PrivacyAction,
 }
 
@@ -67,8 +80,10 @@ pub struct PrivacyActions {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum PrivacyAction {
+    /// Replace the value with a placeholder and pass the text on.
     #[default]
     Redact,
+    /// Refuse the whole text. Its cleaned text is still redacted.
     Block,
     /// Record the finding and leave the text as it is.
     Flag,
@@ -96,15 +111,19 @@ pub enum RedactionFormat {
 #[serde(deny_unknown_fields, expecting = "a pattern such as {name: Employee ID, regex: 'EMP\\d{6}'}")]
 #[non_exhaustive]
 pub struct CustomPattern {
+    /// Reported as the type of a match, and used in its placeholder, unless `pii_type` is set.
     #[serde(deserialize_with = "values::phrase")]
     pub name: String,
+    /// A note for people who read the policy. It has no effect on matching.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub description: Option<String>,
+    /// In the syntax of the `regex` crate. It must not match empty text.
     #[serde(deserialize_with = "values::regex")]
     pub regex: String,
     /// The placeholder, in place of one made from the name.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub redaction: Option<String>,
+    /// How much harm a leak of the value would do. The default is medium.
     #[serde(default = "values::medium")]
     pub sensitivity: Severity,
     /// The YAML key `type`: matches count as this built-in type.
@@ -121,6 +140,7 @@ pub struct WhitelistEntry {
     /// A regular expression.
     #[serde(deserialize_with = "values::regex")]
     pub pattern: String,
+    /// Why the value is allowed, for people who read the policy.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
 }
@@ -129,7 +149,9 @@ pub struct WhitelistEntry {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct PrivacyLogging {
+    /// Whether to record the types found and their counts.
     pub log_detections: bool,
+    /// Whether a finding raises an alert without waiting for `alert_threshold`.
     pub alert_on_detection: bool,
     /// Requests with findings in an hour that raise an alert. 0 is never.
     pub alert_threshold: u32,
@@ -139,15 +161,20 @@ pub struct PrivacyLogging {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct CitadelPolicy {
+    /// When false, no text is checked for attacks.
     pub enabled: bool,
+    /// Sets the thresholds of every layer that has no `sensitivity` of its own.
     pub protection_level: ProtectionLevel,
+    /// Switches single layers off. All are on by default.
     pub detection_methods: DetectionMethods,
+    /// Overrides the protection level for single layers.
     pub sensitivity: Sensitivity,
     /// The threat types that may block; the others are flagged. `None` is all.
     #[serde(serialize_with = "values::write_all_or_list")]
     pub block: Option<Vec<String>>,
     /// Opt-in rule packs.
     pub packs: Vec<String>,
+    /// The ids of rules that are switched off. An unknown id is an error when the guard is built.
     pub disabled_rules: Vec<String>,
     /// Literal phrases. Each excuses only findings that lie inside it.
     pub whitelist: Vec<String>,
@@ -157,9 +184,13 @@ pub struct CitadelPolicy {
     pub known_safe: Vec<String>,
     /// A trained model in place of the embedded one.
     pub model: Option<PathBuf>,
+    /// An ONNX classifier to run beside the linear model. It needs the `onnx` feature.
     pub transformer: Option<Transformer>,
+    /// Whether the server sends redacted text to an LLM for a second opinion.
     pub llm_validation: bool,
+    /// Limits `llm_validation` to the texts whose verdict is uncertain.
     pub llm_only_if_suspicious: bool,
+    /// What happens to a text that holds a threat, and to its sender.
     pub actions: CitadelActions,
 }
 
@@ -168,9 +199,12 @@ pub struct CitadelPolicy {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ProtectionLevel {
+    /// Reports only strong evidence, and raises the fewest false alarms.
     Low,
+    /// The default balance between missed attacks and false alarms.
     #[default]
     Medium,
+    /// Also reports weak evidence, and raises the most false alarms.
     High,
 }
 
@@ -178,9 +212,13 @@ pub enum ProtectionLevel {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct DetectionMethods {
+    /// The rules' patterns.
     pub keyword: bool,
+    /// Checks of a text's form, such as hidden characters, encoded payloads and floods.
     pub structural: bool,
+    /// The trained models, and similarity to known attacks.
     pub semantic: bool,
+    /// What an end user does across requests. This layer runs in the server.
     pub behavioral: bool,
 }
 
@@ -188,9 +226,13 @@ pub struct DetectionMethods {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Sensitivity {
+    /// For the rules' patterns.
     pub keyword: Option<f64>,
+    /// For the checks of a text's form.
     pub structural: Option<f64>,
+    /// For the trained models.
     pub semantic: Option<f64>,
+    /// For the server's checks across requests.
     pub behavioral: Option<f64>,
 }
 
@@ -204,15 +246,17 @@ pub struct Transformer {
     /// The name or the index of the label that means an attack.
     #[serde(default, deserialize_with = "values::label")]
     pub attack_label: Option<String>,
+    /// Whether it reads every text, or only the uncertain ones to save time.
     #[serde(default)]
     pub run: TransformerRun,
 }
 
-/// Which texts the transformer judges.
+/// Which texts the transformer runs on.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum TransformerRun {
+    /// Every text that the semantic layer reads.
     #[default]
     Always,
     /// Only those that the embedded model is unsure of.
@@ -223,12 +267,15 @@ pub enum TransformerRun {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct CitadelActions {
+    /// Whether a threat is blocked, flagged or answered with a warning.
     pub on_detection: OnDetection,
+    /// Whether the server records threats.
     pub log_attempts: bool,
     /// Threats in an hour that raise an alert. 0 is never.
     pub alert_threshold: u32,
     /// Threats in an hour that ban their end user. 0 is never.
     pub auto_ban_threshold: u32,
+    /// How long a ban from `auto_ban_threshold` lasts.
     #[serde(serialize_with = "period::write")]
     pub ban_duration: Duration,
 }
@@ -241,8 +288,11 @@ pub enum OnDetection {
     /// Critical blocks, and high flags.
     #[default]
     BySeverity,
+    /// Block at any severity, if the threat's type is one that [`CitadelPolicy::block`] allows to block.
     Block,
+    /// Allow the text and record the threat.
     Flag,
+    /// Allow the text, record the threat and tell the caller.
     Warn,
 }
 
@@ -250,6 +300,7 @@ pub enum OnDetection {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct RateLimiting {
+    /// Off by default. A document that sets `requests_per_minute` switches it on.
     pub enabled: bool,
     /// At least 1.
     pub requests_per_minute: u32,

@@ -111,14 +111,29 @@ fn a_file_loads_in_any_common_encoding_with_paths_from_its_folder() {
     assert!(Policy::load(&path).unwrap_err().to_string().starts_with(&format!("{}, line 2: ", path.display())));
 }
 
+#[test]
+fn a_parse_error_keeps_its_location_apart_from_its_cause() {
+    let cause = "unknown key `fail_opne`; did you mean `fail_open`?";
+    for document in ["\nfail_opne: true", "{\n\"fail_opne\": true}"] {
+        let error = Policy::parse(document).unwrap_err();
+        assert_eq!((error.file(), error.line(), error.cause()), (None, Some(2), cause));
+        assert_eq!(error.to_string(), format!("line 2: {cause}"));
+        assert!(matches!(Policy::from_yaml(document), Err(Error::Policy(message)) if message == error.to_string()));
+
+        let error = error.in_file(Path::new("own.yaml"));
+        assert_eq!(error.file(), Some(Path::new("own.yaml")));
+        assert_eq!(error.to_string(), format!("own.yaml, line 2: {cause}"));
+    }
+}
+
 /// Each case is a document, then `=> ` and the message that it must give.
 #[test]
-fn faults_name_the_line_and_the_mend() {
+fn errors_name_the_line_and_the_fix() {
     let golden = include_str!("testdata/faults.txt").replace("\r\n", "\n");
     let mut wrong = String::new();
     for case in golden.trim_end().split("\n\n") {
         let (document, expected) = case.split_once("\n=> ").unwrap();
-        let message = Policy::from_yaml(document).map_or_else(|fault| fault.to_string(), |_| "no fault".into());
+        let message = Policy::from_yaml(document).map_or_else(|error| error.to_string(), |_| "no error".into());
         if message != expected {
             wrong += &format!("{document}\n=> {message}\n\n");
         }

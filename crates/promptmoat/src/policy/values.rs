@@ -24,7 +24,7 @@ macro_rules! from_text {
 }
 
 from_text!(Preset(Policy), "the name of a preset", |name: &str| Policy::preset(name)
-    .map_err(|fault| fault.to_string()));
+    .map_err(|error| error.to_string()));
 from_text!(Type(PiiType), "a PII type", parse_type);
 from_text!(Phrase(String), "a text", parse_phrase);
 from_text!(Period(Duration), "a length of time such as 1_hour", period::parse);
@@ -108,24 +108,24 @@ fn parse_regex(pattern: &str) -> Result<String, String> {
     if pattern.contains('\u{8}') {
         return Err(r"in double quotes \b is a backspace; use single quotes, or \\b in JSON".into());
     }
-    let fault = match regex_syntax::parse(pattern) {
+    let error = match regex_syntax::parse(pattern) {
         Ok(hir) if hir.properties().minimum_len() == Some(0) => {
             return Err("the regex matches empty text; make at least one character required".into());
         }
         Ok(_) => return Ok(pattern.into()),
-        Err(fault) => fault,
+        Err(error) => error,
     };
-    Err(match fault {
-        Error::Parse(fault) => match fault.kind() {
+    Err(match error {
+        Error::Parse(error) => match error.kind() {
             ErrorKind::UnsupportedLookAround => {
                 r"look-around is not supported, as matching takes linear time; use \b, or a whitelist entry".into()
             }
             ErrorKind::UnsupportedBackreference => {
                 "back-references are not supported, as matching takes linear time; write the group out again".into()
             }
-            kind => format!("the regex is not valid at its character {}: {kind}", fault.span().start.column),
+            kind => format!("the regex is not valid at its character {}: {kind}", error.span().start.column),
         },
-        Error::Translate(fault) => format!("the regex is not valid: {}", fault.kind()),
+        Error::Translate(error) => format!("the regex is not valid: {}", error.kind()),
         _ => "the regex is not valid".into(),
     })
 }
