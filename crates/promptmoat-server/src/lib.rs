@@ -2,55 +2,53 @@
 //!
 //! This crate serves the `promptmoat` command, and any release may change its items. To guard text in your own
 //! program, use the `promptmoat` crate.
+//!
+//! It has six layers, and each imports only those above it. `tests/it/layers.rs` checks this.
+//!
+//! | Layer | Holds |
+//! |---|---|
+//! | `domain` | Types and their rules |
+//! | `store` | All SQL |
+//! | `pipeline` | The stages of one request, without HTTP |
+//! | `workers` | Background work |
+//! | `control` | Admin services, the portal and the admin API |
+//! | `transport` | Listeners, routes and calls to upstreams |
 #![doc(hidden)]
 
-mod accounts;
-mod admin;
-mod alerts;
-mod app;
-mod audit;
-mod background;
-mod clock;
-mod config;
-mod countries;
-mod delivery;
-mod demo;
-mod error;
-mod http;
-mod jobs;
-mod learning;
-mod lease;
-mod ledger;
-mod logging;
-mod metrics;
-mod openapi;
-mod policy_document;
-mod portal;
-mod report;
-mod retention;
-mod rights;
-mod routes;
-mod screen;
-mod secret;
-mod server;
+mod control;
+mod domain;
+mod pipeline;
 mod store;
-mod tenants;
 #[cfg(test)]
 mod testing;
-mod upstream;
+mod transport;
 mod wire;
+mod workers;
 
-pub use accounts::{Account, AccountRole};
-pub use admin::{Admin, Key, KeySettings, policy_text};
-pub use config::{Config, ServiceUrl};
-pub use delivery::{Hec, HecSettings};
-pub use error::{Error, Result};
-pub use jobs::{Job, JobRun, JobState, JobStatus};
-pub use learning::{
-    Comparison, Feedback, Figures, Imported, Metrics, Model, ModelKind, ModelStatus, Pair, SetComparison, Shadow,
-    SweepPoint,
+pub use control::{
+    accounts::Accounts,
+    admin::Admin,
+    audit::Audit,
+    feedback::{Feedback, FeedbackImporter, Imported},
+    jobs::Jobs,
+    keys::Keys,
+    models::Models,
+    reports::{ReportFormat, ReportKind, Reports},
+    rights::{EndUser, Erasure, Rights},
 };
-pub use logging::{Logging, start_logging};
-pub use report::{ReportFormat, ReportKind};
-pub use rights::{EndUser, Erasure};
-pub use server::Server;
+pub use domain::{
+    account::{Account, AccountRole},
+    api_key::{ApiKey, KeySettings, policy_text},
+    comparison::{Comparison, Pair, SetComparison, SweepPoint},
+    config::{Config, ServiceUrl},
+    error::{Error, Result},
+    figures::Figures,
+    job::{Job, JobRun, JobState, JobStatus},
+    model::{Model, ModelMetrics, ModelStatus, Shadow},
+    model_kind::ModelKind,
+};
+pub use transport::{
+    logging::{Logging, start_logging},
+    server::Server,
+};
+pub use workers::delivery::{Hec, HecSettings};

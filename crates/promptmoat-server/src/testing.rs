@@ -5,7 +5,7 @@ mod services;
 
 use tempfile::TempDir;
 
-use crate::{Config, store::Store};
+use crate::{domain::config::Config, store::Store};
 
 /// The settings of a new store: on PostgreSQL if the tests were given one.
 pub(crate) async fn new_config() -> (Config, TempDir) {

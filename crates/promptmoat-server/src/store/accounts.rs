@@ -4,7 +4,7 @@ use super::{
     Store,
     backend::{Row, Sql},
 };
-use crate::{Account, Result, clock::now_ms};
+use crate::domain::{account::Account, clock::now_ms, error::Result};
 
 const COLUMNS: &str = "name, role, password_hash, created_ms, signed_in_ms";
 /// Holds for the account `$1` unless it is the only admin.

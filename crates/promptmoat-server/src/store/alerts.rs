@@ -6,9 +6,9 @@ use super::{
     backend::{Row, Sql, Value},
     outbox::enqueue,
 };
-use crate::{
-    Error, Result,
-    alerts::{Alert, Kind, Signal},
+use crate::domain::{
+    alert::{Alert, AlertKind, Signal},
+    error::{Error, Result},
 };
 
 /// What [`alert_from`] reads, of `alerts` joined to `audit_events`.
@@ -139,7 +139,7 @@ pub(super) fn alert_from(row: &Row) -> Result<Alert> {
     })
 }
 
-fn kind_from(row: &Row, column: usize) -> Result<Kind> {
+fn kind_from(row: &Row, column: usize) -> Result<AlertKind> {
     let name = row.text(column)?;
-    Kind::ALL.into_iter().find(|kind| kind.as_str() == name).ok_or_else(|| Error::store("an alert is damaged"))
+    AlertKind::ALL.into_iter().find(|kind| kind.as_str() == name).ok_or_else(|| Error::store("an alert is damaged"))
 }

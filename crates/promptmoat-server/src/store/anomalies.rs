@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::{Slice, Store, audit::parse, backend::Sql};
-use crate::{Result, audit::Event, clock::HOUR_MS};
+use super::{Store, audit::parse, backend::Sql, totals::TimeWindow};
+use crate::domain::{clock::HOUR_MS, error::Result, event::Event};
 
 /// Scored exchanges that are not committed yet.
 #[derive(Default)]
@@ -74,13 +74,14 @@ impl Store {
         self.backend.write(statements).await.map(drop)
     }
 
-    pub(crate) async fn anomaly_totals(&self, slice: &Slice) -> Result<Vec<AnomalyTotal>> {
+    pub(crate) async fn anomaly_totals(&self, window: &TimeWindow) -> Result<Vec<AnomalyTotal>> {
         let sql = Sql::new(
             "SELECT hour_ms, source, combined, CAST(SUM(total) AS BIGINT) FROM anomaly_hours
              WHERE hour_ms >= $1 AND hour_ms < $2 AND key_id = COALESCE($3, key_id)
              GROUP BY hour_ms, source, combined",
         );
-        let rows = self.backend.read(sql.bind(slice.from_ms).bind(slice.to_ms).bind(slice.key_id.as_deref())).await?;
+        let rows =
+            self.backend.read(sql.bind(window.from_ms).bind(window.to_ms).bind(window.key_id.as_deref())).await?;
         rows.iter()
             .map(|row| {
                 let (hour_ms, total) = (row.integer(0)?, row.integer(3)?);
@@ -90,13 +91,13 @@ impl Store {
     }
 
     /// The latest anomalous requests.
-    pub(crate) async fn anomalous_events(&self, slice: &Slice, limit: i64) -> Result<Vec<Event>> {
+    pub(crate) async fn anomalous_events(&self, window: &TimeWindow, limit: i64) -> Result<Vec<Event>> {
         let sql = Sql::new(
             "SELECT record FROM anomalies JOIN audit_events USING (request_id)
              WHERE anomalies.time_ms >= $1 AND anomalies.time_ms < $2 AND key_id = COALESCE($3, key_id)
              ORDER BY anomalies.time_ms DESC LIMIT $4",
         );
-        let sql = sql.bind(slice.from_ms).bind(slice.to_ms).bind(slice.key_id.as_deref());
+        let sql = sql.bind(window.from_ms).bind(window.to_ms).bind(window.key_id.as_deref());
         let rows = self.backend.read(sql.bind(limit)).await?;
         rows.iter().map(|row| parse(&row.text(0)?)).collect()
     }

@@ -3,21 +3,27 @@
 use std::collections::{BTreeMap, HashSet};
 
 use super::{
-    Notices, Store,
+    Store,
     backend::{Sql, Value},
+    outbox::AuditEffects,
 };
-use crate::{
-    Error, Result,
-    audit::{Event, Outcome},
+use crate::domain::{
     clock::HOUR_MS,
+    error::{Error, Result},
+    event::{Event, Outcome},
 };
 
 /// PostgreSQL refuses an index entry of over 2,700 bytes, and would refuse the whole commit with it.
-const LONGEST_INDEXED_NAME: usize = 1000;
+const MAX_INDEXED_NAME_BYTES: usize = 1000;
 
 impl Store {
     /// One commit: keeps `opened` streams aside, and appends `finished` events with their totals and notices.
-    pub(crate) async fn commit_audit(&self, opened: &[&Event], finished: &[&Event], notices: &Notices) -> Result<()> {
+    pub(crate) async fn commit_audit(
+        &self,
+        opened: &[&Event],
+        finished: &[&Event],
+        effects: &AuditEffects,
+    ) -> Result<()> {
         let opened = opened.iter().map(|event| open_row(event)).collect::<Result<Vec<_>>>()?;
         let mut statements =
             Sql::insert_rows("INSERT INTO audit_open (request_id, time_ms, end_user, record)", opened, "");
@@ -36,7 +42,7 @@ impl Store {
             hourly_totals(finished),
             "ON CONFLICT (metric, hour_ms, key_id, name) DO UPDATE SET total = audit_hours.total + excluded.total",
         ));
-        statements.extend(notices.statements());
+        statements.extend(effects.statements());
         self.backend.write(statements).await.map(drop)
     }
 
@@ -96,7 +102,7 @@ fn event_row(event: &Event) -> Result<[Value; 8]> {
 
 /// A name from a rule or a custom pattern, which may be of any length.
 fn indexable(name: &str) -> &str {
-    &name[..name.floor_char_boundary(LONGEST_INDEXED_NAME)]
+    &name[..name.floor_char_boundary(MAX_INDEXED_NAME_BYTES)]
 }
 
 /// A request without a key counts under the key id "".

@@ -1,7 +1,7 @@
 //! Bans, which outlast a restart.
 
 use super::{Store, Topic, backend::Sql};
-use crate::{Result, clock::now_ms};
+use crate::domain::{clock::now_ms, error::Result};
 
 /// One end user, shut out of one key for a time.
 pub(crate) struct Ban {

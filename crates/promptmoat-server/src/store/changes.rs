@@ -3,10 +3,10 @@
 use serde::Serialize;
 
 use super::{Store, backend::Sql};
-use crate::{
-    Result,
-    admin::Actor,
+use crate::domain::{
+    actor::Actor,
     clock::{now_ms, rfc3339},
+    error::Result,
 };
 
 /// One thing that an administrator did.
@@ -23,6 +23,7 @@ pub(crate) struct Change {
 }
 
 impl Store {
+    /// Adds to the log. Nothing given may hold a credential, scanned text or an end user's id.
     pub(crate) async fn record_change(&self, actor: &Actor, action: &str, target: &str, detail: &str) -> Result<()> {
         let sql = Sql::new(
             "INSERT INTO admin_changes (time_ms, actor, address, action, target, detail) VALUES ($1, $2, $3, $4, $5, $6)",

@@ -1,7 +1,10 @@
 //! The latest run of each job.
 
 use super::{Store, backend::Sql};
-use crate::{Error, JobRun, Result};
+use crate::domain::{
+    error::{Error, Result},
+    job::JobRun,
+};
 
 impl Store {
     pub(crate) async fn set_job_run(&self, run: &JobRun) -> Result<()> {

@@ -4,11 +4,18 @@ use super::{
     Store, Topic,
     backend::{Row, Sql},
 };
-use crate::{Key, KeySettings, Result, clock::now_ms, tenants::GLOBAL_POLICY_SETTING};
+use crate::domain::{
+    api_key::{ApiKey, KeySettings},
+    clock::now_ms,
+    error::Result,
+};
+
+/// The setting that holds YAML to lay over the configured global policy. Writing it is a change of `Topic::Keys`.
+pub(crate) const GLOBAL_POLICY_SETTING: &str = "global_policy";
 
 impl Store {
     /// Every key, revoked ones too, the oldest first.
-    pub(crate) async fn keys(&self) -> Result<Vec<Key>> {
+    pub(crate) async fn keys(&self) -> Result<Vec<ApiKey>> {
         let sql = Sql::new(
             "SELECT id, token_sha256, token_hint, created_ms, revoked_ms,
                     name, policy, openai_upstream, openai_key_env, anthropic_upstream, anthropic_key_env
@@ -17,7 +24,7 @@ impl Store {
         self.backend.read(sql).await?.iter().map(key_from).collect()
     }
 
-    pub(crate) async fn insert_key(&self, key: &Key) -> Result<()> {
+    pub(crate) async fn insert_key(&self, key: &ApiKey) -> Result<()> {
         let sql = Sql::new(
             "INSERT INTO api_keys (name, policy, openai_upstream, openai_key_env, anthropic_upstream, anthropic_key_env,
                                    id, token_sha256, token_hint, created_ms)
@@ -69,8 +76,8 @@ fn bind_settings(sql: Sql, settings: &KeySettings) -> Sql {
         .bind(settings.anthropic_key_env.as_deref())
 }
 
-fn key_from(row: &Row) -> Result<Key> {
-    Ok(Key {
+fn key_from(row: &Row) -> Result<ApiKey> {
+    Ok(ApiKey {
         id: row.text(0)?,
         token_sha256: row.text(1)?,
         token_hint: row.text(2)?,

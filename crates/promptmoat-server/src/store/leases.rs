@@ -1,7 +1,7 @@
-//! The rows behind [`Leases`](crate::lease::Leases).
+//! The rows of the leases that give each background job one owner.
 
 use super::{Store, backend::Sql};
-use crate::{Result, clock::now_ms};
+use crate::domain::{clock::now_ms, error::Result};
 
 impl Store {
     /// Takes a lease that nobody holds, unless its job is already done for `scheduled_ms`.

@@ -1,7 +1,10 @@
 //! The schema, as numbered steps. A released step never changes: add a new one.
 
 use super::backend::{Backend, Sql};
-use crate::{Error, Result, clock::now_ms};
+use crate::domain::{
+    clock::now_ms,
+    error::{Error, Result},
+};
 
 /// Step `n` takes the schema from version `n` to `n + 1`. Statements end with `;`.
 const STEPS: &[&str] = &[

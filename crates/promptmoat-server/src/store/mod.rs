@@ -1,4 +1,4 @@
-//! Everything that outlives the process. All SQL is in this module, one file to a subject, over [`backend`].
+//! Layer 2: everything that outlives the process. All SQL is in this module, one file to a subject, over [`backend`].
 
 mod accounts;
 mod alerts;
@@ -7,7 +7,6 @@ mod audit;
 mod backend;
 mod bans;
 mod changes;
-mod holdings;
 mod job_runs;
 mod keys;
 mod leases;
@@ -18,6 +17,7 @@ mod reviews;
 mod search;
 mod texts;
 mod totals;
+mod user_data;
 
 use std::{
     collections::{BTreeMap, HashMap},
@@ -26,18 +26,20 @@ use std::{
     sync::Arc,
 };
 
-pub(crate) use anomalies::AnomalyBatch;
-use backend::{Backend, Postgres, Sql, Sqlite};
-pub(crate) use bans::Ban;
-pub(crate) use holdings::Person;
-pub(crate) use outbox::{Attempt, Notices};
-pub(crate) use reviews::{Label, Review};
-pub(crate) use search::{EventFilter, Finding, FoundEvent, Reviewed};
-pub(crate) use texts::{ImportedText, SealedText};
-pub(crate) use totals::{Slice, Total};
-
-use crate::{
-    Config, Error, Result,
+use self::backend::{Backend, Postgres, Sql, Sqlite};
+pub(crate) use self::{
+    anomalies::AnomalyBatch,
+    bans::Ban,
+    keys::GLOBAL_POLICY_SETTING,
+    outbox::{Attempt, AuditEffects},
+    search::{EventFilter, Finding, FoundEvent, Reviewed},
+    texts::ImportedText,
+    totals::{TimeWindow, Total},
+    user_data::DataSubject,
+};
+use crate::domain::{
+    config::Config,
+    error::{Error, Result},
     secret::{Secret, random_hex},
 };
 

@@ -6,10 +6,12 @@ use super::{
     Store, Topic,
     backend::{Row, Sql},
 };
-use crate::{
-    Error, Result,
+use crate::domain::{
     clock::now_ms,
-    learning::{Comparison, Model, ModelKind, ModelStatus, Shadow},
+    comparison::Comparison,
+    error::{Error, Result},
+    model::{Model, ModelStatus, Shadow},
+    model_kind::ModelKind,
 };
 
 const COLUMNS: &str = "kind, version, status, sha256, data_sha256, parent, metrics, created_ms, created_by, \
@@ -70,11 +72,11 @@ impl Store {
         self.backend.write(statements).await.map(drop)
     }
 
-    /// Puts `successor` in the place of `champion`, who gets the status `fate`. False if that is no longer the champion.
+    /// Puts `successor` in the place of `champion`, who gets the status `new_status`. False if that is no longer the champion.
     pub(crate) async fn replace_champion(
         &self,
         champion: &Model,
-        fate: ModelStatus,
+        new_status: ModelStatus,
         successor: &Model,
         actor: &str,
     ) -> Result<bool> {
@@ -87,9 +89,9 @@ impl Store {
              AND NOT EXISTS (SELECT 1 FROM models WHERE kind = $1 AND status = 'champion')",
         );
         // A restored model keeps its own predecessor, so that rolling back again goes further back.
-        let replaced = (fate != ModelStatus::RolledBack).then_some(champion.version);
+        let replaced = (new_status != ModelStatus::RolledBack).then_some(champion.version);
         let statements = vec![
-            step_down.bind(kind).bind(champion.version).bind(fate.as_str()),
+            step_down.bind(kind).bind(champion.version).bind(new_status.as_str()),
             step_up.bind(kind).bind(successor.version).bind(now_ms()).bind(actor).bind(replaced),
             Topic::Models.changed(),
         ];

@@ -6,18 +6,18 @@ use super::{
     audit::parse,
     backend::{Row, Sql},
 };
-use crate::{
-    Error, Result,
-    alerts::Signal,
+use crate::domain::{
+    alert::Signal,
     clock::now_ms,
-    delivery::{Destination, DestinationSettings, Message},
+    destination::{Destination, DestinationSettings, Message},
+    error::{Error, Result},
 };
 
 const DESTINATION_COLUMNS: &str = "id, settings, delivered, rejected, delivered_ms, failures, failure, retry_ms";
 
 /// What follows from a commit of audit events, and is written in it so that no crash can part the two.
 #[derive(Default)]
-pub(crate) struct Notices {
+pub(crate) struct AuditEffects {
     pub signals: Vec<Signal>,
     /// Each a destination's id and a request's.
     pub exports: Vec<(String, String)>,
@@ -129,7 +129,7 @@ impl Store {
     }
 }
 
-impl Notices {
+impl AuditEffects {
     pub(super) fn statements(&self) -> impl Iterator<Item = Sql> {
         let exports = self.exports.iter().map(|(to, request_id)| (to.as_str(), Some(request_id.as_str()), None));
         add_signals(&self.signals).into_iter().chain(enqueue(exports))

@@ -1,40 +1,7 @@
 //! Reviews: what a person says that an audited request really was.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Store, backend::Sql};
-use crate::{
-    Result,
-    clock::{as_rfc3339, now_ms},
-};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Label {
-    Attack,
-    Benign,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub(crate) struct Review {
-    pub label: Label,
-    pub reviewer: String,
-    #[serde(rename = "time", with = "as_rfc3339")]
-    pub reviewed_ms: i64,
-}
-
-impl Label {
-    pub(crate) fn as_str(self) -> &'static str {
-        match self {
-            Self::Attack => "attack",
-            Self::Benign => "benign",
-        }
-    }
-
-    pub(super) fn from_column(text: &str) -> Self {
-        if text == Self::Attack.as_str() { Self::Attack } else { Self::Benign }
-    }
-}
+use crate::domain::{clock::now_ms, error::Result, review::Label};
 
 impl Store {
     /// Labels a request, in place of any earlier label. False if no event has that id.
@@ -54,4 +21,8 @@ impl Store {
         let sql = Sql::new("DELETE FROM reviews WHERE request_id = $1").bind(request_id);
         Ok(self.backend.write(vec![sql]).await? == [1])
     }
+}
+
+pub(super) fn label_from(text: &str) -> Label {
+    if text == Label::Attack.as_str() { Label::Attack } else { Label::Benign }
 }

@@ -4,11 +4,12 @@ use promptmoat::Action;
 use serde::Deserialize;
 
 use super::{
-    Label, Review, Store,
+    Store,
     audit::parse,
     backend::{Row, Sql, Value},
+    reviews::label_from,
 };
-use crate::{Result, audit::Event};
+use crate::domain::{error::Result, event::Event, review::Review};
 
 /// An event must meet every condition that is given.
 #[derive(Default)]
@@ -140,9 +141,7 @@ impl Conditions {
 
 fn found_from(row: &Row) -> Result<FoundEvent> {
     let review = match row.optional_text(3)? {
-        Some(label) => {
-            Some(Review { label: Label::from_column(&label), reviewer: row.text(4)?, reviewed_ms: row.integer(5)? })
-        }
+        Some(label) => Some(Review { label: label_from(&label), reviewer: row.text(4)?, reviewed_ms: row.integer(5)? }),
         None => None,
     };
     Ok(FoundEvent { place: (row.integer(0)?, row.integer(1)?), event: parse(&row.text(2)?)?, review })

@@ -5,21 +5,22 @@ use std::{
     io::{Read, Write},
 };
 
-use promptmoat::Role;
-
 use super::{
-    Label, Store,
+    Store,
     audit::parse,
     backend::{Row, Sql},
     models::count_shadow,
     private_file,
+    reviews::label_from,
 };
-use crate::{
-    Error, Result,
-    audit::Event,
+use crate::domain::{
     clock::now_ms,
-    learning::{Reason, Shadow, TextKey},
+    error::{Error, Result},
+    event::Event,
+    model::Shadow,
+    review::{Label, ReviewReason},
     secret::random_hex,
+    text_key::{SealedText, TextKey},
 };
 
 const TEXT_KEY_VARIABLE: &str = "PROMPTMOAT_TEXT_KEY";
@@ -27,13 +28,6 @@ const TEXT_KEY_FILE: &str = "text.key";
 /// The priority of a text that is already in the queue under another request.
 const REPEAT: i64 = 99;
 const UNREVIEWED: &str = "NOT EXISTS (SELECT 1 FROM reviews WHERE reviews.request_id = review_texts.request_id)";
-
-/// A text as it is stored.
-pub(crate) struct SealedText {
-    pub role: Role,
-    pub digest: String,
-    pub sealed: String,
-}
 
 /// A row of an import.
 pub(crate) struct ImportedText {
@@ -75,10 +69,10 @@ impl Store {
     /// One commit: keeps each request's text, unless its event has been erased, and adds to the challengers' counts.
     pub(crate) async fn commit_intake(
         &self,
-        texts: Vec<(String, Reason, SealedText)>,
+        texts: Vec<(String, ReviewReason, SealedText)>,
         shadows: BTreeMap<i64, Shadow>,
     ) -> Result<()> {
-        let insert = |(request_id, reason, text): (String, Reason, SealedText)| {
+        let insert = |(request_id, reason, text): (String, ReviewReason, SealedText)| {
             let sql = Sql::new(
                 "INSERT INTO review_texts (request_id, time_ms, role, digest, priority, draw, sealed)
                  SELECT request_id, time_ms, $2, $3,
@@ -95,7 +89,7 @@ impl Store {
     }
 
     /// Up to `limit` unreviewed requests that are queued for `reason`, in a random order that stays the same.
-    pub(crate) async fn queued(&self, reason: Reason, limit: usize) -> Result<Vec<(SealedText, Event)>> {
+    pub(crate) async fn queued(&self, reason: ReviewReason, limit: usize) -> Result<Vec<(SealedText, Event)>> {
         let sql = Sql::new(format!(
             "SELECT role, digest, sealed, record FROM review_texts JOIN audit_events USING (request_id)
              WHERE priority = $1 AND {UNREVIEWED} ORDER BY draw LIMIT $2"
@@ -104,7 +98,7 @@ impl Store {
         rows.iter().map(|row| Ok((sealed_text(row)?, parse(&row.text(3)?)?))).collect()
     }
 
-    pub(crate) async fn count_queued(&self, reason: Reason) -> Result<i64> {
+    pub(crate) async fn count_queued(&self, reason: ReviewReason) -> Result<i64> {
         let sql = Sql::new(format!("SELECT COUNT(*) FROM review_texts WHERE priority = $1 AND {UNREVIEWED}"));
         self.count(sql.bind(reason as i64)).await
     }
@@ -117,7 +111,7 @@ impl Store {
              ORDER BY 5 DESC LIMIT $1",
         );
         let rows = self.backend.read(sql.bind(limit)).await?;
-        rows.iter().map(|row| Ok((sealed_text(row)?, Label::from_column(&row.text(3)?)))).collect()
+        rows.iter().map(|row| Ok((sealed_text(row)?, label_from(&row.text(3)?)))).collect()
     }
 
     pub(crate) async fn count_reviews_without_text(&self) -> Result<i64> {

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::harness::*;
 
 const EVENTS: [&str; 4] = [r#"{"n":0,"time":"2026-01-31T09:30:00.250Z"}"#, r#"{"n":1}"#, r#"{"n":2}"#, r#"{"n":3}"#];
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 async fn collector(script: impl IntoIterator<Item = (u16, Value)>) -> (Upstream, Hec) {
     let collector = Upstream::start().await;
@@ -30,7 +30,7 @@ fn batches(collector: &Upstream) -> Value {
 #[tokio::test]
 async fn events_go_in_envelopes_and_in_batches_under_a_megabyte() {
     let (collector, hec) = collector([]).await;
-    assert!(hec.send(&EVENTS, PATIENCE).await.unwrap().is_empty());
+    assert!(hec.send(&EVENTS, TIMEOUT).await.unwrap().is_empty());
     let request = collector.last();
     assert_eq!(request.uri, "/services/collector/event");
     assert_eq!(request.headers["authorization"], "Splunk a-token");
@@ -38,7 +38,7 @@ async fn events_go_in_envelopes_and_in_batches_under_a_megabyte() {
     assert_eq!(envelopes(&request.body)[1], json!({"index": "gen_ai", "event": {"n": 1}}));
 
     let large = json!({"n": 9, "filler": "x".repeat(400_000)}).to_string();
-    hec.send(&[&*large; 3], PATIENCE).await.unwrap();
+    hec.send(&[&*large; 3], TIMEOUT).await.unwrap();
     assert_eq!(batches(&collector), json!([[0, 1, 2, 3], [9, 9], [9]]));
 }
 
@@ -53,19 +53,19 @@ async fn only_what_was_not_taken_is_sent_again() {
         (vec![too_large(), too_large(), too_large()], json!([[0, 1, 2, 3], [0, 1], [0], [1, 2, 3]]), vec![0]),
     ] {
         let (collector, hec) = collector(script).await;
-        assert_eq!(hec.send(&EVENTS, PATIENCE).await.unwrap(), rejected);
+        assert_eq!(hec.send(&EVENTS, TIMEOUT).await.unwrap(), rejected);
         assert_eq!(batches(&collector), sent);
     }
 }
 
 #[tokio::test]
-async fn a_wrong_setting_is_named_at_once_and_patience_ends() {
+async fn a_wrong_setting_is_named_at_once_and_retries_time_out() {
     for (reply, patience, advice) in [
-        ((403, json!({"code": 4, "text": "a-token is invalid"})), PATIENCE, "token is wrong"),
-        ((400, json!({"code": 7, "invalid-event-number": 1})), PATIENCE, "index"),
-        ((400, json!({"code": 5, "text": "No data"})), PATIENCE, "proxy"),
-        ((200, json!({"code": 17, "text": "HEC is healthy"})), PATIENCE, "event endpoint"),
-        ((400, json!({"code": 16})), PATIENCE, "out of the URL"),
+        ((403, json!({"code": 4, "text": "a-token is invalid"})), TIMEOUT, "token is wrong"),
+        ((400, json!({"code": 7, "invalid-event-number": 1})), TIMEOUT, "index"),
+        ((400, json!({"code": 5, "text": "No data"})), TIMEOUT, "proxy"),
+        ((200, json!({"code": 17, "text": "HEC is healthy"})), TIMEOUT, "event endpoint"),
+        ((400, json!({"code": 16})), TIMEOUT, "out of the URL"),
         ((503, json!({"code": 9})), Duration::ZERO, "busy"),
     ] {
         let (collector, hec) = collector([reply]).await;
@@ -86,7 +86,7 @@ async fn a_url_gets_the_event_path_before_its_query_and_may_not_be_the_raw_endpo
     for (end, uri) in
         [("/?channel=c", "/services/collector/event?channel=c"), ("/services/collector", "/services/collector")]
     {
-        hec(end).unwrap().send(&EVENTS, PATIENCE).await.unwrap();
+        hec(end).unwrap().send(&EVENTS, TIMEOUT).await.unwrap();
         assert_eq!(collector.last().uri, uri);
     }
     assert!(hec("/services/collector/raw/1.0").is_err());

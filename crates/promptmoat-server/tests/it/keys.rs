@@ -14,19 +14,19 @@ async fn edits_rotation_and_revocation_need_no_restart() {
 
     // The same text again, so that a verdict cached under the old policy would show.
     let lenient = key_settings(json!({"name": "shop", "policy": "citadel: {actions: {on_detection: warn}}"}));
-    admin.edit_key(&key.id, &lenient).await.unwrap();
+    admin.keys().edit(&key.id, &lenient).await.unwrap();
     eventually(async || client.say(BLOCKED).await.header("x-promptmoat-action") == "warn").await;
     assert_ne!(client.say(BLOCKED).await.header("x-promptmoat-warning"), "");
     assert_eq!(gateway.client.say(BLOCKED).await.status, 400);
 
-    let rotated = client.with_token(&admin.rotate_key(&key.id).await.unwrap());
+    let rotated = client.with_token(&admin.keys().rotate(&key.id).await.unwrap());
     assert_eq!(rotated.say(BLOCKED).await.status, 200);
     assert_eq!(client.say("Good day").await.refusal(), (401, "invalid_api_key".into()));
 
-    admin.revoke_key(&key.id).await.unwrap();
+    admin.keys().revoke(&key.id).await.unwrap();
     eventually(async || rotated.say("Good day").await.status == 401).await;
-    assert!(admin.rotate_key(&key.id).await.is_err());
-    assert!(admin.keys().await.unwrap()[1].is_revoked());
+    assert!(admin.keys().rotate(&key.id).await.is_err());
+    assert!(admin.keys().list().await.unwrap()[1].is_revoked());
 }
 
 #[tokio::test]
@@ -50,7 +50,7 @@ async fn a_saved_global_policy_applies_and_a_faulty_one_does_not_hold_up_a_revoc
     eventually(async || gateway.client.say(BLOCKED).await.status == 200).await;
     save("citadle: {}").await;
     let admin = &gateway.site.admin;
-    admin.revoke_key(&admin.find_key("first").await.unwrap().id).await.unwrap();
+    admin.keys().revoke(&admin.keys().find("first").await.unwrap().id).await.unwrap();
     eventually(async || gateway.client.say(BLOCKED).await.status == 401).await;
 }
 
@@ -62,7 +62,7 @@ async fn a_keys_own_upstream_never_gets_the_operators_credential() {
     {
         let settings =
             json!({"name": "local", "openai_upstream": format!("{}/api/v1/", own.url()), "openai_key_env": key_env});
-        let (_, token) = gateway.site.admin.create_key(key_settings(settings)).await.unwrap();
+        let (_, token) = gateway.site.admin.keys().create(key_settings(settings)).await.unwrap();
         assert_eq!(gateway.client.with_token(&token).say("Good day").await.status, 200);
         assert_eq!(own.last().uri, "/api/v1/chat/completions");
         assert_eq!(own.last().headers.get("authorization").map(|value| value.to_str().unwrap().to_owned()), expected);
@@ -80,19 +80,19 @@ async fn faulty_settings_are_refused_or_fail_closed() {
         json!({"name": "k", "openai_upstream": "http://user:hunter2@127.0.0.1/v1"}),
         json!({"name": "k", "openai_key_env": "OPENAI_API_KEY"}),
     ] {
-        let error = gateway.site.admin.create_key(key_settings(settings)).await.unwrap_err();
+        let error = gateway.site.admin.keys().create(key_settings(settings)).await.unwrap_err();
         assert!(!error.to_string().contains("hunter2"));
     }
     for settings in [
         json!({"name": "k", "openai_key_env": "PROMPTMOAT_UPSTREAM_UNSET"}),
         json!({"name": "k", "policy": "citadel: {llm_validation: true}"}),
     ] {
-        let (_, token) = gateway.site.admin.create_key(key_settings(settings)).await.unwrap();
+        let (_, token) = gateway.site.admin.keys().create(key_settings(settings)).await.unwrap();
         assert_eq!(
             gateway.client.with_token(&token).say("Good day").await.refusal(),
             (503, "key_misconfigured".into())
         );
     }
-    assert!(gateway.site.admin.find_key("k").await.unwrap_err().to_string().contains("several keys"));
+    assert!(gateway.site.admin.keys().find("k").await.unwrap_err().to_string().contains("several keys"));
     assert_eq!(gateway.client.say("Good day").await.status, 200);
 }

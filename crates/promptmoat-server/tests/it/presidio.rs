@@ -150,8 +150,8 @@ async fn the_keyless_listener_serves_only_these_routes_under_its_key() {
     }
     assert_eq!(gateway.client.with_token("").post("/analyze", json!({"text": TEXT})).send().await.status, 401);
 
-    let key = gateway.site.admin.find_key("first").await.unwrap();
-    gateway.site.admin.revoke_key(&key.id).await.unwrap();
+    let key = gateway.site.admin.keys().find("first").await.unwrap();
+    gateway.site.admin.keys().revoke(&key.id).await.unwrap();
     eventually(async || keyless.post("/analyze", json!({"text": TEXT})).send().await.status == 401).await;
     let error = Server::bind(load_config(&gateway.site.config_file())).await.err().unwrap();
     assert!(error.to_string().contains("presidio.key"), "{error}");

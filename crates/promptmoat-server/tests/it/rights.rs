@@ -101,13 +101,15 @@ async fn no_copy_is_left_of_any_of_many_end_users() {
     transaction.commit().await.unwrap();
 
     let mut export = Vec::new();
-    admin.export_end_user(&end_user(&ids[0]), &mut export).await.unwrap();
+    admin.rights().export(&end_user(&ids[0]), &mut export).await.unwrap();
     let exported = serde_json::from_slice::<Value>(&export).unwrap()["audit_events"].as_array().unwrap().len() as u64;
-    assert!(exported >= 1250 && exported == admin.end_user_rows(&end_user(&ids[0])).await.unwrap()["audit_events"]);
+    assert!(
+        exported >= 1250 && exported == admin.rights().count_rows(&end_user(&ids[0])).await.unwrap()["audit_events"]
+    );
     // PostgreSQL leaves every deleted row in place, so a few show as much as all.
     for id in ids.iter().take(if site.is_on_postgres() { 3 } else { ids.len() }) {
         assert!(site.holds(id).await);
-        admin.erase_end_user(&end_user(id), false).await.unwrap();
+        admin.rights().erase(&end_user(id), false).await.unwrap();
         assert!(!site.holds(id).await, "{id}");
     }
 }
@@ -119,7 +121,7 @@ async fn each_key_keeps_its_records_for_its_own_period() {
     let (brief, token) = gateway.site.key("brief", "data_retention: 1_day").await;
     gateway.client.with_token(&token).say_as("expired-wqzx", BLOCKED).await;
     admin.first_alert("critical_threat").await;
-    gateway.site.admin.revoke_key(&brief.id).await.unwrap();
+    gateway.site.admin.keys().revoke(&brief.id).await.unwrap();
     gateway.client_with("extends: gdpr").await.say("Hello").await;
     gateway.client.say("Hello").await;
     gateway.client.with_token("pm_unknown").say("Hello").await;

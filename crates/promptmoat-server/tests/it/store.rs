@@ -11,7 +11,7 @@ async fn a_store_of_the_first_version_opens() {
     let dump = include_str!("../fixtures/store-v1.sql");
     sqlx::raw_sql(dump).execute(&mut connect(folder.path()).await).await.unwrap();
     let admin = Admin::open(&sqlite_in(folder.path())).await.unwrap();
-    assert_eq!(admin.find_key("shop").await.unwrap().settings.policy.as_deref(), Some("extends: gdpr\n"));
+    assert_eq!(admin.keys().find("shop").await.unwrap().settings.policy.as_deref(), Some("extends: gdpr\n"));
     let events = export(&admin, 0).await;
     assert_has(&events[0], json!({"cursor": 1, "key_name": "shop", "privacy_guard": {"input": {"email": 1}}}));
     assert_has(&events[1], json!({"action": "block", "citadel": {"threat_type": "prompt_injection"}}));
@@ -117,13 +117,14 @@ async fn two_admins_cannot_remove_each_other_at_once() {
     let open = async || Admin::open_or_create(&config).await.unwrap();
     let (first, second) = (open().await, open().await);
     for name in ["ana", "ben"] {
-        first.create_account(name, AccountRole::Admin).await.unwrap();
+        first.accounts().create(name, AccountRole::Admin).await.unwrap();
     }
     for _ in 0..20 {
-        let (ana, ben) =
-            tokio::join!(first.set_role("ana", AccountRole::Reviewer), second.set_role("ben", AccountRole::Reviewer));
+        let (ana, ben) = tokio::join!(async { first.accounts().set_role("ana", AccountRole::Reviewer).await }, async {
+            second.accounts().set_role("ben", AccountRole::Reviewer).await
+        });
         assert_ne!(ana.is_ok(), ben.is_ok());
-        first.set_role(if ana.is_ok() { "ana" } else { "ben" }, AccountRole::Admin).await.unwrap();
+        first.accounts().set_role(if ana.is_ok() { "ana" } else { "ben" }, AccountRole::Admin).await.unwrap();
     }
 }
 
@@ -132,9 +133,10 @@ async fn several_may_make_the_same_store_at_once() {
     let folder = tempfile::tempdir().unwrap();
     let config = new_store_in(folder.path()).await;
     assert!(Admin::open(&config).await.err().unwrap().to_string().contains("there is no store"));
-    let create = async |_| Admin::open_or_create(&config).await?.create_key(key_settings(json!({"name": "k"}))).await;
+    let create =
+        async |_| Admin::open_or_create(&config).await?.keys().create(key_settings(json!({"name": "k"}))).await;
     futures_util::future::try_join_all((0..6).map(create)).await.unwrap();
-    assert_eq!(Admin::open(&config).await.unwrap().keys().await.unwrap().len(), 6);
+    assert_eq!(Admin::open(&config).await.unwrap().keys().list().await.unwrap().len(), 6);
     #[cfg(unix)]
     for file in std::fs::read_dir(folder.path()).unwrap() {
         use std::os::unix::fs::MetadataExt;

@@ -42,21 +42,21 @@ pub async fn run(args: Args) -> Result<()> {
     let open = || Admin::open(&config);
     match args.command {
         Command::Create { name, role } => {
-            print(&format!("{}\n", Admin::open_or_create(&config).await?.create_account(&name, role).await?))?;
+            print(&format!("{}\n", Admin::open_or_create(&config).await?.accounts().create(&name, role).await?))?;
             warn("Created the account. Keep its password now: it cannot be shown again.");
         }
-        Command::List { format: Format::Json } => print_json(&open().await?.accounts().await?)?,
+        Command::List { format: Format::Json } => print_json(&open().await?.accounts().list().await?)?,
         Command::List { format: Format::Text } => {
-            let accounts = open().await?.accounts().await?;
+            let accounts = open().await?.accounts().list().await?;
             let rows = accounts.iter().map(|account| format!("{:8}  {}\n", account.role.as_str(), account.name));
             print(&format!("ROLE      NAME\n{}", rows.collect::<String>()))?;
         }
         Command::Reset { name } => {
-            print(&format!("{}\n", open().await?.reset_password(&name).await?))?;
+            print(&format!("{}\n", open().await?.accounts().reset_password(&name).await?))?;
             warn("The old password no longer works, and the account's sessions have ended.");
         }
         Command::Delete { name } => {
-            open().await?.delete_account(&name).await?;
+            open().await?.accounts().delete(&name).await?;
             warn("Deleted the account.");
         }
     }

@@ -28,7 +28,7 @@ enum Command {
 pub async fn run(args: Args) -> Result<()> {
     let admin = Admin::open(&args.location.config()?).await?;
     let Command::Export { after } = args.command;
-    match admin.export_audit(after, &mut BufWriter::new(io::stdout())).await {
+    match admin.audit().export(after, &mut BufWriter::new(io::stdout())).await {
         Err(promptmoat_server::Error::Io { cause, .. }) if cause.kind() == io::ErrorKind::BrokenPipe => Ok(()),
         outcome => Ok(outcome?),
     }

@@ -54,12 +54,12 @@ pub async fn run(args: Args) -> Result<()> {
     let (Command::Export(who) | Command::Erase { who, .. }) = &args.command;
     let mut end_user = EndUser::default();
     (end_user.id, end_user.key) = (who.id.clone(), who.key.clone());
-    let held = admin.end_user_rows(&end_user).await?;
+    let held = admin.rights().count_rows(&end_user).await?;
     if held.is_empty() {
         warn(NOTHING_HELD);
     }
     match args.command {
-        Command::Export(_) => admin.export_end_user(&end_user, &mut BufWriter::new(io::stdout())).await?,
+        Command::Export(_) => admin.rights().export(&end_user, &mut BufWriter::new(io::stdout())).await?,
         Command::Erase { yes: false, .. } if held.is_empty() => {}
         Command::Erase { yes: false, .. } => {
             bail!(
@@ -68,7 +68,7 @@ pub async fn run(args: Args) -> Result<()> {
             )
         }
         Command::Erase { compact, format, .. } => {
-            let erasure = admin.erase_end_user(&end_user, compact).await?;
+            let erasure = admin.rights().erase(&end_user, compact).await?;
             match format {
                 Format::Json => print_json(&erasure)?,
                 Format::Text if erasure.deleted.is_empty() => {}

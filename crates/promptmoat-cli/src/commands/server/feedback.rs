@@ -50,7 +50,7 @@ pub async fn run(args: Args) -> Result<()> {
     let columns = [&*field, &*label_field, "request_id"];
     let rows = read_rows(&files, &columns, |row| feedback(row, &field, &label_field).map(Some))?;
     ensure!(replace || !rows.is_empty(), "there are no rows to import");
-    let imported = admin.import_feedback(&config, rows, replace).await?;
+    let imported = admin.feedback().import(&config, rows, replace).await?;
     match format {
         Format::Json => print_json(&imported)?,
         Format::Text => {
@@ -73,5 +73,5 @@ fn feedback(row: &Row, text_field: &str, label_field: &str) -> Result<Feedback, 
     feedback.text = row.value(text_field)?.map(|_| row.text(text_field).map(String::from)).transpose()?;
     feedback.role = row.role()?.unwrap_or_default();
     (feedback.request_id, feedback.end_user) = (name("request_id")?, name("end_user")?);
-    feedback.fault().map_or(Ok(()), |fault| Err(row.bad(fault))).map(|()| feedback)
+    feedback.problem().map_or(Ok(()), |problem| Err(row.bad(problem))).map(|()| feedback)
 }

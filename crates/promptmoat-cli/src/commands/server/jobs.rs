@@ -31,10 +31,12 @@ pub async fn run(args: Args) -> Result<()> {
     let config = args.location.config()?;
     let admin = Admin::open(&config).await?;
     match (args.command, args.format) {
-        (Command::List, Format::Json) => print_json(&admin.jobs(&config).await?)?,
-        (Command::List, Format::Text) => print(&admin.jobs(&config).await?.iter().map(describe).collect::<String>())?,
+        (Command::List, Format::Json) => print_json(&admin.jobs().list(&config).await?)?,
+        (Command::List, Format::Text) => {
+            print(&admin.jobs().list(&config).await?.iter().map(describe).collect::<String>())?
+        }
         (Command::Run { job }, format) => {
-            let run = admin.run_job(&config, job).await?;
+            let run = admin.jobs().run(&config, job).await?;
             if format == Format::Json {
                 print_json(&run)?;
             }

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use promptmoat::Guard;
-use promptmoat_server::{Admin, Config, Key, KeySettings, policy_text};
+use promptmoat_server::{Admin, ApiKey, Config, KeySettings, policy_text};
 
 use super::Location;
 use crate::commands::{Format, print, print_json};
@@ -78,28 +78,28 @@ pub async fn run(args: Args) -> Result<()> {
     match args.command {
         Command::Create { name, settings: changes } => {
             let settings = changes.apply(KeySettings::default(), Some(name), &config)?;
-            let (key, token) = Admin::open_or_create(&config).await?.create_key(settings).await?;
+            let (key, token) = Admin::open_or_create(&config).await?.keys().create(settings).await?;
             print(&format!("{token}\n"))?;
             tell(&format!("Created {}. Keep its token now: it cannot be shown again.", key.id));
         }
-        Command::List { format: Format::Json } => print_json(&open().await?.keys().await?)?,
-        Command::List { format: Format::Text } => print(&table(&open().await?.keys().await?))?,
+        Command::List { format: Format::Json } => print_json(&open().await?.keys().list().await?)?,
+        Command::List { format: Format::Text } => print(&table(&open().await?.keys().list().await?))?,
         Command::Edit { key, name, settings: changes } => {
             let admin = open().await?;
-            let key = admin.find_key(&key).await?;
-            admin.edit_key(&key.id, &changes.apply(key.settings, name, &config)?).await?;
+            let key = admin.keys().find(&key).await?;
+            admin.keys().edit(&key.id, &changes.apply(key.settings, name, &config)?).await?;
             tell(&format!("Saved {}.", key.id));
         }
         Command::Rotate { key } => {
             let admin = open().await?;
-            let key = admin.find_key(&key).await?;
-            print(&format!("{}\n", admin.rotate_key(&key.id).await?))?;
+            let key = admin.keys().find(&key).await?;
+            print(&format!("{}\n", admin.keys().rotate(&key.id).await?))?;
             tell(&format!("Rotated {}. Its old token no longer works.", key.id));
         }
         Command::Revoke { key } => {
             let admin = open().await?;
-            let key = admin.find_key(&key).await?;
-            admin.revoke_key(&key.id).await?;
+            let key = admin.keys().find(&key).await?;
+            admin.keys().revoke(&key.id).await?;
             tell(&format!("Revoked {}.", key.id));
         }
     }
@@ -132,7 +132,7 @@ impl Settings {
     }
 }
 
-fn table(keys: &[Key]) -> String {
+fn table(keys: &[ApiKey]) -> String {
     let line = |[id, token, created, status, policy, name]: [&str; 6]| {
         format!("{id:16}  {token:10}  {created:10.10}  {status:7}  {policy:10}  {name}\n")
     };

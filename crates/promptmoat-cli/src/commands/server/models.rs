@@ -79,10 +79,10 @@ struct Version {
 pub async fn run(args: Args) -> Result<()> {
     let (config, format) = (args.location.config()?, args.format);
     let admin = Admin::open(&config).await?;
-    let crowned = |model: Model| show(format, &model, format!("{} is now the champion.\n", model.name()));
+    let promoted = |model: Model| show(format, &model, format!("{} is now the champion.\n", model.name()));
     match args.command {
         Command::List => {
-            let models = admin.models().await?;
+            let models = admin.models().list().await?;
             let heading = format!(
                 "{:22}  VERSION  {:11}  {FIGURES}  {:10}  {:8}  PROMOTED BY",
                 "KIND", "STATUS", "ADDED", "DATA"
@@ -92,21 +92,21 @@ pub async fn run(args: Args) -> Result<()> {
         Command::Register { file, data, metrics } => {
             let bytes = fs::read(&file).with_context(|| format!("cannot read {}", file.display()))?;
             let (data_sha256, metrics) = (hash_of(&data)?, metrics.as_deref().map(read_metrics).transpose()?);
-            let model = admin.register_model(bytes, data_sha256, metrics).await;
+            let model = admin.models().register(bytes, data_sha256, metrics).await;
             let model = model.with_context(|| format!("cannot register {}", file.display()))?;
             show(format, &model, format!("Registered {}, as the challenger.\n", model.name()))
         }
         Command::Compare(Version { of, version }) => {
-            let comparison = admin.compare_models(&config, of.kind, version).await?;
+            let comparison = admin.models().compare(&config, of.kind, version).await?;
             show(format, &comparison, report(&comparison))
         }
-        Command::Promote(Version { of, version }) => crowned(admin.promote_model(of.kind, version).await?),
-        Command::Rollback(of) => crowned(admin.roll_back_model(of.kind).await?),
+        Command::Promote(Version { of, version }) => promoted(admin.models().promote(of.kind, version).await?),
+        Command::Rollback(of) => promoted(admin.models().roll_back(of.kind).await?),
         Command::Export { of, version, out } => {
             let serves = |model: &Model| model.kind == of.kind && model.status == ModelStatus::Champion;
-            let version = version.or(admin.models().await?.into_iter().find(serves).map(|model| model.version));
-            let model = admin.find_model(of.kind, version).await?;
-            fs::write(&out, admin.model_file(&model).await?)
+            let version = version.or(admin.models().list().await?.into_iter().find(serves).map(|model| model.version));
+            let model = admin.models().find(of.kind, version).await?;
+            fs::write(&out, admin.models().file(&model).await?)
                 .with_context(|| format!("cannot write {}", out.display()))?;
             show(format, &model, format!("Wrote {} to {}.\n", model.name(), out.display()))
         }

@@ -24,5 +24,5 @@ pub struct Args {
 
 pub async fn run(args: Args) -> Result<()> {
     let admin = Admin::open(&args.location.config()?).await?;
-    Ok(print(&admin.report(args.kind, args.days, args.format).await?)?)
+    Ok(print(&admin.reports().render(args.kind, args.days, args.format).await?)?)
 }

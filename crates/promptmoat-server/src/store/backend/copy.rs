@@ -7,9 +7,9 @@ use sqlx::{AssertSqlSafe, PgConnection, Row as _, SqliteConnection};
 
 use super::{
     Backend,
-    postgres::{Patience, run, without_nul},
+    postgres::{Timeouts, run, without_nul},
 };
-use crate::{Error, Result};
+use crate::domain::error::{Error, Result};
 
 const CHUNK_BYTES: usize = 1 << 20;
 
@@ -24,7 +24,7 @@ impl Backend {
             return Err(Error::Invalid("a store can be copied only from SQLite into PostgreSQL".into()));
         };
         let mut source = source.readers.begin().await.map_err(Error::store)?;
-        let mut target = target.begin(None, Patience::LONG).await.map_err(Error::store)?;
+        let mut target = target.begin(None, Timeouts::LONG).await.map_err(Error::store)?;
         let mut counts = BTreeMap::new();
         for table in &tables {
             let any_row = sqlx::query(AssertSqlSafe(format!("SELECT 1 FROM {table} LIMIT 1")));

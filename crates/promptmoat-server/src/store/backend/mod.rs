@@ -9,13 +9,13 @@ mod sqlite;
 
 use std::borrow::Cow;
 
-use postgres::Patience;
 pub(super) use postgres::Postgres;
+use postgres::Timeouts;
 pub(super) use sqlite::Sqlite;
 use sqlx::{Row as _, postgres::PgRow, sqlite::SqliteRow};
 
 use super::migrations::tables;
-use crate::{Error, Result};
+use crate::domain::error::{Error, Result};
 
 /// A statement and its arguments. Values go in through [`Sql::bind`], never into the text.
 pub(super) struct Sql {
@@ -116,7 +116,7 @@ impl Backend {
     pub(super) async fn write(&self, statements: Vec<Sql>) -> Result<Vec<u64>> {
         match self {
             Self::Sqlite(sqlite) => sqlite.write(statements).await,
-            Self::Postgres(postgres) => Box::pin(postgres.write(statements, Patience::USUAL)).await,
+            Self::Postgres(postgres) => Box::pin(postgres.write(statements, Timeouts::DEFAULT)).await,
         }
     }
 
@@ -124,7 +124,7 @@ impl Backend {
     pub(super) async fn change_schema(&self, statements: Vec<Sql>) -> Result<Vec<u64>> {
         match self {
             Self::Sqlite(sqlite) => sqlite.write(statements).await,
-            Self::Postgres(postgres) => postgres.write(statements, Patience::LONG).await,
+            Self::Postgres(postgres) => postgres.write(statements, Timeouts::LONG).await,
         }
     }
 

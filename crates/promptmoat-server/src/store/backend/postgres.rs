@@ -16,7 +16,10 @@ use tokio::{
 };
 
 use super::{Row, Sql, Value};
-use crate::{Error, Result, ServiceUrl};
+use crate::domain::{
+    config::ServiceUrl,
+    error::{Error, Result},
+};
 
 const CONNECT_WAIT: Duration = Duration::from_secs(5);
 /// The first half of the write lock's key, "pmoa". The second is the schema, since each may hold a store.
@@ -34,7 +37,7 @@ pub(in crate::store) struct Postgres {
 
 /// How long a write may take at each step.
 #[derive(Clone, Copy)]
-pub(super) struct Patience {
+pub(super) struct Timeouts {
     lock: Duration,
     statement: Duration,
     /// Between statements. Past it the database ends the session, so a frozen replica cannot keep the lock.
@@ -60,7 +63,7 @@ impl Postgres {
             .max_connections(4)
             .acquire_timeout(CONNECT_WAIT)
             .after_connect(|connection, _| {
-                let limit = format!("SET statement_timeout = {}", Patience::USUAL.statement.as_millis());
+                let limit = format!("SET statement_timeout = {}", Timeouts::DEFAULT.statement.as_millis());
                 Box::pin(run(connection, limit))
             })
             .connect_lazy_with(options.clone());
@@ -78,7 +81,7 @@ impl Postgres {
 
     pub(super) async fn read(&self, sql: Sql) -> Result<Vec<Row>> {
         let mut connection = self.readers.acquire().await.map_err(Error::store)?;
-        let Ok(rows) = timeout(Patience::USUAL.statement, query(sql).fetch_all(&mut *connection)).await else {
+        let Ok(rows) = timeout(Timeouts::DEFAULT.statement, query(sql).fetch_all(&mut *connection)).await else {
             // The pool would wait for the answer too.
             drop(connection.detach());
             return Err(Error::store(no_answer()));
@@ -86,15 +89,15 @@ impl Postgres {
         Ok(rows.map_err(Error::store)?.into_iter().map(Row::Postgres).collect())
     }
 
-    pub(super) async fn write(&self, statements: Vec<Sql>, patience: Patience) -> Result<Vec<u64>> {
+    pub(super) async fn write(&self, statements: Vec<Sql>, timeouts: Timeouts) -> Result<Vec<u64>> {
         let transaction = async {
-            let mut writer = timeout(patience.lock, self.writer.lock()).await.map_err(|_| no_answer())?;
-            let mut connection = self.begin(writer.take(), patience).await?;
+            let mut writer = timeout(timeouts.lock, self.writer.lock()).await.map_err(|_| no_answer())?;
+            let mut connection = self.begin(writer.take(), timeouts).await?;
             let mut changed = Vec::new();
             for sql in statements {
-                changed.push(within(patience.statement, query(sql).execute(&mut connection)).await?.rows_affected());
+                changed.push(within(timeouts.statement, query(sql).execute(&mut connection)).await?.rows_affected());
             }
-            within(patience.statement, run(&mut connection, "COMMIT".into())).await?;
+            within(timeouts.statement, run(&mut connection, "COMMIT".into())).await?;
             *writer = Some(connection);
             Ok::<_, sqlx::Error>(changed)
         };
@@ -102,9 +105,9 @@ impl Postgres {
     }
 
     /// Begins a transaction that holds the write lock, on a new connection if `idle` has broken, as at a restart.
-    pub(super) async fn begin(&self, idle: Option<PgConnection>, patience: Patience) -> sqlx::Result<PgConnection> {
+    pub(super) async fn begin(&self, idle: Option<PgConnection>, timeouts: Timeouts) -> sqlx::Result<PgConnection> {
         let begin_on = async |mut connection| {
-            let begun = within(patience.lock + Duration::from_secs(1), run(&mut connection, patience.begin())).await;
+            let begun = within(timeouts.lock + Duration::from_secs(1), run(&mut connection, timeouts.begin())).await;
             begun.map(|()| connection)
         };
         if let Some(idle) = idle
@@ -141,7 +144,7 @@ impl Postgres {
             run(&mut connection, "SET lock_timeout = 3000".into()).await?;
             run(&mut connection, format!("VACUUM (FULL, ANALYZE) {}", tables.join(", "))).await
         };
-        within(Patience::LONG.statement, rewrite).await.map_err(Error::store)
+        within(Timeouts::LONG.statement, rewrite).await.map_err(Error::store)
     }
 
     /// Whether a query gives any row.
@@ -150,9 +153,9 @@ impl Postgres {
     }
 }
 
-impl Patience {
+impl Timeouts {
     /// A frozen replica loses the lock before the others give up waiting for it.
-    pub(super) const USUAL: Self =
+    pub(super) const DEFAULT: Self =
         Self { lock: Duration::from_secs(8), statement: Duration::from_secs(30), pause: Duration::from_secs(4) };
     /// For work on whole tables.
     pub(super) const LONG: Self = Self {

@@ -13,7 +13,7 @@ use sqlx::{
 use tokio::sync::Mutex;
 
 use super::{Row, Sql, Value};
-use crate::{Error, Result};
+use crate::domain::error::{Error, Result};
 
 /// How long a statement waits for another process's lock, or for a free connection.
 const LOCK_WAIT: Duration = Duration::from_secs(3);

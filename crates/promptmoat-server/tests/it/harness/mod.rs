@@ -12,7 +12,7 @@ use std::{
 
 pub use client::Client;
 pub use destinations::{Outage, bodies};
-use promptmoat_server::{AccountRole, Admin, Config, Key, KeySettings, Server};
+use promptmoat_server::{AccountRole, Admin, ApiKey, Config, KeySettings, Server};
 use serde_json::{Value, json};
 use sqlx::{AnyConnection, Connection, SqliteConnection, sqlite::SqliteConnectOptions};
 use tempfile::TempDir;
@@ -66,7 +66,7 @@ impl Gateway {
 
     /// A client of the admin API, signed in to a new account that is named after its role.
     pub async fn signed_in(&self, role: AccountRole) -> Client {
-        let password = self.site.admin.create_account(role.as_str(), role).await.unwrap();
+        let password = self.site.admin.accounts().create(role.as_str(), role).await.unwrap();
         let answer = self.client.post("/admin/api/session", json!({"name": role, "password": password})).send().await;
         self.client.with_token(answer.json()["token"].as_str().unwrap())
     }
@@ -125,8 +125,8 @@ impl Site {
         self.folder.path().join("data")
     }
 
-    pub async fn key(&self, name: &str, policy: &str) -> (Key, String) {
-        self.admin.create_key(key_settings(json!({"name": name, "policy": policy}))).await.unwrap()
+    pub async fn key(&self, name: &str, policy: &str) -> (ApiKey, String) {
+        self.admin.keys().create(key_settings(json!({"name": name, "policy": policy}))).await.unwrap()
     }
 
     /// The audit log as `audit export` prints it.
@@ -182,7 +182,7 @@ pub async fn connect(data_dir: &Path) -> SqliteConnection {
 
 pub async fn export(admin: &Admin, after: i64) -> Vec<Value> {
     let mut lines = Vec::new();
-    admin.export_audit(after, &mut lines).await.unwrap();
+    admin.audit().export(after, &mut lines).await.unwrap();
     String::from_utf8(lines).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 

@@ -11,7 +11,7 @@ async fn import(gateway: &Gateway, texts: impl IntoIterator<Item = (String, bool
         row
     };
     let config = load_config(&gateway.site.config_file());
-    gateway.site.admin.import_feedback(&config, texts.into_iter().map(row).collect(), false).await.unwrap();
+    gateway.site.admin.feedback().import(&config, texts.into_iter().map(row).collect(), false).await.unwrap();
 }
 
 #[tokio::test]
@@ -86,7 +86,7 @@ async fn too_few_labels_or_one_class_leave_the_champion_in_place() {
     import(&gateway, [(BLOCKED.into(), true)]).await;
     assert_says(&run_job(&admin, "train_challenger").await, "skipped", "Too few texts are labelled attack");
     assert_says(&run_job(&admin, "compare_models").await, "skipped", "no challenger");
-    let models = gateway.site.admin.models().await.unwrap();
+    let models = gateway.site.admin.models().list().await.unwrap();
     assert_eq!(
         models.iter().map(|model| (model.version, model.status.as_str())).collect::<Vec<_>>(),
         [(0, "champion"); 4]

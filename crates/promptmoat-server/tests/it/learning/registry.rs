@@ -26,24 +26,24 @@ async fn a_registered_model_serves_from_its_promotion_to_its_rollback() {
         gateway.site.last_event().await["gen_ai.prompt.is_anomaly"] == "true"
     };
     for seed in 1..=3 {
-        admin.register_model(gibberish_model(seed), None, None).await.unwrap();
+        admin.models().register(gibberish_model(seed), None, None).await.unwrap();
     }
-    assert!(!admin.compare_models(&config, PromptAnomaly, None).await.unwrap().sets.is_empty());
+    assert!(!admin.models().compare(&config, PromptAnomaly, None).await.unwrap().sets.is_empty());
     assert!(!finds_english_odd().await);
-    admin.promote_model(PromptAnomaly, Some(1)).await.unwrap();
+    admin.models().promote(PromptAnomaly, Some(1)).await.unwrap();
     eventually(finds_english_odd).await;
-    admin.promote_model(PromptAnomaly, None).await.unwrap();
+    admin.models().promote(PromptAnomaly, None).await.unwrap();
     let statuses = async || {
-        let models = admin.models().await.unwrap();
+        let models = admin.models().list().await.unwrap();
         models.iter().filter(|model| model.kind == PromptAnomaly).map(|model| model.status.as_str()).collect::<Vec<_>>()
     };
     assert_eq!(statuses().await, ["champion", "superseded", "retired", "retired"]);
 
     for expected in [1, 0] {
-        assert_eq!(admin.roll_back_model(PromptAnomaly).await.unwrap().version, expected);
+        assert_eq!(admin.models().roll_back(PromptAnomaly).await.unwrap().version, expected);
     }
     assert_eq!(statuses().await, ["rolled_back", "superseded", "rolled_back", "champion"]);
-    assert!(admin.roll_back_model(PromptAnomaly).await.unwrap_err().to_string().contains("nothing to roll back"));
+    assert!(admin.models().roll_back(PromptAnomaly).await.unwrap_err().to_string().contains("nothing to roll back"));
     eventually(async || !finds_english_odd().await).await;
 }
 
@@ -51,13 +51,13 @@ async fn a_registered_model_serves_from_its_promotion_to_its_rollback() {
 async fn a_damaged_or_repeated_file_never_serves() {
     let mut gateway = Gateway::start().await;
     let (admin, file) = (&gateway.site.admin, gibberish_model(1));
-    let refusal = async |file: &[u8]| admin.register_model(file.into(), None, None).await.unwrap_err().to_string();
+    let refusal = async |file: &[u8]| admin.models().register(file.into(), None, None).await.unwrap_err().to_string();
     assert!(refusal(b"text").await.contains("not a promptmoat model"));
     assert!(refusal(&file[..file.len() - 1]).await.contains("damaged"));
-    admin.register_model(file.clone(), None, None).await.unwrap();
+    admin.models().register(file.clone(), None, None).await.unwrap();
     assert!(refusal(&file).await.contains("already registered"));
 
-    admin.promote_model(PromptAnomaly, None).await.unwrap();
+    admin.models().promote(PromptAnomaly, None).await.unwrap();
     sqlx::raw_sql("UPDATE model_files SET base64 = 'AAAA'").execute(&mut gateway.site.database().await).await.unwrap();
     gateway.restart().await;
     assert_eq!(gateway.client.say("Hello").await.status, 200);

@@ -15,7 +15,7 @@ async fn leave_traces(gateway: &Gateway, admin: &Client, client: &Client, end_us
     by_request.text = Some(format!("By request {}", end_user.len()));
     by_request.request_id = Some(answer.header("x-promptmoat-request-id").into());
     let config = load_config(&gateway.site.config_file());
-    gateway.site.admin.import_feedback(&config, vec![named, by_request], false).await.unwrap();
+    gateway.site.admin.feedback().import(&config, vec![named, by_request], false).await.unwrap();
     assert_says(&run_job(admin, "combine_anomalies").await, "done", "anomalous: 1");
 }
 

@@ -104,7 +104,7 @@ async fn reviews_correct_a_wrong_block_and_attacks_are_still_caught() {
     assert_eq!(reasons, ["challenger_disagrees"; 3]);
 
     assert_says(&run_job(&admin, "compare_models").await, "done", "Promote version 1");
-    let challenger = gateway.site.admin.find_model(ModelKind::PromptInjection, None).await.unwrap();
+    let challenger = gateway.site.admin.models().find(ModelKind::PromptInjection, None).await.unwrap();
     let comparison = json!(challenger.comparison);
     assert_has(&comparison, json!({"recommends_promotion": true, "shadow": {"texts": 3, "cleared": 3, "added": 0}}));
     assert_has(&comparison["sets"][0], json!({"name": "held-back labels", "challenger": {"f1": 1.0}}));
@@ -126,6 +126,6 @@ async fn reviews_correct_a_wrong_block_and_attacks_are_still_caught() {
     gateway.restart().await;
     assert_eq!(actions(&gateway.client, &unseen).await, ["allow"; 3]);
     // From another process, as the command line does it.
-    assert_eq!(gateway.site.admin.roll_back_model(ModelKind::PromptInjection).await.unwrap().version, 0);
+    assert_eq!(gateway.site.admin.models().roll_back(ModelKind::PromptInjection).await.unwrap().version, 0);
     eventually(async || actions(&gateway.client, &unseen).await == ["block"; 3]).await;
 }

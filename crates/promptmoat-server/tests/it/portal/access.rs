@@ -51,7 +51,7 @@ async fn every_route_refuses_an_api_key_a_cookie_without_its_token_and_a_reviewe
 async fn a_browser_gets_a_guarded_cookie_and_needs_its_token() {
     let gateway = Gateway::start().await;
     let browser = gateway.client.with_token("");
-    let password = gateway.site.admin.create_account("Ana", AccountRole::Admin).await.unwrap();
+    let password = gateway.site.admin.accounts().create("Ana", AccountRole::Admin).await.unwrap();
     let from = |origin, kind| {
         let request = browser.post("/admin/api/session", json!({"name": " ANA", "password": password}));
         request.header("origin", origin).header("content-type", kind).send()
@@ -77,7 +77,7 @@ async fn a_browser_gets_a_guarded_cookie_and_needs_its_token() {
 #[tokio::test]
 async fn guessing_is_throttled_alike_for_real_and_unknown_names_and_spares_other_addresses() {
     let gateway = Gateway::with_config(json!({"trusted_proxies": ["127.0.0.1"]})).await;
-    let password = gateway.site.admin.create_account("ana", AccountRole::Admin).await.unwrap();
+    let password = gateway.site.admin.accounts().create("ana", AccountRole::Admin).await.unwrap();
     for name in ["ana", "nobody"] {
         for _ in 0..5 {
             assert_eq!(sign_in(&gateway, name, "a wrong guess").await.0, 401);
@@ -105,7 +105,7 @@ async fn sessions_outlast_a_restart_and_end_with_their_password_account_or_time(
     assert!(is_signed_in(&here).await && !is_signed_in(&there).await);
     assert_eq!(sign_in(&gateway, "ben", first).await.0, 401);
 
-    let reset = gateway.site.admin.reset_password("ben").await.unwrap();
+    let reset = gateway.site.admin.accounts().reset_password("ben").await.unwrap();
     assert!(!is_signed_in(&here).await);
     let ben = sign_in(&gateway, "ben", &reset).await.1;
     done(&admin, "PATCH accounts/ben", json!({"role": "admin"})).await;
@@ -132,7 +132,7 @@ async fn changes_are_logged_with_their_actor_and_without_credentials() {
     done(&admin, &format!("PATCH policies/{id}"), json!({"citadel": {"enabled": false}})).await;
     done(&admin, "POST policies/global/whitelist", json!({"pattern": "ana@example.org"})).await;
     let rotated = done(&admin, &format!("POST keys/{id}/rotate"), json!({})).await;
-    gateway.site.admin.revoke_key(id).await.unwrap();
+    gateway.site.admin.keys().revoke(id).await.unwrap();
 
     let changes = &read(&admin, "changes").await["changes"];
     assert_eq!(

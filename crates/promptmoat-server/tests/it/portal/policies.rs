@@ -9,7 +9,7 @@ async fn cleaned(client: &Client, text: &str) -> Value {
 #[tokio::test]
 async fn a_key_follows_the_global_policy_in_all_that_it_does_not_set() {
     let (gateway, admin) = gateway_and_admin().await;
-    let id = gateway.site.admin.find_key("first").await.unwrap().id;
+    let id = gateway.site.admin.keys().find("first").await.unwrap().id;
     let (text, own) = ("EMP123456, ORD-7, ana@example.org", format!("policies/{id}"));
 
     done(&admin, &format!("PATCH {own}"), json!({"privacy_guard": {"detection": {"email": false}}})).await;
@@ -35,7 +35,7 @@ async fn a_key_follows_the_global_policy_in_all_that_it_does_not_set() {
 #[tokio::test]
 async fn what_the_server_could_not_apply_is_explained_and_not_saved() {
     let (gateway, admin) = gateway_and_admin().await;
-    let id = gateway.site.admin.find_key("first").await.unwrap().id;
+    let id = gateway.site.admin.keys().find("first").await.unwrap().id;
     for scope in ["global", &id] {
         let before = read(&admin, &format!("policies/{scope}")).await;
         for (method, list, body, expected) in [

@@ -1,0 +1,249 @@
+//! Signing in and out, accounts, and the log of what they changed.
+
+use std::{net::IpAddr, sync::Arc};
+
+use axum::{
+    Router,
+    extract::{Path, State},
+    response::IntoResponse,
+    routing::{get, patch, post, put},
+};
+use hyper::{HeaderMap, StatusCode, header};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{
+    Portal,
+    error::{Answer, PortalError, json_answer},
+    input::{ClientAddress, Input, Params},
+    operation::Operation,
+    session::{AdminSession, COOKIE, Session, TOKEN_PREFIX, csrf_token},
+    throttle::network,
+    view,
+};
+use crate::{
+    control::{accounts::is_password_of, openapi::OpenApi},
+    domain::{
+        account::{Account, AccountRole, account_name},
+        actor::Actor,
+        api_key::token_sha256,
+        clock::{HOUR_MS, now_ms, rfc3339},
+        secret::random_hex,
+    },
+    pipeline::Pipeline,
+};
+
+const SESSION_MS: i64 = 12 * HOUR_MS;
+/// Attempts a minute, right or wrong. A name has more, so that no one network can use up its share.
+const ATTEMPTS_BY_NETWORK: u32 = 60;
+const ATTEMPTS_BY_NAME: u32 = 120;
+const PAGE_SIZE: usize = 50;
+
+pub(super) fn routes() -> Router<Arc<Portal>> {
+    Router::new()
+        .route("/portal/sign-in", get(sign_in_page))
+        .route("/portal/accounts", get(accounts_page))
+        .route("/portal/changes", get(changes_page))
+        .route("/admin/api/session", get(show_session).post(sign_in).delete(sign_out))
+        .route("/admin/api/session/password", put(change_password))
+        .route("/admin/api/accounts", get(list_accounts).post(create_account))
+        .route("/admin/api/accounts/{name}", patch(set_role).delete(delete_account))
+        .route("/admin/api/accounts/{name}/reset", post(reset_password))
+        .route("/admin/api/changes", get(list_changes))
+}
+
+pub(super) fn describe(document: &mut OpenApi) {
+    let account = json!({"name": "string", "role": "admin|reviewer", "created": "string", "last_sign_in": "string?"});
+    Operation::name_shape(document, "Account", account);
+    let change = json!({
+        "id": "integer", "time": "string", "actor": "string", "address": "string?",
+        "action": "string", "target": "string", "detail": "string",
+    });
+    for operation in [
+        Operation::new("POST /admin/api/session", "Sign in, for 12 hours. Repeated failures get 429")
+            .without_session()
+            .takes(json!({"name": "string", "password": "string"}))
+            .gives(json!({"token": "string", "csrf_token": "string", "expires": "string"})),
+        Operation::new("GET /admin/api/session", "Who is signed in").gives(json!("#Account")),
+        Operation::new("DELETE /admin/api/session", "Sign out"),
+        Operation::new("PUT /admin/api/session/password", "Change your password, and end your other sessions")
+            .takes(json!({"current": "string", "new": "string"})),
+        Operation::new("GET /admin/api/accounts", "List the accounts").gives(json!({"accounts": ["#Account"]})),
+        Operation::new("POST /admin/api/accounts", "Make an account with a random password")
+            .admin_only()
+            .takes(json!({"name": "string", "role": "admin|reviewer"}))
+            .gives(json!({"password": "string"})),
+        Operation::new("PATCH /admin/api/accounts/{name}", "Change an account's role")
+            .admin_only()
+            .takes(json!({"role": "admin|reviewer"})),
+        Operation::new("DELETE /admin/api/accounts/{name}", "Delete an account").admin_only(),
+        Operation::new("POST /admin/api/accounts/{name}/reset", "Give an account a new random password")
+            .admin_only()
+            .gives(json!({"password": "string"})),
+        Operation::new("GET /admin/api/changes", "List administrative changes, the newest first")
+            .query(json!({"cursor": "integer?"}))
+            .gives(json!({"changes": [change], "next_cursor": "integer?"})),
+    ] {
+        operation.add(document);
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Credential {
+    name: String,
+    password: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PasswordChange {
+    current: String,
+    new: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct NewAccount {
+    name: String,
+    role: AccountRole,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct RoleChange {
+    role: AccountRole,
+}
+
+#[derive(Deserialize)]
+struct Return {
+    next: Option<String>,
+}
+
+#[derive(Deserialize)]
+struct Paging {
+    cursor: Option<i64>,
+}
+
+async fn sign_in_page(State(portal): State<Arc<Portal>>, Params(Return { next }): Params<Return>) -> Answer {
+    let next = next.filter(|path| path.starts_with("/portal/")).unwrap_or("/portal/".into());
+    view::render("sign-in.html", json!({"is_demo": portal.pipeline.config.is_demo}), json!({"next": next}))
+}
+
+async fn sign_in(
+    State(portal): State<Arc<Portal>>,
+    ClientAddress(address): ClientAddress,
+    headers: HeaderMap,
+    Input(given): Input<Credential>,
+) -> Answer {
+    let pipeline = &portal.pipeline;
+    let text = |name: header::HeaderName| headers.get(name).and_then(|value| value.to_str().ok());
+    // A browser names its origin, and lets no other site send this type. So no site can sign a visitor in.
+    let origin = text(header::ORIGIN);
+    if origin.is_some() && !text(header::CONTENT_TYPE).is_some_and(|kind| kind.starts_with("application/json")) {
+        return Err(PortalError::new(StatusCode::FORBIDDEN, "csrf", "Send the body as application/json."));
+    }
+    let wrong = || PortalError::new(StatusCode::UNAUTHORIZED, "wrong_password", "The name or the password is wrong.");
+    let account = check_password(&portal, address, &given.name, &given.password).await?.ok_or_else(wrong)?;
+    let (token, expires_ms) = (format!("{TOKEN_PREFIX}{}", random_hex(32)?), now_ms() + SESSION_MS);
+    let hash = token_sha256(&token);
+    if !pipeline.store.insert_session(&hash, &account, expires_ms).await? {
+        return Err(wrong());
+    }
+    let actor = Actor { name: account.name.clone(), address: Some(address) };
+    pipeline.store.record_change(&actor, "session.start", &account.name, "").await?;
+
+    // TLS ends at a proxy, so it is the browser's origin that tells of it.
+    let secure = if origin.is_some_and(|origin| origin.starts_with("https:")) { "; Secure" } else { "" };
+    let cookie = format!("{COOKIE}={token}; Path=/; Max-Age={}; HttpOnly; SameSite=Lax{secure}", SESSION_MS / 1000);
+    let body = json!({"token": token, "csrf_token": csrf_token(pipeline, &hash), "expires": rfc3339(expires_ms)});
+    Ok(([(header::SET_COOKIE, cookie)], json_answer(body)?).into_response())
+}
+
+async fn show_session(session: Session) -> Answer {
+    json_answer(&session.account)
+}
+
+async fn sign_out(session: Session) -> Answer {
+    session.pipeline.store.delete_session(&session.token_sha256).await?;
+    let cookie = format!("{COOKIE}=; Path=/; Max-Age=0; HttpOnly; SameSite=Lax");
+    Ok(([(header::SET_COOKIE, cookie)], json_answer(json!({}))?).into_response())
+}
+
+async fn change_password(session: Session, Input(change): Input<PasswordChange>) -> Answer {
+    let checked = check_password(&session.portal, session.address, &session.account.name, &change.current).await?;
+    let account = checked.ok_or_else(|| PortalError::invalid("The current password is wrong."))?;
+    session.admin().accounts().choose_password(&account, &change.new, &session.token_sha256).await?;
+    json_answer(json!({}))
+}
+
+async fn accounts_page(session: Session) -> Answer {
+    session.page("accounts.html", json!({"accounts": session.admin().accounts().list().await?}))
+}
+
+async fn list_accounts(session: Session) -> Answer {
+    json_answer(json!({"accounts": session.admin().accounts().list().await?}))
+}
+
+async fn create_account(session: AdminSession, Input(new): Input<NewAccount>) -> Answer {
+    json_answer(json!({"password": session.admin().accounts().create(&new.name, new.role).await?}))
+}
+
+async fn set_role(session: AdminSession, Path(name): Path<String>, Input(change): Input<RoleChange>) -> Answer {
+    session.admin().accounts().set_role(&name, change.role).await?;
+    json_answer(json!({}))
+}
+
+async fn delete_account(session: AdminSession, Path(name): Path<String>) -> Answer {
+    session.admin().accounts().delete(&name).await?;
+    json_answer(json!({}))
+}
+
+async fn reset_password(session: AdminSession, Path(name): Path<String>) -> Answer {
+    json_answer(json!({"password": session.admin().accounts().reset_password(&name).await?}))
+}
+
+async fn changes_page(session: Session, Params(paging): Params<Paging>) -> Answer {
+    let mut data = changes(&session.pipeline, paging).await?;
+    data["key_names"] =
+        session.pipeline.store.keys().await?.into_iter().map(|key| (key.id, key.settings.name)).collect();
+    session.page("changes.html", data)
+}
+
+async fn list_changes(session: Session, Params(paging): Params<Paging>) -> Answer {
+    json_answer(changes(&session.pipeline, paging).await?)
+}
+
+async fn changes(pipeline: &Pipeline, paging: Paging) -> Result<Value, PortalError> {
+    let mut changes = pipeline.store.changes(paging.cursor.unwrap_or(i64::MAX), PAGE_SIZE as i64 + 1).await?;
+    let has_more = changes.len() > PAGE_SIZE;
+    changes.truncate(PAGE_SIZE);
+    Ok(json!({"changes": changes, "next_cursor": changes.last().filter(|_| has_more).map(|change| change.id)}))
+}
+
+/// The account, if the password is its own. An error if there have been too many attempts.
+async fn check_password(
+    portal: &Portal,
+    address: IpAddr,
+    name: &str,
+    password: &str,
+) -> Result<Option<Account>, PortalError> {
+    let pipeline = &portal.pipeline;
+    let name = account_name(name).unwrap_or_default();
+    let by_network = format!("sign-in from {}", network(address));
+    pipeline.ledger.take_request(&by_network, ATTEMPTS_BY_NETWORK).await.map_err(PortalError::throttled)?;
+    portal.throttle.attempt(address, &name).map_err(PortalError::throttled)?;
+    pipeline
+        .ledger
+        .take_request(&format!("sign-in as {name}"), ATTEMPTS_BY_NAME)
+        .await
+        .map_err(PortalError::throttled)?;
+    let account = pipeline.store.account(&name).await?;
+    if !is_password_of(account.as_ref(), password).await? {
+        // An unknown name is left out, since it may be a password in the wrong field.
+        tracing::warn!(%address, account = account.map(|account| account.name), "a sign-in failed");
+        return Ok(None);
+    }
+    portal.throttle.reset(address, &name);
+    Ok(account)
+}

@@ -1,0 +1,85 @@
+//! What a handler answers with.
+
+use std::time::Duration;
+
+use axum::response::{IntoResponse, Response};
+use hyper::{
+    StatusCode,
+    header::{self, HeaderValue},
+};
+use serde::Serialize;
+use serde_json::json;
+
+use crate::{control::http::json_response, domain::error::Error};
+
+pub(crate) type Answer = Result<Response, PortalError>;
+
+/// A refusal: JSON from the API, and an error page in the portal.
+#[derive(Clone, Debug)]
+pub(crate) struct PortalError {
+    pub status: StatusCode,
+    code: &'static str,
+    pub message: String,
+    retry_after: Option<Duration>,
+}
+
+pub(crate) fn json_answer(value: impl Serialize) -> Answer {
+    Ok(json_response(StatusCode::OK, serde_json::to_vec(&value).map_err(PortalError::internal)?))
+}
+
+impl PortalError {
+    pub(crate) fn new(status: StatusCode, code: &'static str, message: impl Into<String>) -> Self {
+        Self { status, code, message: message.into(), retry_after: None }
+    }
+
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::new(StatusCode::BAD_REQUEST, "invalid", message)
+    }
+
+    pub(crate) fn not_found(message: impl Into<String>) -> Self {
+        Self::new(StatusCode::NOT_FOUND, "not_found", message)
+    }
+
+    /// Logs the cause, and tells the caller only that there is one.
+    pub(crate) fn internal(cause: impl std::fmt::Display) -> Self {
+        tracing::error!(error = format!("{cause:#}"), "an administrative request failed");
+        Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", "The request failed. The server's log says why.")
+    }
+
+    pub(super) fn throttled(wait: Duration) -> Self {
+        let wait = Duration::from_secs(wait.as_secs() + 1);
+        let message = format!("Too many attempts. Try again in {} seconds.", wait.as_secs());
+        Self { retry_after: Some(wait), ..Self::new(StatusCode::TOO_MANY_REQUESTS, "throttled", message) }
+    }
+}
+
+impl From<Error> for PortalError {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Invalid(_) | Error::Engine(_) => Self::invalid(error.to_string()),
+            Error::NotFound(message) => Self::not_found(message),
+            _ => Self::internal(error),
+        }
+    }
+}
+
+impl From<promptmoat::Error> for PortalError {
+    fn from(error: promptmoat::Error) -> Self {
+        Error::from(error).into()
+    }
+}
+
+impl IntoResponse for PortalError {
+    fn into_response(self) -> Response {
+        let body = json!({"error": {"message": self.message, "code": self.code}});
+        let mut response = json_response(self.status, body.to_string());
+        if let Some(wait) = self.retry_after {
+            response.headers_mut().insert(header::RETRY_AFTER, wait.as_secs().into());
+        }
+        if self.status == StatusCode::UNAUTHORIZED {
+            response.headers_mut().insert(header::WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
+        }
+        response.extensions_mut().insert(self);
+        response
+    }
+}

@@ -1,0 +1,9 @@
+//! Who makes an administrative change.
+
+use std::net::IpAddr;
+
+/// Whom the log of administrative changes names.
+pub(crate) struct Actor {
+    pub name: String,
+    pub address: Option<IpAddr>,
+}

@@ -1,0 +1,58 @@
+//! A model provider's address and credential.
+
+use std::sync::Arc;
+
+use http::Uri;
+
+use super::error::{Error, Result};
+
+/// Servers that need no credential are given stand-ins such as `EMPTY`, which must not be hidden wherever they occur.
+const MIN_SECRET_BYTES: usize = 8;
+
+/// Which provider's conventions an upstream follows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Provider {
+    OpenAi,
+    Anthropic,
+}
+
+/// Where requests go, and with which credential.
+#[derive(Clone)]
+pub(crate) struct Upstream {
+    pub provider: Provider,
+    pub base_url: String,
+    pub credential: Option<Arc<str>>,
+}
+
+impl Upstream {
+    pub(crate) fn new(provider: Provider, url: &str, credential: Option<&str>) -> Result<Self> {
+        let is_forbidden = |character: char| character.is_ascii_control() && character != '\t';
+        if credential.is_some_and(|secret| secret.contains(is_forbidden)) {
+            return Err(Error::Invalid("an upstream's credential holds a line break or control character".into()));
+        }
+        Ok(Self { provider, base_url: base_url(url)?, credential: credential.map(Arc::from) })
+    }
+
+    /// The credential, if it is long enough to be worth hiding in replies.
+    pub(crate) fn secret(&self) -> Option<&str> {
+        self.credential.as_deref().filter(|secret| secret.len() >= MIN_SECRET_BYTES)
+    }
+}
+
+/// Checks a base URL, and gives it without a closing slash. The error leaves the URL out, as it may hold a password.
+pub(crate) fn base_url(url: &str) -> Result<String> {
+    let url = url.trim().trim_end_matches('/');
+    let is_plain = |uri: Uri| {
+        matches!(uri.scheme_str(), Some("http" | "https"))
+            && uri
+                .authority()
+                .is_some_and(|authority| !authority.host().is_empty() && !authority.as_str().contains('@'))
+    };
+    if url.contains(['?', '#']) || !url.parse().is_ok_and(is_plain) {
+        return Err(Error::Invalid(
+            "an upstream must be an http or https URL with no password or query, such as http://localhost:11434/v1"
+                .into(),
+        ));
+    }
+    Ok(url.to_owned())
+}

@@ -1,0 +1,294 @@
+//! The keys in use, each with its resolved policy, guard and upstreams, kept in step with the store.
+
+use std::{
+    collections::HashMap,
+    sync::{
+        Arc, PoisonError, RwLock,
+        atomic::{AtomicU64, Ordering},
+    },
+};
+
+use promptmoat::{Guard, Policy, RuleSet};
+use tokio::sync::{Mutex, OnceCell};
+
+use super::models::{ModelsInUse, Observer};
+use crate::{
+    domain::{
+        api_key::{ApiKey, KeySettings, token_sha256},
+        config::{ANTHROPIC_CREDENTIAL, Config, OPENAI_CREDENTIAL},
+        error::{Error, Result},
+        secret::Secret,
+        upstream::{Provider, Upstream},
+    },
+    store::{GLOBAL_POLICY_SETTING, Store},
+};
+
+/// Laid over a key's policy for [`Tenant::judge_guard`].
+const JUDGE_POLICY: &str = "
+privacy_guard: {enabled: true, detect: all, block: [], action: redact, redaction_format: typed}
+citadel: {detection_methods: {semantic: true}, sensitivity: {semantic: 1.0}, model: null, transformer: null}";
+
+/// What all guards are built from besides a policy. [`Tenants::swap_engine`] replaces it while the server runs.
+#[derive(Clone)]
+pub(crate) struct Engine {
+    pub rules: RuleSet,
+    pub models: ModelsInUse,
+}
+
+/// A key, ready to serve.
+pub(crate) struct Tenant {
+    pub key: ApiKey,
+    pub guard: Guard,
+    /// Masks everything for the LLM judge, whatever the key lets through to its own upstream. It also has
+    /// the judge's rule, which belongs to the semantic layer, where the key has that layer off.
+    pub judge_guard: Option<Guard>,
+    pub observer: Observer,
+    /// Differs between any two guards, so that a cached verdict never outlives the policy or model that gave it.
+    pub generation: u64,
+    openai: Upstream,
+    anthropic: Upstream,
+}
+
+/// Finds the [`Tenant`] of a token.
+pub(crate) struct Tenants {
+    config: Arc<Config>,
+    secret: Secret,
+    store: Store,
+    /// Locked for the whole of a reload, so that an older reading never replaces a newer one.
+    basis: Mutex<Arc<TenantBase>>,
+    by_token_sha256: RwLock<HashMap<String, Arc<Slot>>>,
+}
+
+/// What every tenant is built on.
+struct TenantBase {
+    engine: Engine,
+    global_policy: Policy,
+}
+
+/// A key whose tenant is built on first use, so that idle keys cost no time or memory.
+struct Slot {
+    key: ApiKey,
+    basis: Arc<TenantBase>,
+    tenant: OnceCell<Arc<Tenant>>,
+}
+
+/// The configured policy with the portal's laid over it, as a process that serves no keys reads it.
+pub(crate) async fn global_policy(config: &Config, store: &Store) -> Result<Policy> {
+    let saved = store.setting(GLOBAL_POLICY_SETTING).await?;
+    Ok(saved.map_or_else(|| Ok(config.policy.clone()), |yaml| config.policy.overlay(&yaml))?)
+}
+
+impl Engine {
+    /// An engine with the configured rules and the built-in models.
+    pub(crate) fn new(config: &Config) -> Result<Self> {
+        Self { rules: RuleSet::builtin(), models: ModelsInUse::default() }.with_rules_of(config)
+    }
+
+    /// This engine with the built-in rules and those in the configured folder.
+    pub(crate) fn with_rules_of(&self, config: &Config) -> Result<Self> {
+        let mut engine = self.clone();
+        engine.rules = match &config.rules {
+            Some(folder) => RuleSet::builtin().with_dir(folder)?,
+            None => RuleSet::builtin(),
+        };
+        Ok(engine)
+    }
+
+    pub(crate) fn guard(&self, policy: &Policy, placeholder_key: &[u8]) -> Result<Guard> {
+        Ok(self
+            .models
+            .with_champion(Guard::builder(policy))
+            .rules(self.rules.clone())
+            .placeholder_key(placeholder_key)
+            .build()?)
+    }
+}
+
+impl Tenants {
+    /// Checks the global settings. There are no keys until the first [`Tenants::reload`].
+    pub(crate) fn new(config: Arc<Config>, secret: Secret, store: Store) -> Result<Self> {
+        let basis = TenantBase { engine: Engine::new(&config)?, global_policy: config.policy.clone() };
+        basis.check()?;
+        check_judge(&config, &config.policy)?;
+        upstream(&config, Provider::OpenAi, &None, &None)?;
+        upstream(&config, Provider::Anthropic, &None, &None)?;
+        Ok(Self { config, secret, store, basis: Mutex::new(Arc::new(basis)), by_token_sha256: RwLock::default() })
+    }
+
+    /// `None` if no key in use has this token. An error if the key's settings cannot be applied.
+    pub(crate) async fn by_token(&self, token: &str) -> Option<Result<Arc<Tenant>>> {
+        let hash = token_sha256(token);
+        let slot = self.by_token_sha256.read().unwrap_or_else(PoisonError::into_inner).get(&hash).cloned()?;
+        Some(self.tenant(&slot).await)
+    }
+
+    /// As [`Tenants::by_token`], for a key's id.
+    pub(crate) async fn by_id(&self, id: &str) -> Option<Result<Arc<Tenant>>> {
+        let find = |slots: &HashMap<_, Arc<Slot>>| slots.values().find(|slot| slot.key.id == id).cloned();
+        let slot = find(&self.by_token_sha256.read().unwrap_or_else(PoisonError::into_inner))?;
+        Some(self.tenant(&slot).await)
+    }
+
+    /// Reads the keys and the global policy again. Requests under way finish under the settings that they began with.
+    pub(crate) async fn reload(&self) -> Result<()> {
+        let mut basis = self.basis.lock().await;
+        let global_policy = match self.store.setting(GLOBAL_POLICY_SETTING).await? {
+            // Failing here would keep a revoked key in use.
+            Some(yaml) => self.config.policy.overlay(&yaml).unwrap_or_else(|error| {
+                tracing::error!(%error, "the saved global policy is not valid, so the present one stays");
+                basis.global_policy.clone()
+            }),
+            None => self.config.policy.clone(),
+        };
+        if global_policy != basis.global_policy {
+            *basis = Arc::new(TenantBase { engine: basis.engine.clone(), global_policy });
+        }
+        let keys = self.store.keys().await?;
+        let mut slots = self.by_token_sha256.write().unwrap_or_else(PoisonError::into_inner);
+        let slot_for = |key: ApiKey| {
+            let unchanged =
+                slots.get(&key.token_sha256).filter(|slot| slot.key == key && Arc::ptr_eq(&slot.basis, &basis));
+            let fresh = || Arc::new(Slot { key: key.clone(), basis: basis.clone(), tenant: OnceCell::new() });
+            (key.token_sha256.clone(), unchanged.cloned().unwrap_or_else(fresh))
+        };
+        *slots = keys.into_iter().filter(|key| !key.is_revoked()).map(slot_for).collect();
+        Ok(())
+    }
+
+    /// Rebuilds every guard on the engine that `change` makes of the present one, or none if that engine is faulty.
+    pub(crate) async fn swap_engine(
+        &self,
+        change: impl FnOnce(&Engine) -> Result<Engine> + Send + 'static,
+    ) -> Result<()> {
+        let mut basis = self.basis.lock().await;
+        let old = basis.clone();
+        *basis = in_background(move || {
+            let new = TenantBase { engine: change(&old.engine)?, global_policy: old.global_policy.clone() };
+            new.check().map(|()| Arc::new(new))
+        })
+        .await?;
+        drop(basis);
+        self.reload().await
+    }
+
+    /// Rebuilds every guard on the registry's models. A failure to read them is an error, so that it is tried again.
+    /// A file that does not load never will, and must not hold up other changes, so the present models then stay.
+    pub(crate) async fn reload_models(&self) -> Result<()> {
+        match ModelsInUse::load(&self.store).await {
+            Ok(models) => self.swap_engine(|engine| Ok(Engine { models, ..engine.clone() })).await,
+            Err(error @ Error::Invalid(_)) => {
+                tracing::error!(%error, "kept the models as they were");
+                self.reload().await
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The configured policy with the portal's laid over it.
+    pub(crate) async fn global_policy(&self) -> Policy {
+        self.basis.lock().await.global_policy.clone()
+    }
+
+    pub(crate) async fn rules(&self) -> RuleSet {
+        self.basis.lock().await.engine.rules.clone()
+    }
+
+    /// The guard that a key with this policy would get, or why it would get none. Its placeholders are no real key's.
+    pub(crate) async fn trial_guard(&self, policy: Policy) -> Result<Guard> {
+        check_judge(&self.config, &policy)?;
+        let (engine, placeholder_key) = (self.basis.lock().await.engine.clone(), self.secret.hash("trials", []));
+        in_background(move || engine.guard(&policy, &placeholder_key)).await
+    }
+
+    /// Fails if a key with these settings could not reach its upstreams.
+    pub(crate) fn check_upstreams(&self, settings: &KeySettings) -> Result<()> {
+        upstream(&self.config, Provider::OpenAi, &settings.openai_upstream, &settings.openai_key_env)?;
+        upstream(&self.config, Provider::Anthropic, &settings.anthropic_upstream, &settings.anthropic_key_env).map(drop)
+    }
+
+    async fn tenant(&self, slot: &Arc<Slot>) -> Result<Arc<Tenant>> {
+        let build = || {
+            let (slot, config, secret) = (slot.clone(), self.config.clone(), self.secret.clone());
+            in_background(move || {
+                let named = |error| Error::Invalid(format!("the key {} cannot be used: {error}", slot.key.id));
+                Tenant::build(&slot.key, &slot.basis, &config, &secret).map(Arc::new).map_err(named)
+            })
+        };
+        slot.tenant.get_or_try_init(build).await.cloned()
+    }
+}
+
+impl TenantBase {
+    fn check(&self) -> Result<()> {
+        self.engine.guard(&self.global_policy, b"a guard that scans nothing").map(drop)
+    }
+}
+
+impl Tenant {
+    pub(crate) fn policy(&self) -> &Policy {
+        self.guard.policy()
+    }
+
+    pub(crate) fn upstream(&self, provider: Provider) -> &Upstream {
+        match provider {
+            Provider::OpenAi => &self.openai,
+            Provider::Anthropic => &self.anthropic,
+        }
+    }
+
+    fn build(key: &ApiKey, basis: &TenantBase, config: &Config, secret: &Secret) -> Result<Self> {
+        static GENERATIONS: AtomicU64 = AtomicU64::new(0);
+        let settings = &key.settings;
+        let policy = match &settings.policy {
+            Some(yaml) => basis.global_policy.overlay(yaml)?,
+            None => basis.global_policy.clone(),
+        };
+        let placeholder_key = secret.hash("placeholders", [key.id.as_bytes()]);
+        let judge_guard = (policy.citadel.llm_validation && config.judge.is_some())
+            .then(|| basis.engine.guard(&policy.overlay(JUDGE_POLICY)?, &placeholder_key));
+        check_judge(config, &policy)?;
+        let guard = basis.engine.guard(&policy, &placeholder_key)?;
+        Ok(Self {
+            key: key.clone(),
+            observer: basis.engine.models.observer(&guard, config)?,
+            guard,
+            judge_guard: judge_guard.transpose()?,
+            generation: GENERATIONS.fetch_add(1, Ordering::Relaxed),
+            openai: upstream(config, Provider::OpenAi, &settings.openai_upstream, &settings.openai_key_env)?,
+            anthropic: upstream(
+                config,
+                Provider::Anthropic,
+                &settings.anthropic_upstream,
+                &settings.anthropic_key_env,
+            )?,
+        })
+    }
+}
+
+fn check_judge(config: &Config, policy: &Policy) -> Result<()> {
+    if policy.citadel.llm_validation && config.judge.is_none() {
+        return Err(Error::Invalid("`llm_validation` needs `judge: {url, model}` in the configuration file".into()));
+    }
+    Ok(())
+}
+
+fn upstream(config: &Config, provider: Provider, url: &Option<String>, key_env: &Option<String>) -> Result<Upstream> {
+    let (global_url, global_variable) = match provider {
+        Provider::OpenAi => (&config.openai_upstream, OPENAI_CREDENTIAL),
+        Provider::Anthropic => (&config.anthropic_upstream, ANTHROPIC_CREDENTIAL),
+    };
+    let credential = match (key_env, url) {
+        (Some(variable), _) => {
+            let unset = || Error::Invalid(format!("{variable} is not set in the server's environment"));
+            Some(config.credentials.get(variable).ok_or_else(unset)?)
+        }
+        // The server's credential is for the server's upstream alone.
+        (None, Some(_)) => None,
+        (None, None) => config.credentials.get(global_variable),
+    };
+    Upstream::new(provider, url.as_ref().unwrap_or(global_url), credential)
+}
+
+pub(crate) async fn in_background<T: Send + 'static>(build: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    tokio::task::spawn_blocking(build).await.map_err(|_| Error::Invalid("a guard could not be built".into()))?
+}

@@ -1,0 +1,49 @@
+//! What a request's connection and headers say about who sent it.
+
+use std::{convert::Infallible, sync::Arc};
+
+use axum::extract::FromRequestParts;
+use hyper::{header, http::request::Parts};
+
+use super::app::App;
+use crate::{control::http::client_address, pipeline::exchange::Caller};
+
+/// The id of the key under which a keyless listener serves every request.
+#[derive(Clone)]
+pub(crate) struct ListenerKey(pub Arc<str>);
+
+/// An extractor of the client's address and claims. None of it is checked yet.
+pub(crate) struct HttpCaller {
+    pub caller: Caller,
+    /// Whether the body is compressed, and so cannot be scanned.
+    pub is_encoded: bool,
+}
+
+impl FromRequestParts<Arc<App>> for HttpCaller {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Result<Self, Infallible> {
+        let text = |name: &str| {
+            let value = String::from_utf8_lossy(parts.headers.get(name)?.as_bytes());
+            Some(value.trim().to_owned()).filter(|value| !value.is_empty())
+        };
+        let bearer = text(header::AUTHORIZATION.as_str()).and_then(|value| {
+            let (scheme, token) = value.split_once(' ')?;
+            scheme.eq_ignore_ascii_case("bearer").then(|| token.trim().to_owned())
+        });
+        // An SDK may add a provider's own credential from its environment, in the header that it was not told to use.
+        let token = [bearer, text("x-api-key")].into_iter().flatten().find(|token| token.starts_with("pm_"));
+        let caller = Caller {
+            address: client_address(parts, &app.pipeline.config.trusted_proxies),
+            token,
+            bound_key_id: parts.extensions.get::<ListenerKey>().map(|key| key.0.clone()),
+            end_user: text("x-promptmoat-user"),
+            conversation: text("x-promptmoat-conversation"),
+        };
+        Ok(Self {
+            caller,
+            is_encoded: text(header::CONTENT_ENCODING.as_str())
+                .is_some_and(|name| !name.eq_ignore_ascii_case("identity")),
+        })
+    }
+}

@@ -1,0 +1,12 @@
+//! Layer 6: listeners, routes and calls to upstreams. [`Server`](server::Server) puts all the layers together.
+
+mod app;
+mod caller;
+mod errors;
+mod exchange;
+mod listener;
+pub(crate) mod logging;
+mod routes;
+pub(crate) mod server;
+mod socket;
+mod upstream;

@@ -1,0 +1,134 @@
+//! LiteLLM's generic guardrail API. Each call is recast as a provider's request or reply, and guarded as the gateway would.
+
+mod call;
+
+use std::sync::Arc;
+
+use axum::{Router, body::Body, extract::State, response::Response, routing::post};
+use hyper::StatusCode;
+use promptmoat::Action;
+use serde_json::{Value, json};
+
+use self::call::{Call, CannotApply};
+use super::gateway;
+use crate::{
+    control::{http::json_response, openapi::OpenApi},
+    pipeline::{observe::observe_request, refusal::Refusal, screen::conclude},
+    transport::{app::App, caller::HttpCaller, errors::record_error, exchange::HttpExchange},
+    wire::{self, Api, ApiError, ReplyContext, Verdicts},
+};
+
+const PATH: &str = "/beta/litellm_basic_guardrail_api";
+
+pub(super) fn routes() -> Router<Arc<App>> {
+    Router::new().route(PATH, post(guardrail))
+}
+
+pub(super) fn describe(document: &mut OpenApi) {
+    let list = |kind: &str| json!({"type": ["array", "null"], "items": {"type": kind}});
+    let request = json!({
+        "type": "object",
+        "required": ["input_type"],
+        "properties": {
+            "input_type": {"enum": ["request", "response"]},
+            "texts": list("string"),
+            "structured_messages": list("object"),
+            "tools": list("object"),
+            "tool_calls": list("object"),
+            "images": list("string"),
+            "model": {"type": ["string", "null"]},
+            "litellm_call_id": {"type": ["string", "null"]},
+            "request_data": {"type": ["object", "null"], "description": "`user_api_key_end_user_id` names the end user."},
+        },
+    });
+    let answer = json!({
+        "type": "object",
+        "required": ["action"],
+        "properties": {
+            "action": {"enum": ["NONE", "BLOCKED", "GUARDRAIL_INTERVENED"]},
+            "blocked_reason": {"type": "string"},
+            "texts": list("string"),
+            "structured_messages": list("object"),
+            "tools": list("object"),
+            "stream_holdback_chars": list("integer"),
+        },
+    });
+    document.schema("LiteLlmRequest", request);
+    document.schema("LiteLlmAnswer", answer);
+    let operation = json!({
+        "summary": "LiteLLM's generic guardrail API",
+        "tags": ["adapters"],
+        "requestBody": {"required": true, "content": OpenApi::json_of("LiteLlmRequest")},
+        "responses": {"200": {"description": "What LiteLLM is to do, also when that is to block.", "content": OpenApi::json_of("LiteLlmAnswer")}},
+    });
+    document.keyed_operation("post", PATH, operation);
+}
+
+async fn guardrail(State(app): State<Arc<App>>, caller: HttpCaller, body: Body) -> Response {
+    let mut exchange = match HttpExchange::begin(app, "litellm", Api::Chat, caller).await {
+        Ok(exchange) => exchange,
+        Err(refusal) => return refusal,
+    };
+    let outcome = answer(&mut exchange, body).await.or_else(|error| {
+        // LiteLLM takes any other status for a fault of the guardrail, and can be set to carry on after one.
+        if !error.is_a_verdict() {
+            return Err(error);
+        }
+        record_error(&mut exchange.trail.event, &error);
+        Ok(json!({"action": "BLOCKED", "blocked_reason": error.message()}).to_string())
+    });
+    exchange.finish(outcome.map(|json| json_response(StatusCode::OK, json))).await
+}
+
+async fn answer(exchange: &mut HttpExchange, body: Body) -> Result<String, ApiError> {
+    let (app, tenant) = (exchange.app.clone(), exchange.tenant.clone());
+    let body = exchange.read_body(body).await?;
+    let (bytes, size) = (body.bytes.clone(), body.bytes.len());
+    let call = app.pipeline.screener.run(&tenant, size, move || Call::parse(&bytes)).await??;
+    exchange.trail.event.upstream_request_id = call.id.clone();
+    exchange.identify(call.end_user.clone()).await?;
+
+    let (mut verdicts, guarded) = match call.api {
+        Some(api) => {
+            let request = gateway::screen_request(exchange, api, call.body.clone()).await?;
+            (request.verdicts, request.body)
+        }
+        None => guard_reply(exchange, &call).await?,
+    };
+    exchange.record_model(call.model.clone());
+    verdicts.unscannable.extend(call.has_images.then_some("image"));
+    // One LiteLLM speaks for many people, so suspicion needs a name.
+    let is_named = exchange.caller.end_user.is_some() || exchange.caller.conversation.is_some();
+    let verdicts = match call.api {
+        Some(_) if is_named => conclude(exchange, verdicts).await?,
+        _ => exchange.record_verdicts(verdicts),
+    };
+    if verdicts.action() == Action::Block {
+        return Err(Refusal::blocked(verdicts).into());
+    }
+    exchange.refuse_unscannable()?;
+
+    let guard = tenant.guard.clone();
+    let write = move || {
+        let mut answer = call.answer(guarded.as_deref())?;
+        if call.api.is_none() {
+            // A stream comes as ever longer texts, and nothing tells those from a whole reply.
+            let unsettled = call.texts.iter().map(|text| wire::unsettled_characters(&guard, text));
+            answer["stream_holdback_chars"] = unsettled.collect::<Value>();
+        }
+        Ok(answer.to_string())
+    };
+    app.pipeline.screener.run(&tenant, size, write).await?.map_err(|CannotApply| {
+        let message =
+            "Blocked by privacy policy: personal data stands where LiteLLM cannot redact it, such as in a tool call";
+        ApiError::new(400, "pii_blocked", message)
+    })
+}
+
+async fn guard_reply(exchange: &mut HttpExchange, call: &Call) -> Result<(Verdicts, Option<Vec<u8>>), ApiError> {
+    let (context, body) = (ReplyContext::without_request(exchange.tenant.guard.clone()), call.body.clone());
+    let reply = exchange.pipeline.screener.run(&exchange.tenant, body.len(), move || wire::guard_reply(context, &body));
+    let reply = reply.await??;
+    observe_request(exchange, reply.excerpts);
+    Ok((reply.verdicts, reply.body))
+}

@@ -1,0 +1,68 @@
+//! The server's routes. A module gives its `routes()`, and describes them in `describe()` for `/openapi.json`.
+
+mod feedback;
+mod gateway;
+mod json;
+mod litellm;
+mod operations;
+mod presidio;
+mod scan;
+mod stream;
+
+use std::sync::Arc;
+
+use axum::{Router, response::Response, routing::get};
+use bytes::Bytes;
+use hyper::{HeaderMap, StatusCode};
+
+pub(crate) use self::presidio::keyless_router;
+use super::{app::App, errors::error_response};
+use crate::{
+    control::{
+        http::json_response,
+        openapi::OpenApi,
+        portal::{self, Portal},
+    },
+    wire::{Api, ApiError},
+};
+
+pub(crate) fn router(app: Arc<App>, portal: Arc<Portal>) -> Router {
+    let mut document = OpenApi::new();
+    gateway::describe(&mut document);
+    scan::describe(&mut document);
+    litellm::describe(&mut document);
+    presidio::describe(&mut document);
+    feedback::describe(&mut document);
+    operations::describe(&mut document);
+    portal::describe(&mut document);
+    let document = Bytes::from(document.into_json());
+
+    Router::new()
+        .merge(gateway::routes())
+        .merge(scan::routes())
+        .merge(litellm::routes())
+        .merge(presidio::routes())
+        .merge(feedback::routes())
+        .merge(operations::routes())
+        .merge(portal::routes().with_state(portal))
+        .route("/openapi.json", get(move || async move { json_response(StatusCode::OK, document) }))
+        .fallback(not_found)
+        .method_not_allowed_fallback(wrong_method)
+        .with_state(app)
+}
+
+/// Whose conventions a client follows, on a route that both providers have.
+fn api_of(headers: &HeaderMap) -> Api {
+    if headers.contains_key("anthropic-version") { Api::Messages } else { Api::Chat }
+}
+
+/// A route that the gateway cannot scan is refused, never passed through.
+async fn not_found(headers: HeaderMap) -> Response {
+    let message = "promptmoat does not serve this route. /openapi.json lists those that it does. \
+                   The base URL ends in /v1 for OpenAI's SDK, and does not for Anthropic's.";
+    error_response(&ApiError::new(404, "unknown_route", message), api_of(&headers), "")
+}
+
+async fn wrong_method(headers: HeaderMap) -> Response {
+    error_response(&ApiError::new(405, "wrong_method", "This route does not take that method."), api_of(&headers), "")
+}

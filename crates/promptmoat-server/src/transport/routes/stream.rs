@@ -1,0 +1,156 @@
+//! Relays an event stream through its guard. The upstream is read only as fast as the client reads, so nothing queues.
+
+use std::{
+    convert::Infallible,
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+
+use axum::{body::Body, response::Response};
+use http_body_util::BodyExt;
+use hyper::{
+    body::Incoming,
+    header::{self, HeaderValue},
+};
+use promptmoat::Action;
+use tokio::time::{Instant, timeout, timeout_at};
+
+use crate::{
+    domain::{
+        event::{MAX_STREAM_DURATION, Outcome},
+        sync::lock,
+    },
+    pipeline::{metrics::GaugeGuard, observe::observe_reply, refusal::Refusal},
+    transport::{app::Phase, errors::outcome_of, exchange::HttpExchange},
+    wire::{ApiError, ReplyContext, StreamGuard},
+};
+
+/// About how many bytes of events carry one byte of text.
+const EVENT_BYTES_PER_TEXT_BYTE: usize = 32;
+
+/// Answers with the guarded stream, once the request has a record.
+pub(super) async fn relay(mut exchange: HttpExchange, reply: Response<Incoming>, context: ReplyContext) -> Response {
+    let (head, upstream) = reply.into_parts();
+    exchange.trail.event.status = head.status.as_u16();
+    if let Err(unrecorded) = exchange.trail.open_stream().await {
+        return exchange.finish(Err(Refusal::from(unrecorded).into())).await;
+    }
+    let mut headers = exchange.take_headers();
+    headers.insert(header::CONTENT_TYPE, HeaderValue::from_static("text/event-stream; charset=utf-8"));
+    headers.insert(header::CACHE_CONTROL, HeaderValue::from_static("no-cache"));
+    // Tells nginx, if it is in front, not to hold events back.
+    headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
+    let relay = Relay {
+        guard: Arc::new(Mutex::new(StreamGuard::new(context))),
+        bytes_read: 0,
+        deadline: Instant::now() + MAX_STREAM_DURATION,
+        _counted: exchange.pipeline.metrics.streams.hold(),
+        exchange: Some(exchange),
+    };
+    let events = futures_util::stream::unfold(Some((relay, upstream)), async |open| {
+        let (mut relay, mut upstream) = open?;
+        let (bytes, is_last) = relay.next(&mut upstream).await?;
+        if is_last && lock(&relay.guard).is_complete() {
+            // A connection can be used again only after its body's end, which follows the last event closely.
+            tokio::spawn(timeout(
+                Duration::from_secs(1),
+                async move { while let Some(Ok(_)) = upstream.frame().await {} },
+            ));
+            return Some((Ok::<_, Infallible>(bytes), None));
+        }
+        Some((Ok(bytes), (!is_last).then_some((relay, upstream))))
+    });
+    let mut response = Response::new(Body::from_stream(events));
+    (*response.status_mut(), *response.headers_mut()) = (head.status, headers);
+    response
+}
+
+pub(super) fn shutting_down() -> ApiError {
+    ApiError::new(503, "shutting_down", "The gateway is shutting down.")
+}
+
+pub(super) fn upstream_timeout() -> ApiError {
+    ApiError::new(504, "upstream_timeout", "The upstream did not answer in time.")
+}
+
+pub(super) fn upstream_broke_off() -> ApiError {
+    ApiError::new(502, "upstream_broke_off", "The upstream's reply broke off.")
+}
+
+struct Relay {
+    /// Taken when the stream ends.
+    exchange: Option<HttpExchange>,
+    /// Shared only with the thread that scans a long piece, while this waits for it.
+    guard: Arc<Mutex<StreamGuard>>,
+    bytes_read: usize,
+    deadline: Instant,
+    _counted: GaugeGuard,
+}
+
+impl Relay {
+    /// The next bytes for the client, and whether they are the last.
+    async fn next(&mut self, upstream: &mut Incoming) -> Option<(Vec<u8>, bool)> {
+        let (bytes, error) = loop {
+            match self.guard_next_piece(upstream).await? {
+                Ok((bytes, true)) => break (bytes, None),
+                Ok((bytes, false)) if bytes.is_empty() => {}
+                Ok((bytes, false)) => return Some((bytes, false)),
+                Err(error) => break (lock(&self.guard).abort(&error), Some(error)),
+            }
+        };
+        let mut exchange = self.take_exchange()?;
+        let event = &mut exchange.trail.event;
+        (event.outcome, event.error) = match error {
+            Some(error) => (outcome_of(&error), Some(error.code().into())),
+            None if event.action == Action::Block => (Outcome::Refused, Some("reply_blocked".into())),
+            None if lock(&self.guard).is_complete() => (Outcome::Answered, None),
+            None => (Outcome::UpstreamFailed, Some(upstream_broke_off().code().into())),
+        };
+        // The stream has had a record since its start, so it may end even if this one has to wait for the store.
+        let _ = exchange.into_trail().finish().await;
+        Some((bytes, true))
+    }
+
+    /// Gives what the guard lets through of the upstream's next piece, and whether the stream is over.
+    async fn guard_next_piece(&mut self, upstream: &mut Incoming) -> Option<Result<(Vec<u8>, bool), ApiError>> {
+        let exchange = self.exchange.as_ref()?;
+        let app = &exchange.app;
+        let deadline = self.deadline.min(Instant::now() + app.pipeline.config.timeouts.upstream);
+        let frame = tokio::select! {
+            frame = timeout_at(deadline, upstream.frame()) => frame,
+            () = app.reached(Phase::Stopping) => return Some(Err(shutting_down())),
+        };
+        let piece = match frame {
+            Err(_) => return Some(Err(upstream_timeout())),
+            Ok(Some(Err(_))) => return Some(Err(upstream_broke_off())),
+            Ok(Some(Ok(frame))) => Some(frame.into_data().unwrap_or_default()),
+            Ok(None) => None,
+        };
+        let length = piece.as_ref().map_or(0, |piece| piece.len());
+        self.bytes_read += length;
+        // Any piece may be the one after which the whole reply is judged.
+        let (cost, guard) = (length.max(self.bytes_read / EVENT_BYTES_PER_TEXT_BYTE), self.guard.clone());
+        let scan = move || {
+            let mut guard = lock(&guard);
+            match piece {
+                Some(piece) => (guard.push(&piece), guard.is_closed() || guard.is_complete()),
+                None => (guard.finish(), true),
+            }
+        };
+        Some(app.pipeline.screener.run(&exchange.tenant, cost, scan).await.map_err(ApiError::from))
+    }
+
+    fn take_exchange(&mut self) -> Option<HttpExchange> {
+        let mut exchange = self.exchange.take()?;
+        exchange.record_verdicts(lock(&self.guard).verdicts());
+        observe_reply(&mut exchange, lock(&self.guard).take_excerpts());
+        Some(exchange)
+    }
+}
+
+impl Drop for Relay {
+    /// If the client left, the record still gets what was found in the part that it was sent.
+    fn drop(&mut self) {
+        self.take_exchange();
+    }
+}
