@@ -8,6 +8,7 @@ mod harness;
 mod hec;
 mod judge;
 mod keys;
+mod layers;
 mod learning;
 mod limits;
 mod litellm;
