@@ -8,14 +8,14 @@ pub const MAX_TEXT_BYTES: usize = 16 << 20;
 /// The result of a fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// A fault in a policy, rule or model, or a text past a limit.
+/// An invalid policy, rule or model, an unreadable file, or a text past a limit.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A policy is not valid. The message names the place and the mend.
+    /// A policy is not valid. The message gives the location and a suggested fix.
     #[error("{0}")]
     Policy(String),
-    /// A rule or vocabulary is not valid. The message names the file, the line and the mend.
+    /// A rule or vocabulary is not valid. The message gives the file, the line and a suggested fix.
     #[error("{0}")]
     Rule(String),
     /// A model file is damaged, of another kind, or could not be run.
@@ -24,7 +24,12 @@ pub enum Error {
     /// A file could not be read.
     #[error("cannot read {}: {cause}", path.display())]
     #[non_exhaustive]
-    Io { path: PathBuf, cause: std::io::Error },
+    Io {
+        /// The file or folder that was being read.
+        path: PathBuf,
+        /// The system's error, or why the file's size or encoding was refused.
+        cause: std::io::Error,
+    },
     /// A text is longer than [`MAX_TEXT_BYTES`].
     #[error("the text is larger than the limit of 16 MiB")]
     TextTooLarge,

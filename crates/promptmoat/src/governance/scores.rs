@@ -11,10 +11,13 @@ use crate::Severity;
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Scores {
-    /// Of the response.
+    /// The risk of personal data in the response.
     pub pii: PiiScore,
+    /// The risk that the prompt is an attack.
     pub prompt_injection: InjectionScore,
+    /// How unusual the prompt is.
     pub prompt: AnomalyScore,
+    /// How unusual the response is.
     pub response: AnomalyScore,
 }
 
@@ -38,6 +41,7 @@ pub struct PiiScore {
 pub struct InjectionScore {
     /// From 0 to 1.
     pub risk_score: f64,
+    /// Whether any of Citadel's layers found a threat. The name is that of the `gen_ai.*` field.
     pub ml_detected: bool,
     /// Such as `ignore_instructions`, if an attack was detected.
     pub technique: Option<&'static str>,
@@ -49,7 +53,9 @@ pub struct InjectionScore {
 pub struct AnomalyScore {
     /// The model's raw score: negative is anomalous. `None` without a text.
     pub anomaly_score: Option<f64>,
+    /// Whether the anomaly model found the text unusual.
     pub by_model: bool,
+    /// Whether the rules that matched the text weigh enough to make it an anomaly.
     pub by_pattern: bool,
 }
 
@@ -93,6 +99,7 @@ impl Serialize for Scores {
 }
 
 impl AnomalyScore {
+    /// Whether the model or the rules, or both, found the text anomalous.
     pub fn is_anomaly(&self) -> bool {
         self.by_model || self.by_pattern
     }

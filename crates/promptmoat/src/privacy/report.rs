@@ -23,6 +23,7 @@ pub enum Direction {
 #[derive(Clone, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct PrivacyReport {
+    /// Whether `redactions` has any entry, whatever the policy does about it.
     pub pii_detected: bool,
     /// In the order of the text. They never overlap.
     pub redactions: Vec<Redaction>,
@@ -52,6 +53,7 @@ pub struct Redaction {
     pub length: usize,
     /// The placeholder.
     pub redacted: Arc<str>,
+    /// From 0 to 1. A valid checksum or a label beside the value raises it, and a custom pattern gives 1.
     pub confidence: f64,
     /// How much harm a leak of the value would do.
     #[serde(skip)]

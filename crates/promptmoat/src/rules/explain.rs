@@ -7,10 +7,15 @@ use crate::Severity;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Explanation<'a> {
+    /// The rule's title, translated if the rule has a translation of it.
     pub name: &'a str,
+    /// Why a match is dangerous. A standard text for the severity stands in if the rule has none.
     pub risk_explanation: &'a str,
+    /// What to do about a match. A standard text for the severity stands in if the rule has none.
     pub remediation_advice: &'a str,
+    /// Advice for an innocent user on how to reword the request, if the rule or its family has any.
     pub safe_alternative: Option<&'a str>,
+    /// The rule's own link, or else the path of the guide to writing rules.
     pub docs_url: &'a str,
 }
 

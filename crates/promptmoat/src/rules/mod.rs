@@ -40,7 +40,9 @@ pub struct RuleSet {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RuleFault {
+    /// The rule that failed its check.
     pub rule_id: String,
+    /// Which example or hash failed, and how.
     pub message: String,
 }
 
@@ -75,10 +77,12 @@ impl RuleSet {
         self.refs().map(|at| self.rule(at))
     }
 
+    /// The rule with this id. If several folders have one, it is that of the folder added last.
     pub fn get(&self, rule_id: &str) -> Option<&Rule> {
         self.find(rule_id).map(|at| self.rule(at))
     }
 
+    /// The manifests of all packs, including opt-in ones, with the built-in packs first.
     pub fn packs(&self) -> impl DoubleEndedIterator<Item = &Pack> {
         self.folders.iter().flat_map(|folder| &folder.packs)
     }
