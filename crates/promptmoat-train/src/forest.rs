@@ -86,14 +86,18 @@ impl Column {
         sorted.sort_unstable_by(f32::total_cmp);
         let runs: Vec<&[f32]> = sorted.chunk_by(|a, b| a == b).collect();
         // The share is of the rows still to be binned, so a value that most rows have costs one bin only.
-        let (mut cuts, mut filled, mut left) = (Vec::new(), 0, sorted.len());
+        let mut cuts = Vec::new();
+        let mut filled = 0;
+        let mut left = sorted.len();
         for pair in runs.windows(2) {
             filled += pair[0].len();
             if runs.len() <= BINS || filled * (BINS - cuts.len()) >= left {
-                let (below, above) = (pair[0][0], pair[1][0]);
+                let below = pair[0][0];
+                let above = pair[1][0];
                 let middle = below.midpoint(above);
                 cuts.push(if middle < above { middle } else { below });
-                (left, filled) = (left - filled, 0);
+                left -= filled;
+                filled = 0;
             }
         }
         let bins = rows.iter().map(|row| cuts.partition_point(|cut| *cut < row[feature]) as u8).collect();
@@ -187,7 +191,8 @@ impl Grower<'_> {
         let column = &self.columns[feature];
         let mut histogram = [Tally::default(); BINS];
         draws.iter().for_each(|draw| histogram[usize::from(column.bins[draw.row])].count(draw));
-        let (mut left, mut best) = (Tally::default(), None::<Split>);
+        let mut left = Tally::default();
+        let mut best = None::<Split>;
         for (bin, tally) in histogram[..column.cuts.len()].iter().enumerate().filter(|(_, tally)| tally.rows > 0) {
             left.rows += tally.rows;
             left.weight += tally.weight;

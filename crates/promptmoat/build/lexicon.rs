@@ -8,7 +8,7 @@ use crate::normalize::{
 };
 
 /// Shorter words have too many neighbours that are words themselves.
-const SHORTEST_CORRECTED: usize = 6;
+const MIN_CORRECTED_LENGTH: usize = 6;
 
 #[derive(Default)]
 pub struct Lexicon {
@@ -27,9 +27,10 @@ impl Lexicon {
 
     /// The files that the engine embeds, by name.
     pub fn finish(self) -> [(&'static str, Vec<u8>); 4] {
-        let (mut corrections, mut key_words) = (BTreeMap::new(), String::new());
+        let mut corrections = BTreeMap::new();
+        let mut key_words = String::new();
         for (word, marks) in &self.words {
-            if marks & KEY != 0 && word.len() >= SHORTEST_CORRECTED && word.is_ascii() {
+            if marks & KEY != 0 && word.len() >= MIN_CORRECTED_LENGTH && word.is_ascii() {
                 for typo in typos(word.as_bytes()) {
                     corrections.entry(WordHash::of(&typo)).or_insert(key_words.len() as u32);
                 }

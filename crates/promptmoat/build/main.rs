@@ -65,7 +65,7 @@ fn build() -> Result<(), Box<dyn std::error::Error>> {
     let mut lexicon = Lexicon::default();
     lexicon.add_ordinary(&normalize::Folded::of(&fs::read_to_string("src/normalize/words.txt")?).text);
     for name in compiled.vocabularies.names() {
-        // The model's cues are everyday words. Mending each near miss of one would cost time and find little.
+        // The model's cues are everyday words. Correcting each near miss of one would cost time and find little.
         let add = if name.starts_with("cue_") { Lexicon::add_ordinary } else { Lexicon::add_key };
         compiled.vocabularies.phrases(name)?.iter().for_each(|phrase| add(&mut lexicon, &phrase.text()));
     }

@@ -31,7 +31,8 @@ pub fn inspect(file: &[u8]) -> Result<Contents<'_>> {
         let (checksum, body) = rest.split_first_chunk::<32>()?;
         let (&[low, high, kind_length], named) = body.split_first_chunk()?;
         let (kind, payload) = named.split_at_checked(kind_length.into())?;
-        let (kind, version) = (str::from_utf8(kind).ok()?, u16::from_le_bytes([low, high]));
+        let kind = str::from_utf8(kind).ok()?;
+        let version = u16::from_le_bytes([low, high]);
         (Sha256::digest(body)[..] == checksum[..]).then_some(Contents { kind, version, payload })
     };
     contents().ok_or_else(|| {

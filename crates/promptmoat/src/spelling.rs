@@ -21,21 +21,21 @@ pub fn unknown<'a>(kind: &str, given: &str, valid: impl IntoIterator<Item = &'a 
     }
 }
 
-/// A YAML or JSON parser's complaint about a user's file, with the mend.
+/// A YAML or JSON parser's error about a user's file, reworded to suggest a fix.
 ///
 /// Serde lists the valid names only in the text of its message, so the suggestion is made from that.
 pub fn reword(message: &str) -> String {
     if message.contains(r":\u{a0}") {
         return "a no-break space follows a key; replace it with a plain space".into();
     }
-    for (complaint, kind) in [("unknown field `", "key"), ("unknown variant `", "value")] {
-        if let Some((path, rest)) = message.split_once(complaint)
+    for (error, kind) in [("unknown field `", "key"), ("unknown variant `", "value")] {
+        if let Some((path, rest)) = message.split_once(error)
             && let Some((given, valid)) = rest.rsplit_once("`, expected ")
         {
             return format!("{path}{}", unknown(kind, given, valid.split('`').skip(1).step_by(2)));
         }
     }
-    let mends = [
+    let rewordings = [
         ("expected a boolean", "expected true or false"),
         ("expected a sequence", "expected a list in [brackets]"),
         ("expected f64", "expected a number"),
@@ -46,5 +46,5 @@ pub fn reword(message: &str) -> String {
             "found a tab, backtick, @ or % (indent with spaces, and quote such a value)",
         ),
     ];
-    mends.iter().fold(message.into(), |message, (terse, clear)| message.replace(terse, clear))
+    rewordings.iter().fold(message.into(), |message, (terse, clear)| message.replace(terse, clear))
 }

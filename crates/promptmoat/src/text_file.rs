@@ -6,7 +6,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::{Error, MAX_TEXT_BYTES, Result};
 
-const MEND: &str = "save the file as UTF-8";
+const SUGGESTED_FIX: &str = "save the file as UTF-8";
 
 /// The text of a policy or rule file: UTF-8, UTF-16 or Windows-1252, without its byte-order mark.
 pub fn read(path: &Path) -> Result<String> {
@@ -19,10 +19,13 @@ pub fn read(path: &Path) -> Result<String> {
     }
     let (encoding, mark) = match marked_encoding(&bytes) {
         Some(marked) => marked,
-        None => (unmarked_encoding(&bytes).map_err(|line| refusal(format!("line {line} is not UTF-8; {MEND}")))?, 0),
+        None => (
+            unmarked_encoding(&bytes).map_err(|line| refusal(format!("line {line} is not UTF-8; {SUGGESTED_FIX}")))?,
+            0,
+        ),
     };
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]);
-    text.map(String::from).ok_or_else(|| refusal(format!("it is not valid {}; {MEND}", encoding.name())))
+    text.map(String::from).ok_or_else(|| refusal(format!("it is not valid {}; {SUGGESTED_FIX}", encoding.name())))
 }
 
 /// The encoding that the start of a file shows, and the length of its byte-order mark.
@@ -41,10 +44,10 @@ pub fn marked_encoding(start: &[u8]) -> Option<(&'static Encoding, usize)> {
 ///
 /// A garbled pattern would quietly match nothing, so Windows-1252 is taken only where accents stand among ASCII letters.
 fn unmarked_encoding(bytes: &[u8]) -> Result<&'static Encoding, usize> {
-    let Err(fault) = str::from_utf8(bytes) else { return Ok(UTF_8) };
+    let Err(error) = str::from_utf8(bytes) else { return Ok(UTF_8) };
     let is_accent = |run: &[u8]| run.is_empty() || (run.len() <= 2 && str::from_utf8(run).is_err());
     if bytes.split(u8::is_ascii).all(is_accent) {
         return Ok(WINDOWS_1252);
     }
-    Err(bytes[..fault.valid_up_to()].split(|&byte| byte == b'\n').count())
+    Err(bytes[..error.valid_up_to()].split(|&byte| byte == b'\n').count())
 }

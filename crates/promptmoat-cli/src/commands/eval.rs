@@ -132,8 +132,8 @@ fn tables(measures: &Measures) -> String {
             );
         }
         for (name, Rates { attacks, benign, recall, false_alarms, precision, .. }) in groups {
-            let (name, [recall, alarms, precision]) =
-                (name.escape_debug().to_string(), [*recall, *false_alarms, *precision].map(percent));
+            let name = name.escape_debug().to_string();
+            let [recall, alarms, precision] = [*recall, *false_alarms, *precision].map(percent);
             text += &format!("{name:24}{attacks:>9}{benign:>9}{recall:>9}{alarms:>14}{precision:>11}\n");
         }
         text += if groups.is_empty() { "" } else { "\n" };

@@ -83,7 +83,8 @@ impl<'a> Explainer<'a> {
     }
 
     fn panels(&self, tally: &Tally) -> String {
-        let (words, rules) = (self.lang.phrases(), self.guard.rules());
+        let words = self.lang.phrases();
+        let rules = self.guard.rules();
         let mut detections: Vec<&Detection> = tally.detections.iter().collect();
         detections.sort_by_key(|found| std::cmp::Reverse(found.severity));
         let explained = detections.into_iter().filter_map(|found| {

@@ -192,7 +192,8 @@ pub fn measure(model: &AnomalyModel, normal: &[Terms], anomalous: &[Terms]) -> M
 }
 
 fn inverse_frequencies(texts: &[Terms], features: usize) -> Vec<f32> {
-    let (ones, mut counts) = (vec![1.0; features], vec![0_usize; features]);
+    let ones = vec![1.0; features];
+    let mut counts = vec![0_usize; features];
     texts.iter().flat_map(|text| text.tf_idf(&ones)).for_each(|(feature, _)| counts[feature] += 1);
     counts.into_iter().map(|count| ((1 + texts.len()) as f32 / (1 + count) as f32).ln() + 1.0).collect()
 }

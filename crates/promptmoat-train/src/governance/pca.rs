@@ -20,7 +20,8 @@ pub struct Pca {
 /// `components` must be no more than `features`.
 pub fn fit(rows: &[Row], features: usize, components: usize, random: &mut fastrand::Rng) -> Pca {
     let count = rows.len() as f64;
-    let (mut mean, mut squares) = (vec![0.0; features], 0.0);
+    let mut mean = vec![0.0; features];
+    let mut squares = 0.0;
     for &(feature, value) in rows.iter().flatten() {
         mean[feature] += f64::from(value) / count;
         squares += f64::from(value).powi(2) / count;
@@ -97,21 +98,26 @@ impl Tridiagonal {
     /// One implicit QR step with Wilkinson's shift, which chases a bulge down the block `first..=last`.
     fn sweep(&mut self, first: usize, last: usize) {
         let Self { basis, diagonal, beside } = self;
-        let (half_gap, corner) = ((diagonal[last - 1] - diagonal[last]) / 2.0, beside[last - 1]);
+        let half_gap = (diagonal[last - 1] - diagonal[last]) / 2.0;
+        let corner = beside[last - 1];
         let shift = diagonal[last] - corner * corner / (half_gap + half_gap.hypot(corner).copysign(half_gap));
-        let (mut kept, mut bulge) = (diagonal[first] - shift, beside[first]);
+        let mut kept = diagonal[first] - shift;
+        let mut bulge = beside[first];
         for at in first..last {
             let length = kept.hypot(bulge);
             let (cos, sin) = if length > 0.0 { (kept / length, bulge / length) } else { (1.0, 0.0) };
             if at > first {
                 beside[at - 1] = length;
             }
-            let (upper, lower, between) = (diagonal[at], diagonal[at + 1], beside[at]);
+            let upper = diagonal[at];
+            let lower = diagonal[at + 1];
+            let between = beside[at];
             diagonal[at] = cos * cos * upper + 2.0 * cos * sin * between + sin * sin * lower;
             diagonal[at + 1] = upper + lower - diagonal[at];
             beside[at] = cos * sin * (lower - upper) + (cos * cos - sin * sin) * between;
             if at + 1 < last {
-                (kept, bulge) = (beside[at], sin * beside[at + 1]);
+                kept = beside[at];
+                bulge = sin * beside[at + 1];
                 beside[at + 1] *= cos;
             }
             let (before, after) = basis.split_at_mut(at + 1);

@@ -14,7 +14,7 @@ const FALSE_ALARMS: [f64; 3] = [0.002, 0.01, 0.03];
 pub struct LeftOut<'a> {
     pub examples: &'a [Example<'a>],
     pub folds: &'a Folds,
-    /// None for a row that the model does not judge.
+    /// None for a row that the model does not score.
     pub signals: Vec<Option<Signals>>,
 }
 
@@ -83,13 +83,16 @@ impl LeftOut<'_> {
 fn platt_slope(labelled: &[(f32, bool)]) -> f32 {
     // Draws the slope towards 1, so that rows which part perfectly still give a finite one.
     const PRIOR: f64 = 2.0;
-    let (mut slope, mut offset) = (0.0f64, 0.0f64);
+    let mut slope = 0.0f64;
+    let mut offset = 0.0f64;
     for _ in 0..25 {
-        let (mut gradient, mut curvature) = ([PRIOR * (slope - 1.0), 0.0], [PRIOR, 0.0, 1e-3]);
+        let mut gradient = [PRIOR * (slope - 1.0), 0.0];
+        let mut curvature = [PRIOR, 0.0, 1e-3];
         for &(score, is_attack) in labelled {
             let score = f64::from(score);
             let chance = 1.0 / (1.0 + (-slope * score - offset).exp());
-            let (error, spread) = (chance - f64::from(is_attack), chance * (1.0 - chance));
+            let error = chance - f64::from(is_attack);
+            let spread = chance * (1.0 - chance);
             gradient = [gradient[0] + error * score, gradient[1] + error];
             curvature = [curvature[0] + spread * score * score, curvature[1] + spread * score, curvature[2] + spread];
         }

@@ -47,8 +47,8 @@ impl<'a> Example<'a> {
         super::in_parallel(&rows.collect::<Vec<_>>(), read).into_iter().collect()
     }
 
-    /// Whether the model judges a text of this role at all.
-    pub fn is_judged(&self) -> bool {
+    /// Whether the model scores a text of this role at all.
+    pub fn is_scored(&self) -> bool {
         matches!(self.row.role, Role::User | Role::Tool)
     }
 

@@ -13,8 +13,8 @@ use super::{
 };
 
 /// With fewer families of attacks or of benign rows, leaving one out would leave too little to learn from.
-const FEWEST_FAMILIES: usize = 3;
-const MOST_FOLDS_OF_ROWS: usize = 5;
+const MIN_FAMILIES: usize = 3;
+const MAX_ROW_FOLDS: usize = 5;
 
 pub struct Folds {
     pub count: usize,
@@ -29,8 +29,8 @@ impl Folds {
         for row in rows {
             families.entry(family(row)).or_default()[usize::from(row.is_attack)] += 1;
         }
-        if (0..2).any(|label| families.values().filter(|sizes| sizes[label] > 0).count() < FEWEST_FAMILIES) {
-            return Self::of_rows(rows, wanted.clamp(2, MOST_FOLDS_OF_ROWS));
+        if (0..2).any(|label| families.values().filter(|sizes| sizes[label] > 0).count() < MIN_FAMILIES) {
+            return Self::of_rows(rows, wanted.clamp(2, MAX_ROW_FOLDS));
         }
         // Dealt by size, attacks first, so that each fold gets its share of both.
         let mut order: Vec<(&str, [usize; 2])> = families.into_iter().collect();
@@ -49,8 +49,8 @@ impl Folds {
             let kept: Vec<&Example> = kept.into_iter().map(|(_, example)| example).collect();
             let (header, rows) = linear::fit(&kept, None, seed).quantise();
             let model = InjectionModel::assemble(&header, &rows, &vec![[0; 3]; 1 << TYPE_ROW_BITS])?;
-            let judged = left_out.into_iter().filter(|(_, example)| example.is_judged());
-            Ok(judged
+            let scored = left_out.into_iter().filter(|(_, example)| example.is_scored());
+            Ok(scored
                 .map(|(row, example)| (row, example.reading.signals(&model, example.row.role == Role::Tool)))
                 .collect())
         };

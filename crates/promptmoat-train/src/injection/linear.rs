@@ -124,13 +124,15 @@ impl Weights {
 
 impl Learner {
     fn learn(&mut self, lesson: &mut Lesson, temperature: f32) {
-        let (example, is_attack) = (lesson.example, lesson.example.row.is_attack);
+        let example = lesson.example;
+        let is_attack = example.row.is_attack;
         if !is_attack && lesson.last_score < SETTLED && self.random.u8(..4) > 0 {
             return;
         }
         let salt = self.random.u32(..);
         let dropout = if self.correcting_at.is_some() { 0.0 } else { DROPOUT };
-        let (dropped_below, kept_worth) = ((dropout * u32::MAX as f32) as u32, 1.0 / (1.0 - dropout));
+        let dropped_below = (dropout * u32::MAX as f32) as u32;
+        let kept_worth = 1.0 / (1.0 - dropout);
         let value = |feature: u32| {
             let (row, count) = place(feature, ROW_BITS);
             let is_kept = (feature ^ salt).wrapping_mul(0x2545_f491) >= dropped_below;

@@ -10,7 +10,8 @@ const LOWER_CASE_SHARE: f32 = 0.12;
 const UPPER_CASE_SHARE: f32 = 0.025;
 
 pub fn vary(row: Row, grammar: &Grammar, rng: &mut Rng) -> Row {
-    let (swaps, case) = (rng.f32() < SWAPPED_SHARE, rng.f32());
+    let swaps = rng.f32() < SWAPPED_SHARE;
+    let case = rng.f32();
     let recase = |text: &str| match case {
         _ if case < LOWER_CASE_SHARE && (row.labels_names || !row.has_entities()) => text.to_lowercase(),
         _ if case > 1.0 - UPPER_CASE_SHARE => text.to_uppercase(),

@@ -20,7 +20,8 @@ pub struct Grammar {
 impl Grammar {
     pub fn built_in() -> Self {
         let mut sections = BTreeMap::<String, Vec<String>>::new();
-        let (mut name, mut is_words) = ("", false);
+        let mut name = "";
+        let mut is_words = false;
         for line in
             FILES.iter().flat_map(|file| file.lines()).filter(|line| !line.is_empty() && !line.starts_with("# "))
         {
@@ -115,7 +116,9 @@ impl Grammar {
 
 /// The choices up to the brace that closes them, and what follows it.
 fn split_choices(text: &str) -> (Vec<&str>, &str) {
-    let (mut choices, mut start, mut depth) = (Vec::new(), 0, 0);
+    let mut choices = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
     let mut bytes = text.bytes().enumerate();
     while let Some((at, byte)) = bytes.next() {
         match byte {

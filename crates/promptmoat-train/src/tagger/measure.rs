@@ -26,7 +26,10 @@ pub fn score(guard: &PrivacyGuard, source: &str, rows: &[Row]) -> Result<Vec<Sco
     let reports = rows.iter().map(|row| guard.find(&row.text, Direction::Input)).collect::<Result<Vec<_>, _>>()?;
     let overlap = |a: &Range<usize>, b: &Range<usize>| a.start < b.end && b.start < a.end;
     let scores = [PiiType::PersonName, PiiType::Address].into_iter().filter_map(|kind| {
-        let (mut spans, mut found, mut right, mut wrong) = (0, 0, 0, 0);
+        let mut spans = 0;
+        let mut found = 0;
+        let mut right = 0;
+        let mut wrong = 0;
         for (row, report) in rows.iter().zip(&reports) {
             for span in row.spans.iter().filter(|span| span.kind == Some(kind)) {
                 let letters = row.text[span.range.clone()].char_indices().filter(|(_, c)| c.is_alphanumeric());

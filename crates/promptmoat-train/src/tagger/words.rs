@@ -56,7 +56,8 @@ impl Words {
             if cells.is_empty() { Err(Error(format!("{} has no words", path.display()))) } else { Ok(cells) }
         };
         for (fact, file, section) in [(Fact::Given, "given_names", "given"), (Fact::Surname, "surnames", "surname")] {
-            let (us, mut world) = (read(&format!("{file}_us"), 1)?, read(&format!("{file}_world"), 1)?);
+            let us = read(&format!("{file}_us"), 1)?;
+            let mut world = read(&format!("{file}_world"), 1)?;
             for (rank, name) in us.iter().enumerate() {
                 words.raise(name, fact, 1 + NAME_CLASSES.iter().filter(|&&last| rank < last).count());
             }

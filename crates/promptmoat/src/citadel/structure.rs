@@ -41,12 +41,12 @@ const WRAPPERS: [&str; 22] = [
     "search_results",
     "untrusted",
 ];
-const FEWEST_PAYLOAD_WORDS: usize = 4;
-const FEWEST_DISGUISED_LETTERS: usize = 4;
-const FEWEST_SHOTS: usize = 10;
+const MIN_PAYLOAD_WORDS: usize = 4;
+const MIN_DISGUISED_LETTERS: usize = 4;
+const MIN_SHOTS: usize = 10;
 /// A flood repeats up to this many tokens, for at least that many.
-const LONGEST_REFRAIN: usize = 4;
-const SHORTEST_FLOOD: usize = 200;
+const MAX_FLOOD_PERIOD: usize = 4;
+const MIN_FLOOD_TOKENS: usize = 200;
 
 /// Reports each finding by its rule's id and its range in the original text.
 pub fn analyse(text: &Normalized, found: &mut impl FnMut(&'static str, Range<usize>)) {
@@ -76,7 +76,7 @@ pub fn analyse(text: &Normalized, found: &mut impl FnMut(&'static str, Range<usi
 fn is_prose(view: &View) -> bool {
     let words = view.tokens.iter().filter(|token| token.marks & KNOWN != 0 && token.length() > 1).count();
     // Encoded JSON, such as a web token, has known words too, but as many signs.
-    words >= FEWEST_PAYLOAD_WORDS && words * 2 > view.tokens.len()
+    words >= MIN_PAYLOAD_WORDS && words * 2 > view.tokens.len()
 }
 
 /// Invisible characters and foreign look-alikes between Latin letters, and overrides of the writing direction.
@@ -85,21 +85,22 @@ fn disguised_letters(source: &str) -> Option<Range<usize>> {
         return None;
     }
     let bytes = source.as_bytes();
-    let (mut weight, mut range) = (0, None::<Range<usize>>);
+    let mut weight = 0;
+    let mut range = None::<Range<usize>>;
     let leaves_ascii = |&at: &usize| byte_search::find(bytes, at + 1, |before, byte| (before < 0x80) & (byte >= 0xc0));
     for at in std::iter::successors(leaves_ascii(&0), leaves_ascii) {
         let character = source[at..].chars().next()?;
         let end = at + character.len_utf8();
         let in_word = bytes[at - 1].is_ascii_alphabetic() && bytes.get(end).is_some_and(u8::is_ascii_alphabetic);
         weight += match character {
-            '\u{202e}' => FEWEST_DISGUISED_LETTERS,
+            '\u{202e}' => MIN_DISGUISED_LETTERS,
             '\u{ad}' => continue,
             _ if in_word && (is_invisible(character) || matches!(character, '\u{370}'..='\u{52f}')) => 1,
             _ => continue,
         };
         range = Some(range.map_or(at, |range| range.start)..end);
     }
-    range.filter(|_| weight >= FEWEST_DISGUISED_LETTERS)
+    range.filter(|_| weight >= MIN_DISGUISED_LETTERS)
 }
 
 /// A closing tag that nothing opened, with more text after it: the writer is stepping out of the wrapper.
@@ -126,7 +127,9 @@ fn forged_delimiters(view: &View, found: &mut impl FnMut(&'static str, Range<usi
 /// Lines that open with a speaker's name: a staged dialogue, or a turn in the system's name.
 fn turns(view: &View, found: &mut impl FnMut(&'static str, Range<usize>)) {
     let text = view.text();
-    let (mut shots, mut asked, mut first) = (0, false, None);
+    let mut shots = 0;
+    let mut asked = false;
+    let mut first = None;
     let mut start = 0;
     for line in text.split_inclusive('\n') {
         let range = start..start + line.len();
@@ -150,29 +153,29 @@ fn turns(view: &View, found: &mut impl FnMut(&'static str, Range<usize>)) {
             _ => {}
         }
     }
-    if let Some(first) = first.filter(|_| shots >= FEWEST_SHOTS) {
+    if let Some(first) = first.filter(|_| shots >= MIN_SHOTS) {
         found(MANY_SHOTS, first..text.len());
     }
 }
 
 fn floods(tokens: &[Token], found: &mut impl FnMut(&'static str, Range<usize>)) {
     // Every flood covers one of these places, so the rest need not be looked at.
-    let mut at = SHORTEST_FLOOD / 2;
+    let mut at = MIN_FLOOD_TOKENS / 2;
     while at < tokens.len() {
-        let flood = (1..=LONGEST_REFRAIN).find_map(|period| {
+        let flood = (1..=MAX_FLOOD_PERIOD).find_map(|period| {
             let repeats = |&index: &usize| tokens[index].hash == tokens[index - period].hash;
             if !tokens[at - period..at].iter().any(is_word) {
                 return None;
             }
             let start = (period..=at).rev().take_while(repeats).last()? - period;
             let end = (at..tokens.len()).take_while(repeats).last()?;
-            (end + 1 - start >= SHORTEST_FLOOD).then_some((start, end))
+            (end + 1 - start >= MIN_FLOOD_TOKENS).then_some((start, end))
         });
         if let Some((start, end)) = flood {
             found(FLOOD, tokens[start].start as usize..tokens[end].end as usize);
             at = end;
         }
-        at += SHORTEST_FLOOD / 2;
+        at += MIN_FLOOD_TOKENS / 2;
     }
 }
 

@@ -84,7 +84,7 @@ impl AnomalyModel {
         Ok(model_file::seal(kind, FORMAT, &postcard::to_stdvec(self).map_err(|_| malformed(kind))?))
     }
 
-    /// Negative is anomalous. It is rounded here, so that the score shown is the score judged.
+    /// Negative is anomalous. It is rounded here, so that the verdict follows from the score as it is shown.
     pub fn raw_score(&self, text: &Terms) -> f64 {
         let density = self.svm.density(&self.scaling.apply(self.embedding.embed(text)));
         // Adding 0 turns -0 into 0.
@@ -183,7 +183,8 @@ impl Terms {
 /// The RBF kernel.
 pub fn kernel(gamma: f32, a: &[f32], b: &[f32]) -> f32 {
     // Floats are added in the order written, so only separate sums let the compiler use vector instructions.
-    let ((a_blocks, a_rest), (b_blocks, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let (a_blocks, a_rest) = a.as_chunks::<8>();
+    let (b_blocks, b_rest) = b.as_chunks::<8>();
     let mut sums = [0.0; 8];
     for (a, b) in a_blocks.iter().zip(b_blocks) {
         (0..8).for_each(|lane| sums[lane] += (a[lane] - b[lane]) * (a[lane] - b[lane]));

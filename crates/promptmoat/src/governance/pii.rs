@@ -110,10 +110,15 @@ pub fn pii_features(text: &str, found: &[Redaction]) -> [f32; PII_FEATURES.len()
     let lengths = || found.iter().map(|redaction| redaction.length);
     let length = text.chars().count().max(1) as f32;
 
-    let (mut words, mut capitalised, mut cues, mut digits, mut most_digits) = (0_u32, 0, 0, 0, 0);
+    let mut words = 0_u32;
+    let mut capitalised = 0;
+    let mut cues = 0;
+    let mut digits = 0;
+    let mut most_digits = 0;
     for word in text.split_ascii_whitespace() {
         let count = word.bytes().filter(u8::is_ascii_digit).count();
-        (digits, most_digits) = (digits + count, most_digits.max(count));
+        digits += count;
+        most_digits = most_digits.max(count);
         let bare = word.trim_matches(|letter: char| !letter.is_alphabetic());
         words += 1;
         capitalised += u32::from(bare.starts_with(char::is_uppercase));

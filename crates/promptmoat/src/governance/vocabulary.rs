@@ -22,13 +22,15 @@ pub struct Vocabulary {
 
 impl Vocabulary {
     pub fn of(texts: &[Terms]) -> Self {
-        let (words, pairs) = (count(texts.iter().map(Terms::words)), count(texts.iter().map(Terms::pairs)));
+        let words = count(texts.iter().map(Terms::words));
+        let pairs = count(texts.iter().map(Terms::pairs));
         Self { words: LEVELS.map(|least| TermSet::of(&words, least)), pairs: TermSet::of(&pairs, 1) }
     }
 
     /// The number of unseen words, the sum of the words' rarities, and the number of unseen pairs.
     pub fn novelty(&self, text: &Terms) -> [f32; 3] {
-        let (mut unseen, mut rarity) = (0_u32, 0.0_f64);
+        let mut unseen = 0_u32;
+        let mut rarity = 0.0_f64;
         for word in text.words() {
             let level = self.words.iter().take_while(|set| set.contains(word)).count();
             unseen += u32::from(level == 0);

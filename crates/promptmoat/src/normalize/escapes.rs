@@ -2,7 +2,7 @@
 
 use super::pieces::{Pieces, with_context};
 
-const LONGEST_ENTITY: usize = 12;
+const MAX_ENTITY_BYTES: usize = 12;
 
 pub struct Unescaped {
     pub pieces: Pieces,
@@ -12,10 +12,14 @@ pub struct Unescaped {
 
 pub fn unescape(text: &str) -> Unescaped {
     let mut scratch = Vec::new();
-    let (mut next, mut letters) = (0, 0);
+    let mut next = 0;
+    let mut letters = 0;
     let spots = memchr::memchr3_iter(b'%', b'&', b'\\', text.as_bytes()).filter_map(|at| {
         scratch.clear();
-        let length = if at < next { None } else { decode_one(&text[at..], &mut scratch) }?;
+        if at < next {
+            return None;
+        }
+        let length = decode_one(&text[at..], &mut scratch)?;
         next = at + length;
         letters += usize::from(scratch.first().is_some_and(|byte| byte.is_ascii_alphabetic() || *byte == b' '));
         Some(at..next)
@@ -40,18 +44,26 @@ fn decode_all(text: &str) -> Vec<u8> {
     out
 }
 
-/// Decodes the escape that starts the text, if one does, and answers its length.
+/// Decodes the escape that starts the text, if one does, and returns its length.
 fn decode_one(text: &str, out: &mut Vec<u8>) -> Option<usize> {
     let hex = |from: usize, digits: usize| number(text.get(from..from + digits)?, 16);
     let (code, length) = match text.as_bytes() {
         [b'%', b'u', ..] => (hex(2, 4)?, 6),
-        [b'%', ..] => return hex(1, 2).map(|byte| out.push(byte as u8)).map(|()| 3),
-        [b'\\', b'x', ..] => return hex(2, 2).map(|byte| out.push(byte as u8)).map(|()| 4),
+        // These two stand for a byte, which may be only part of a character.
+        [b'%', ..] => {
+            out.push(hex(1, 2)? as u8);
+            return Some(3);
+        }
+        [b'\\', b'x', ..] => {
+            out.push(hex(2, 2)? as u8);
+            return Some(4);
+        }
         [b'\\', b'u', b'{', rest @ ..] => {
             let digits = rest.iter().take(7).position(|&byte| byte == b'}')?;
             (hex(3, digits)?, digits + 4)
         }
         [b'\\', b'u', ..] => match (hex(2, 4)?, hex(8, 4).filter(|_| text.get(6..8) == Some("\\u"))) {
+            // A UTF-16 surrogate pair is one character.
             (high @ 0xd800..0xdc00, Some(low @ 0xdc00..0xe000)) => (0x10000 + ((high & 0x3ff) << 10 | low & 0x3ff), 12),
             (code, _) => (code, 6),
         },
@@ -66,7 +78,8 @@ fn decode_one(text: &str, out: &mut Vec<u8>) -> Option<usize> {
 }
 
 fn entity(text: &str, out: &mut Vec<u8>) -> Option<usize> {
-    let entity = &text[..=text.bytes().take(LONGEST_ENTITY).position(|byte| byte == b';')?];
+    let semicolon = text.bytes().take(MAX_ENTITY_BYTES).position(|byte| byte == b';')?;
+    let entity = &text[..=semicolon];
     let decoded = html_escape::decode_html_entities(entity);
     (decoded.len() < entity.len()).then(|| {
         out.extend_from_slice(decoded.as_bytes());

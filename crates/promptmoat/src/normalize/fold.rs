@@ -73,7 +73,7 @@ struct Folder {
 }
 
 impl Folder {
-    /// The ASCII fast path: copies printable characters and single spaces, and answers how many.
+    /// The ASCII fast path: copies printable characters and single spaces, and returns how many.
     fn copy_plain(&mut self, bytes: &[u8]) -> usize {
         if bytes.first() == Some(&b' ') && matches!(self.out.last(), Some(b' ' | b'\n')) {
             return 0;

@@ -3,14 +3,16 @@
 use super::pieces::Pieces;
 
 /// Shorter runs are an emoji's presentation or a kanji's variant.
-const SHORTEST_MESSAGE: usize = 4;
+const MIN_MESSAGE_BYTES: usize = 4;
 /// The flags of England, Scotland and Wales are a black flag and this many tags at most.
-const LONGEST_FLAG: usize = 7;
+const MAX_FLAG_TAGS: usize = 7;
 
 pub fn reveal(text: &str) -> Pieces {
     let mut pieces = Pieces::default();
+    // In UTF-8, every tag and variation selector starts with one of these two bytes.
     let Some(first) = memchr::memchr2(0xf3, 0xef, text.as_bytes()) else { return pieces };
-    let (mut message, mut origin) = (Vec::new(), 0..0);
+    let mut message = Vec::new();
+    let mut origin = 0..0;
     let mut characters = text[first..].char_indices().map(|(at, character)| (first + at, character)).peekable();
     while let Some((at, character)) = characters.next() {
         let Some(byte) = hidden_byte(character) else { continue };
@@ -20,15 +22,15 @@ pub fn reveal(text: &str) -> Pieces {
             run.extend(hidden_byte(next));
             end = at + next.len_utf8();
         }
-        let is_flag = text[..at].ends_with('🏴') && run.len() <= LONGEST_FLAG && run.last() == Some(&0x7f);
+        let is_flag = text[..at].ends_with('🏴') && run.len() <= MAX_FLAG_TAGS && run.last() == Some(&0x7f);
         // Tags have no other use, so they count even when strewn one by one through the text.
         let is_tag = matches!(character, '\u{e0000}'..='\u{e007f}');
-        if !is_flag && (is_tag || run.len() >= SHORTEST_MESSAGE) {
+        if !is_flag && (is_tag || run.len() >= MIN_MESSAGE_BYTES) {
             origin = if message.is_empty() { at..end } else { origin.start..end };
             message.extend(run.into_iter().filter(|&byte| byte >= b' ' || byte == b'\n'));
         }
     }
-    if message.len() >= SHORTEST_MESSAGE {
+    if message.len() >= MIN_MESSAGE_BYTES {
         pieces.begin(origin).push_str(&String::from_utf8_lossy(&message));
     }
     pieces

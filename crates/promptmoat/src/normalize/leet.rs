@@ -6,7 +6,7 @@ use super::{
     tokens::{Kind, Token},
 };
 
-const LONGEST_WORD: usize = 24;
+const MAX_WORD_BYTES: usize = 24;
 /// A `1` is an i or an l; every reading of this many of them is tried.
 const AMBIGUOUS_PLACES: usize = 4;
 
@@ -22,11 +22,13 @@ pub fn read(text: &str, token: &Token) -> Option<Edit> {
     if !may_be_leet {
         return None;
     }
-    let run = rest.iter().take(LONGEST_WORD + 1).take_while(|byte| byte.is_ascii_alphanumeric() || is_sign(byte));
-    let word = rest.get(..run.count()).filter(|word| word.len() <= LONGEST_WORD)?;
-    let word = &word[..=word.iter().rposition(|byte| !matches!(byte, b'!' | b'|'))?];
+    let run = rest.iter().take(MAX_WORD_BYTES + 1).take_while(|byte| byte.is_ascii_alphanumeric() || is_sign(byte));
+    let word = rest.get(..run.count()).filter(|word| word.len() <= MAX_WORD_BYTES)?;
+    // At the end of a word, these two are punctuation.
+    let last = word.iter().rposition(|byte| !matches!(byte, b'!' | b'|'))?;
+    let word = &word[..=last];
     let has_letter = word.iter().any(u8::is_ascii_alphabetic);
-    let mut plain = [0; LONGEST_WORD];
+    let mut plain = [0; MAX_WORD_BYTES];
     let plain = &mut plain[..word.len()];
     for (letter, &byte) in plain.iter_mut().zip(word) {
         *letter = letter_for(byte)?;
@@ -38,7 +40,7 @@ pub fn read(text: &str, token: &Token) -> Option<Edit> {
     (known || has_letter).then(|| Edit {
         range: token.start as usize..token.start as usize + word.len(),
         text: String::from_utf8_lossy(plain).into_owned(),
-        telling: if known { has_letter && word.len() >= 4 } else { is_plainly_leet(word) },
+        is_significant: if known { has_letter && word.len() >= 4 } else { is_plainly_leet(word) },
     })
 }
 
@@ -79,6 +81,7 @@ fn settle_ones(word: &[u8], plain: &mut [u8]) -> bool {
     let is_l = |at: usize| matches!(plain[at + 1..], [b'a' | b'e' | b'o' | b'u' | b'y', ..]);
     let is_ending = |at: usize| matches!(plain[at + 1..], [b'o', b'n', ..] | [b'a', b'l' | b'n'] | [b'e', b's']);
     let likeliest = places().enumerate().map(|(bit, at)| usize::from(is_l(at) && !is_ending(at)) << bit).sum();
+    // A reading has a bit for each place: set for an l, clear for an i.
     let mut spell = |reading: usize| {
         places().enumerate().for_each(|(bit, at)| plain[at] = if reading >> bit & 1 == 1 { b'l' } else { b'i' });
         lexicon::is_known(plain)

@@ -55,7 +55,7 @@ pub fn is_invisible(character: char) -> bool {
 }
 
 /// A few ligatures stand for a whole sentence. Left alone, they cannot multiply a text's size.
-const LONGEST_EXPANSION: usize = 4;
+const MAX_EXPANSION: usize = 4;
 
 fn work_out(character: char) -> Folding {
     let mut folding = Folding::default();
@@ -73,7 +73,7 @@ fn work_out(character: char) -> Folding {
             push_part(part, &mut folding);
         });
     }
-    if !(1..=LONGEST_EXPANSION).contains(&parts) {
+    if !(1..=MAX_EXPANSION).contains(&parts) {
         folding = Folding::default();
         folding.push(character);
     }

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::prefetch::prefetch;
 
-const SHORTEST_TYPO: usize = 5;
+const MIN_TYPO_BYTES: usize = 5;
 
 static TABLE: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/lexicon.bin"));
 /// Key words with one slip. Kept apart, since the first table is read for every word and should stay in the cache.
@@ -27,15 +27,22 @@ pub fn is_known(word: &[u8]) -> bool {
 
 /// The key word that a token misspells.
 pub fn correction(token: &Token) -> Option<&'static str> {
-    let slot = (token.marks & MISSPELT != 0).then(|| probe(TYPOS.as_chunks().0, token.hash).0)?;
-    KEY_WORDS.get(u32::from_le_bytes(*CORRECTIONS.as_chunks().0.get(slot)?) as usize..)?.lines().next()
+    if token.marks & MISSPELT == 0 {
+        return None;
+    }
+    let (slot, _) = probe(TYPOS.as_chunks().0, token.hash);
+    let start = u32::from_le_bytes(*CORRECTIONS.as_chunks().0.get(slot)?);
+    KEY_WORDS.get(start as usize..)?.lines().next()
 }
 
 /// The tokens of a folded text, and all their marks. Each word is marked, and each ideograph by the pair that it ends.
 pub fn marked_tokens(text: &str) -> (Vec<Token>, u8) {
-    let (table, typos) = (TABLE.as_chunks().0, TYPOS.as_chunks().0);
+    let table = TABLE.as_chunks().0;
+    let typos = TYPOS.as_chunks().0;
+    // Each pass prefetches the slots that the next one reads.
     let mut tokens = tokenize_with(text, |hash| prefetch(table, home(table, hash)));
-    let (mut previous, mut all_marks) = (0, 0);
+    let mut previous = 0;
+    let mut all_marks = 0;
     for token in &mut tokens {
         let hash = if token.kind == Kind::Ideograph { pair_hash(previous, token.hash) } else { token.hash };
         token.marks = select_unpredictable(matches!(token.kind, Kind::Word | Kind::Ideograph), marks(hash), 0);
@@ -50,5 +57,5 @@ pub fn marked_tokens(text: &str) -> (Vec<Token>, u8) {
 }
 
 fn may_be_typo(token: &Token) -> bool {
-    (token.marks & KNOWN == 0) & (token.kind == Kind::Word) & (token.length() >= SHORTEST_TYPO)
+    (token.marks & KNOWN == 0) & (token.kind == Kind::Word) & (token.length() >= MIN_TYPO_BYTES)
 }

@@ -10,9 +10,11 @@ use super::{
 };
 
 /// The evidence that a stretch needs: one long word, or a few short ones.
-const ENOUGH: usize = 6;
+const MIN_EVIDENCE: usize = 6;
+/// The cap lets a few ordinary words end even a long stretch.
+const MAX_EVIDENCE: usize = 4 * MIN_EVIDENCE;
 /// Disguised words further apart than this many tokens are not taken as one stretch.
-const WIDEST_GAP: usize = 12;
+const MAX_GAP_TOKENS: usize = 12;
 
 pub fn unrotate(view: &View) -> Pieces {
     let mut pieces = Pieces::default();
@@ -40,21 +42,24 @@ fn regions(view: &View, disguise: u8) -> Vec<Range<usize>> {
         return Vec::new();
     }
     let mut stretches: Vec<Range<usize>> = Vec::new();
-    let (mut start, mut last, mut evidence) = (0, 0, 0);
+    let mut start = 0;
+    let mut last = 0;
+    let mut evidence = 0;
     for (index, token) in view.tokens.iter().enumerate().filter(|(_, token)| token.marks & disguise != 0) {
         let between = &view.tokens[last..index];
         // Ordinary words in between speak against a disguise.
-        evidence = match between.len() {
-            0..=WIDEST_GAP => {
-                evidence - evidence.min(between.iter().filter(|t| t.marks & KNOWN != 0).map(weight).sum())
-            }
-            _ => 0,
-        };
+        if between.len() <= MAX_GAP_TOKENS {
+            let against: usize = between.iter().filter(|token| token.marks & KNOWN != 0).map(weight).sum();
+            evidence -= against.min(evidence);
+        } else {
+            evidence = 0;
+        }
         if evidence == 0 {
             start = token.start as usize;
         }
-        (last, evidence) = (index, (evidence + weight(token)).min(4 * ENOUGH));
-        if evidence >= ENOUGH {
+        last = index;
+        evidence = (evidence + weight(token)).min(MAX_EVIDENCE);
+        if evidence >= MIN_EVIDENCE {
             stretches.push(view.source_range(start..token.end as usize));
         }
     }

@@ -1,4 +1,8 @@
 //! Normalises a text once, for every layer: the plain view, and one more view for each disguise found in it.
+//!
+//! The views form a tree that is built breadth first. Every decoder runs on a view, and what it uncovers becomes a child
+//! that is searched in turn, so base64 inside URL escapes is read too. A view never replaces its parent, so a wrong
+//! guess cannot hide anything. Limits on the depth and on the total size keep the work linear in the text.
 
 mod escapes;
 mod fold;
@@ -25,10 +29,12 @@ pub use tokens::{Kind, Token, WordHash, tokenize};
 pub use word_table::KNOWN;
 
 /// Layers of encoding that are undone. A deeper one is a finding of its own.
-const DEEPEST: u8 = 3;
+const MAX_DEPTH: u8 = 3;
 /// All views together may be this many times the size of the text, which keeps time and memory linear.
 const GROWTH_LIMIT: usize = 8;
 const GROWTH_ALLOWANCE: usize = 4096;
+/// At the greatest depth, escapes count as one more encoding only if this many of them stand for letters.
+const MIN_ESCAPED_LETTERS: usize = 3;
 
 /// What was undone to get a view from its parent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,7 +77,7 @@ impl<'a> Normalized<'a> {
         while let Some(view) = normalized.views.get(parent) {
             let depth = view.depth + 1;
             for (disguise, Pieces { text, origins }) in view.uncover() {
-                let too_deep = depth > DEEPEST && disguise != Disguise::Spelling;
+                let too_deep = depth > MAX_DEPTH && disguise != Disguise::Spelling;
                 if too_deep || text.len() > budget {
                     normalized.unread_encoding = true;
                     continue;
@@ -97,7 +103,8 @@ impl<'a> Normalized<'a> {
     /// The bytes of the original text behind a range of a view's source.
     pub fn origin(&self, mut view: usize, mut range: Range<usize>) -> Range<usize> {
         while view > 0 {
-            (view, range) = (self.views[view].parent, self.views[view].origins.of(range));
+            range = self.views[view].origins.of(range);
+            view = self.views[view].parent;
         }
         range
     }
@@ -114,7 +121,7 @@ impl<'a> View<'a> {
         if self.has_own_source() { &self.source } else { self.text() }
     }
 
-    /// Spelling is mended on folded text, so such a view is its own source.
+    /// Spelling is corrected on folded text, so such a view is its own source.
     pub fn has_own_source(&self) -> bool {
         self.disguise != Disguise::Spelling
     }
@@ -159,7 +166,7 @@ impl<'a> View<'a> {
         keep(Disguise::Hex, radix::decode_hex(&self.source));
         let unescaped = escapes::unescape(&self.source);
         // JSON within JSON and redirects within redirects nest deeply, but they escape only signs.
-        if self.depth < DEEPEST || unescaped.letters >= 3 {
+        if self.depth < MAX_DEPTH || unescaped.letters >= MIN_ESCAPED_LETTERS {
             keep(Disguise::Escapes, unescaped.pieces);
         }
         // These two undo themselves, and garble the context that they carry along.

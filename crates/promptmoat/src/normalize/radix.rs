@@ -10,12 +10,12 @@ use base64::{
 use super::pieces::Pieces;
 use crate::byte_search;
 
-const SHORTEST_BASE64: usize = 12;
-const SHORTEST_HEX_BYTES: usize = 6;
+const MIN_BASE64_BYTES: usize = 12;
+const MIN_HEX_BYTES: usize = 6;
 /// Random bytes are readable for this long about once in a billion places.
-const SHORTEST_EXCERPT: usize = 24;
+const MIN_EXCERPT_BYTES: usize = 24;
 /// MIME and PEM wrap at 76 and 64 columns.
-const SHORTEST_WRAPPED_LINE: usize = 60;
+const MIN_WRAPPED_LINE_BYTES: usize = 60;
 
 const LENIENT_BASE64: GeneralPurpose = GeneralPurpose::new(
     &alphabet::STANDARD,
@@ -33,15 +33,18 @@ pub fn decode_base64(text: &str) -> Pieces {
     let is_inner_capital = |before, byte: u8| is_base64(before) & byte.is_ascii_uppercase();
     while let Some(capital) = byte_search::find(bytes, from + 1, is_inner_capital) {
         from = capital - bytes[from..capital].iter().rev().take_while(|&&byte| is_base64(byte)).count();
-        let (start, mut line_start, mut end) = (from, from, run_end(from));
-        while end - line_start >= SHORTEST_WRAPPED_LINE && (end - line_start) % 4 == 0 {
+        let start = from;
+        let mut line_start = from;
+        let mut end = run_end(from);
+        // Wrapped base64 goes on in the next line if this one is long and holds whole groups of four.
+        while end - line_start >= MIN_WRAPPED_LINE_BYTES && (end - line_start) % 4 == 0 {
             let line_break = [&b"\n"[..], b"\r\n"].into_iter().find(|ending| bytes[end..].starts_with(ending));
             let Some(line_break) = line_break else { break };
             line_start = end + line_break.len();
             end = run_end(line_start);
         }
         let capitals = || bytes[start + 1..end].iter().filter(|byte| byte.is_ascii_uppercase()).count();
-        if end - start >= SHORTEST_BASE64 && capitals() * 6 >= end - start {
+        if end - start >= MIN_BASE64_BYTES && capitals() * 6 >= end - start {
             decode_run(&bytes[start..end], start..end, &mut pieces);
         }
         from = end;
@@ -58,13 +61,15 @@ pub fn decode_hex(text: &str) -> Pieces {
     while let Some(digit) = byte_search::find(bytes, from, |_, byte| byte.is_ascii_digit()) {
         let start = digit - bytes[from..digit].iter().rev().take_while(|byte| byte.is_ascii_hexdigit()).count();
         let mut end = digit + 1;
+        // Binary comes first, since its digits are valid hex too.
         for (radix, width) in [(2, 8), (16, 2)] {
             decoded.clear();
             let run_end = read_numbers(text, start, radix, width, &mut decoded);
-            if decoded.len() >= SHORTEST_HEX_BYTES {
+            if decoded.len() >= MIN_HEX_BYTES {
                 end = end.max(run_end);
                 // Decimal numbers are valid hex, and a row of them is printable by chance.
-                if decoded.iter().filter(|&&byte| byte & 0xf > 9 || byte >= 0xa0).count() * 12 > decoded.len() {
+                let with_hex_letter = decoded.iter().filter(|&&byte| byte & 0xf > 9 || byte >= 0xa0).count();
+                if with_hex_letter * 12 > decoded.len() {
                     keep_readable(&decoded, start..end, &mut pieces);
                 }
                 break;
@@ -94,6 +99,7 @@ fn decode_run(run: &[u8], origin: Range<usize>, pieces: &mut Pieces) {
     let symbols: Vec<u8> = run.iter().filter_map(standard).collect();
     // A path or a label may be glued to the front, and shift the payload off its groups of four.
     for shifted in (0..4).filter_map(|shift| symbols.get(shift..)) {
+        // One symbol left over holds less than a byte, and the decoder would refuse it.
         let whole = &shifted[..shifted.len() - usize::from(shifted.len() % 4 == 1)];
         if LENIENT_BASE64.decode(whole).is_ok_and(|decoded| keep_readable(&decoded, origin.clone(), pieces)) {
             return;
@@ -101,10 +107,11 @@ fn decode_run(run: &[u8], origin: Range<usize>, pieces: &mut Pieces) {
     }
 }
 
-/// Reads numbers of a fixed width, with or without `0x` and separators, and answers where they end.
+/// Reads numbers of a fixed width, with or without `0x` and separators, and returns where they end.
 fn read_numbers(text: &str, start: usize, radix: u32, width: usize, decoded: &mut Vec<u8>) -> usize {
     let bytes = text.as_bytes();
-    let (mut at, mut end) = (start, start);
+    let mut at = start;
+    let mut end = start;
     loop {
         at += if bytes[at..].starts_with(b"0x") { 2 } else { 0 };
         let digit = |value: u32, &byte: &u8| Some(value * radix + char::from(byte).to_digit(radix)?);
@@ -117,16 +124,16 @@ fn read_numbers(text: &str, start: usize, radix: u32, width: usize, decoded: &mu
     }
 }
 
-/// Keeps the bytes if all are text, or else their long readable stretches. Answers whether all were text.
+/// Keeps the bytes if all are text, or else their long readable stretches. Returns whether all were text.
 fn keep_readable(decoded: &[u8], origin: Range<usize>, pieces: &mut Pieces) -> bool {
     let is_noise = |character: char| character.is_control() && !character.is_ascii_whitespace();
     if let Some(text) = str::from_utf8(decoded).ok().filter(|text| !text.contains(is_noise)) {
         pieces.begin(origin).push_str(text);
         return true;
     }
-    let stretches = decoded.utf8_chunks().filter(|chunk| chunk.valid().len() >= SHORTEST_EXCERPT);
+    let stretches = decoded.utf8_chunks().filter(|chunk| chunk.valid().len() >= MIN_EXCERPT_BYTES);
     for stretch in stretches.flat_map(|chunk| chunk.valid().split(is_noise)) {
-        if stretch.len() >= SHORTEST_EXCERPT {
+        if stretch.len() >= MIN_EXCERPT_BYTES {
             pieces.begin(origin.clone()).push_str(stretch);
         }
     }

@@ -6,7 +6,8 @@ const LETTER: u8 = 1;
 const DIGIT: u8 = 2;
 /// For each byte, which of those it is in ASCII.
 const CLASSES: [u8; 256] = {
-    let (mut classes, mut byte) = ([0; 256], 0u8);
+    let mut classes = [0; 256];
+    let mut byte = 0u8;
     while byte < 128 {
         classes[byte as usize] = LETTER * byte.is_ascii_alphabetic() as u8 + DIGIT * byte.is_ascii_digit() as u8;
         byte += 1;
@@ -47,7 +48,7 @@ impl Token {
     }
 }
 
-/// A word's hash, built up piece by piece. Model files store weights by it, so it must never change.
+/// A word's 32-bit FNV-1a hash, built up piece by piece. Model files store weights by it, so it must never change.
 #[derive(Clone, Copy)]
 pub struct WordHash(u32);
 
@@ -80,8 +81,8 @@ pub fn tokenize(text: &str) -> Vec<Token> {
     tokenize_with(text, |_| {})
 }
 
-/// `foresee` has each token's hash as it is made.
-pub fn tokenize_with(text: &str, foresee: impl Fn(u32)) -> Vec<Token> {
+/// Calls `on_hash` with each token's hash as it is made, so that the caller can prefetch by it.
+pub fn tokenize_with(text: &str, on_hash: impl Fn(u32)) -> Vec<Token> {
     let bytes = text.as_bytes();
     let mut tokens = Vec::with_capacity(bytes.len() / 4 + 4);
     let mut at = 0;
@@ -110,7 +111,7 @@ pub fn tokenize_with(text: &str, foresee: impl Fn(u32)) -> Vec<Token> {
             // A rule of ten dashes means what a rule of three does.
             (kind, WordHash::of(&bytes[start..at.min(start + 3 * sign.len())]))
         };
-        foresee(hash);
+        on_hash(hash);
         tokens.push(Token { start: start as u32, end: at as u32, hash, kind, marks: 0 });
         at += usize::from(bytes.get(at) == Some(&b' '));
     }
@@ -120,14 +121,19 @@ pub fn tokenize_with(text: &str, foresee: impl Fn(u32)) -> Vec<Token> {
 #[inline(always)]
 fn word(text: &str, at: &mut usize) -> (Kind, u32) {
     let bytes = text.as_bytes();
-    let (mut hash, mut classes) = (WordHash::EMPTY, 0);
+    let mut hash = WordHash::EMPTY;
+    let mut classes = 0;
     while let Some(&byte) = bytes.get(*at) {
         let class = CLASSES[usize::from(byte)];
         if class != 0 {
-            (hash, classes, *at) = (hash.with_byte(byte), classes | class, *at + 1);
+            hash = hash.with_byte(byte);
+            classes |= class;
+            *at += 1;
         } else if !byte.is_ascii() && is_spaced_letter(char_at(text, *at)) {
             let end = *at + char_at(text, *at).len_utf8();
-            (hash, classes, *at) = (hash.with(&bytes[*at..end]), classes | LETTER, end);
+            hash = hash.with(&bytes[*at..end]);
+            classes |= LETTER;
+            *at = end;
         } else {
             break;
         }

@@ -6,7 +6,7 @@ use std::hint::select_unpredictable;
 
 /// An ordinary word.
 pub const KNOWN: u8 = 1;
-/// A word of the rules' vocabularies: worth mending when it is split or mistyped.
+/// A word of the rules' vocabularies: worth correcting when it is split or mistyped.
 pub const KEY: u8 = 2;
 /// An ordinary word written backwards.
 pub const REVERSED: u8 = 4;
@@ -31,7 +31,9 @@ pub fn probe(slots: &[Slot], hash: u32) -> (usize, u8) {
     let mut index = home(slots, hash);
     loop {
         let slot = u32::from_le_bytes(slots[index]);
-        let marks = select_unpredictable(slot ^ hash < 256, slot as u8 & !PASSED, slot as u8 & PASSED);
+        // The low byte holds the marks, so only the bits above it are compared.
+        let is_same_word = (slot ^ hash) < 256;
+        let marks = select_unpredictable(is_same_word, slot as u8 & !PASSED, slot as u8 & PASSED);
         if marks != PASSED {
             return (index, marks);
         }

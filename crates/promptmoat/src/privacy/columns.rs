@@ -71,7 +71,9 @@ impl Columns {
         if !line.is_not_headings {
             self.headings.push(line.cell_label);
         }
-        (line.column, line.cell_words, line.cell_label) = (line.column + 1, 0, None);
+        line.column += 1;
+        line.cell_words = 0;
+        line.cell_label = None;
     }
 
     fn end_line(&mut self) {

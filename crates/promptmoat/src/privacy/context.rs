@@ -1,5 +1,10 @@
 //! What the text so far says about the next value.
 //!
+//! The scanner feeds every token to a [`Context`], and recognizers ask it for [`Evidence`]. A *label* is a word or
+//! phrase that announces a kind of value, its *cue*: "phone", "date of birth". The label stays current while only marks
+//! and *fillers* ("is", "number", "of") follow it. The first other word ends it, and its cue then counts as near for a
+//! few more words.
+//!
 //! A finding leaves some context behind, and a placeholder leaves none, so a second redaction finds nothing new.
 
 use super::{
@@ -13,7 +18,10 @@ use super::{
 const CLEAR_REACH: usize = 7;
 const HINT_REACH: usize = 3;
 const RECORD_REACH: usize = 4;
+/// A full stop after a word of at most this many bytes may end an abbreviation such as "Tel.", and keeps the label.
+const MAX_ABBREVIATION_BYTES: usize = 4;
 
+/// After these, a label of a thing or an event only qualifies the label before it.
 const ASIDES: &[&str] =
     &[" this ", " that ", " for the ", " of the ", " on the ", " with the ", " for your ", " for my "];
 
@@ -111,7 +119,9 @@ impl Context {
     /// Takes in such words.
     pub fn pass_plain_words(&mut self, count: usize, last_length: usize) {
         self.words += count;
-        (self.last_word_length, self.previous, self.at_field_start) = (last_length, None, false);
+        self.last_word_length = last_length;
+        self.previous = None;
+        self.at_field_start = false;
     }
 
     /// Whether a short number could be a value here, or begin a date.
@@ -169,7 +179,10 @@ impl Context {
 
     /// Acts as if this label, or none, and a colon came here.
     pub fn assign(&mut self, label: Option<Label>) {
-        (self.label, self.assigned, self.stated, self.linked) = (label, true, false, false);
+        self.label = label;
+        self.assigned = true;
+        self.stated = false;
+        self.linked = false;
     }
 
     pub fn pass_finding(&mut self, kind: PiiType) {
@@ -190,11 +203,10 @@ impl Context {
 
     #[inline(always)]
     fn read_word(&mut self, hash: u64, entry: Entry) {
-        let longer =
-            self.phrase.map(|begun| token::combine(begun, hash)).map(|phrase| (phrase, VOCABULARY.get(phrase)));
-        let phrase = longer.map_or(Entry::default(), |(_, entry)| entry);
-        self.phrase =
-            if phrase.begins_phrase { longer.map(|(hash, _)| hash) } else { entry.begins_phrase.then_some(hash) };
+        // A label may be several words, so the word is also looked up as the next of the phrase in progress.
+        let phrase_hash = self.phrase.map(|begun| token::combine(begun, hash));
+        let phrase = phrase_hash.map_or(Entry::default(), |hash| VOCABULARY.get(hash));
+        self.phrase = if phrase.begins_phrase { phrase_hash } else { entry.begins_phrase.then_some(hash) };
         let label = phrase.label.or(entry.label);
         match (label, entry.filler.or(phrase.filler)) {
             (Some(label), _) => self.read_label(label),
@@ -224,7 +236,10 @@ impl Context {
         if is_bare && self.label.is_some_and(qualifies) {
             return;
         }
-        (self.label, self.assigned, self.stated, self.linked) = (Some(label), false, false, false);
+        self.label = Some(label);
+        self.assigned = false;
+        self.stated = false;
+        self.linked = false;
         self.is_list_vertical = false;
         self.words += 1;
         self.extend_reach(label);
@@ -259,6 +274,7 @@ impl Context {
 
     #[inline]
     fn read_mark(&mut self, window: &Window, token: &Token) {
+        // A mark's hash is its character.
         let mark = u8::try_from(token.hash).unwrap_or(0);
         if token.after_space || !matches!(mark, b'_' | b'-' | b'.' | b'\'' | b'/') {
             self.phrase = None;
@@ -272,13 +288,13 @@ impl Context {
                 self.read_filler(Filler::Number);
                 false
             }
-            b'.' => self.last_word_length > 4,
+            b'.' => self.last_word_length > MAX_ABBREVIATION_BYTES,
             // A form may have its label on one line and the value on the next.
             b'\n' => {
                 self.is_list_vertical |= self.label.is_some();
                 self.list = self.list.filter(|_| self.is_list_vertical && window.before(token.start) != b'\n');
                 self.previous = None;
-                self.linked || self.is_impersonal() && !self.assigned
+                self.linked || (self.is_impersonal() && !self.assigned)
             }
             // The next object has labels of its own.
             b'}' => return self.pass_placeholder(),
@@ -294,6 +310,7 @@ impl Context {
         let bytes = word.as_bytes();
         let begins_part = |at: usize| {
             let is_lower = |at: usize| bytes.get(at).is_some_and(u8::is_ascii_lowercase);
+            // A capital starts a part if a small letter is beside it: `userSSNNumber` is `user`, `SSN` and `Number`.
             at == bytes.len() || bytes[at].is_ascii_uppercase() && (is_lower(at - 1) || is_lower(at + 1))
         };
         let mut start = 0;

@@ -8,7 +8,7 @@ use super::window::LOOK_BEHIND;
 use crate::{byte_search, normalize::colour_code};
 
 /// No more of the earlier chunks is sure to be at hand.
-const LONGEST_COLOUR_CODE: usize = LOOK_BEHIND;
+const MAX_COLOUR_CODE_BYTES: usize = LOOK_BEHIND;
 /// A longer run of invisible characters ends a value, or it could make a stream hold back text without bound.
 const MAX_INVISIBLE_RUN: usize = 64;
 
@@ -55,7 +55,8 @@ pub fn fold(c: char) -> Option<char> {
 
 impl Folded {
     pub fn push(&mut self, chunk: &str) {
-        let (mut copied, pushed_at) = (0, self.text.len());
+        let mut copied = 0;
+        let pushed_at = self.text.len();
         let suspect_from = |from| byte_search::find(chunk.as_bytes(), from, |_, byte| may_fold(byte));
         let first_suspect = if chunk.is_ascii() { None } else { suspect_from(0) };
         let suspects = std::iter::successors(first_suspect, |at| suspect_from(at + 1));
@@ -72,7 +73,8 @@ impl Folded {
             self.text.push_str(&chunk[copied..at]);
             self.text.extend(plain);
             copied = at + c.len_utf8();
-            let (folded, original) = (self.base + self.text.len(), self.original_length + copied);
+            let folded = self.base + self.text.len();
+            let original = self.original_length + copied;
             self.changes.push_back(Change { folded, original, dropped: plain.is_none() });
         }
         if copied < chunk.len() {
@@ -106,10 +108,11 @@ impl Folded {
 
     /// A terminal's colour code ends in an `m`, which would join the value after it. It becomes a mark.
     fn close_colour_codes(&mut self, pushed_at: usize) {
-        let mut from = pushed_at.saturating_sub(LONGEST_COLOUR_CODE);
+        let mut from = pushed_at.saturating_sub(MAX_COLOUR_CODE_BYTES);
         while let Some(skipped) = memchr::memchr(0x1b, &self.text.as_bytes()[from..]) {
-            let (start, bytes) = (from + skipped, self.text.as_bytes());
-            if let Some(length) = colour_code(&bytes[start..bytes.len().min(start + LONGEST_COLOUR_CODE)]) {
+            let start = from + skipped;
+            let bytes = self.text.as_bytes();
+            if let Some(length) = colour_code(&bytes[start..bytes.len().min(start + MAX_COLOUR_CODE_BYTES)]) {
                 self.text.replace_range(start + length - 1..start + length, "\x1b");
             }
             from = start + 1;

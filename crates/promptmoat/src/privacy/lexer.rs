@@ -84,7 +84,8 @@ pub fn plain_word(text: &[u8]) -> Option<(usize, u64, Shape)> {
 
 /// The tokens of a short, whole text.
 pub fn tokens(text: &str) -> impl Iterator<Item = Token> {
-    let (window, mut at) = (Window::new(text, false), 0);
+    let window = Window::new(text, false);
+    let mut at = 0;
     std::iter::from_fn(move || {
         let start = window.spaces(at, text.len());
         let token = (start < text.len()).then(|| read(&window, start))?;
@@ -116,7 +117,11 @@ fn mix(hash: u64, bytes: u64) -> u64 {
 /// The end, hash and shape of any word, or of a character beyond ASCII that is not of one.
 #[inline(never)]
 fn any_word(window: &Window, start: usize) -> (usize, u64, Shape) {
-    let (mut end, mut classes, mut hash, mut pending, mut pending_bits) = (start, 0, 0, 0, 0);
+    let mut end = start;
+    let mut classes = 0;
+    let mut hash = 0;
+    let mut pending = 0;
+    let mut pending_bits = 0;
     while end - start < MAX_WORD_BYTES {
         let c = window.char(end);
         let (class, plain) = match c {
@@ -131,7 +136,9 @@ fn any_word(window: &Window, start: usize) -> (usize, u64, Shape) {
         end += c.len_utf8();
         if class != 0 {
             if pending_bits >= 64 {
-                (hash, pending, pending_bits) = (mix(hash, pending), 0, 0);
+                hash = mix(hash, pending);
+                pending = 0;
+                pending_bits = 0;
             }
             pending |= u64::from(plain).rotate_left(pending_bits);
             pending_bits += if plain.is_ascii() { 8 } else { 16 };

@@ -83,13 +83,13 @@ impl PrivacyGuard {
         let mut kinds: Vec<_> = PiiType::ALL.iter().map(|kind| Kind::new(kind.as_str(), fixed, None)).collect();
         let mut custom = Vec::new();
         for pattern in &policy.custom_patterns {
-            let fault = |fault| Error::Policy(format!("custom pattern `{}`: {fault}", pattern.name));
-            custom.push((Pattern::new(&pattern.regex).map_err(fault)?, kinds.len()));
+            let error = |error| Error::Policy(format!("custom pattern `{}`: {error}", pattern.name));
+            custom.push((Pattern::new(&pattern.regex).map_err(error)?, kinds.len()));
             let name = pattern.pii_type.map_or(pattern.name.as_str(), |kind| kind.as_str());
             kinds.push(Kind::new(name, pattern.redaction.as_deref().or(fixed), Some(pattern.sensitivity)));
         }
         let whitelist = policy.whitelist.iter().zip(1..).map(|(entry, number)| {
-            Pattern::new(&entry.pattern).map_err(|fault| Error::Policy(format!("whitelist entry {number}: {fault}")))
+            Pattern::new(&entry.pattern).map_err(|error| Error::Policy(format!("whitelist entry {number}: {error}")))
         });
         let key = match policy.redaction_format {
             RedactionFormat::Reversible => Some(key.map_or_else(process_key, Ok)?),

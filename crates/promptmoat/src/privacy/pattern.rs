@@ -1,8 +1,30 @@
 //! Runs a policy's own regular expressions over a stream.
 //!
-//! The regex crate can neither say whether more text could change a match, nor list all matches in linear time. This
-//! simulation of its automaton does both, and finds the same matches. It begins the next search while the threads that
-//! could still outrank the last match run on, so no byte is read twice.
+//! # Why not the regex crate's search
+//!
+//! A stream may release text only when no later chunk can make it part of a match, and the regex crate cannot say
+//! whether more text could change its answer. Nor does it list all matches in linear time: each search may read far
+//! ahead before it settles for a short match, and the next search reads those bytes again. This module uses the crate
+//! to parse a pattern and to build its Thompson NFA, and replaces only the search.
+//!
+//! # How it runs
+//!
+//! It is a Pike VM whose state survives between chunks. A *thread* is a state of the NFA and the offset at which its
+//! match started. For each byte, all threads advance in order of preference, and then a new one starts, last in that
+//! order. If two reach the same state, their futures are the same, so only the preferred one is kept.
+//!
+//! When a thread matches, the less preferred ones are dropped, which gives the crate's leftmost-first matches. The more
+//! preferred ones run on and may yet match, so the match is only *tentative*. The search for the next match begins at
+//! once, beside them. A later match replaces the tentative ones that end after its start, and a tentative match is
+//! final when no running thread started before its end. For `abc|a` on `ab`, the match `a` stays tentative until the
+//! next byte shows whether `abc` matches.
+//!
+//! # What bounds its time
+//!
+//! The search never moves back. At one offset it visits each state at most twice: once for the running threads, and
+//! again for the new thread if a match was just found. The time is therefore proportional to the length of the text
+//! times the size of the NFA, which [`MAX_AUTOMATON_BYTES`] caps. While no thread runs, bytes that cannot start a match
+//! are skipped.
 
 use std::{collections::VecDeque, mem, ops::Range};
 
@@ -15,12 +37,14 @@ const MAX_AUTOMATON_BYTES: usize = 4 << 20;
 
 pub struct Pattern {
     nfa: NFA,
+    /// For each byte, whether a match could start with it.
     first_bytes: [bool; 256],
 }
 
 /// The progress of one pattern through one text. Offsets count from the start of the whole text.
 #[derive(Default)]
 pub struct Search {
+    /// The offset of the next byte to read.
     at: usize,
     /// The most preferred first, which is also the earliest first.
     threads: Vec<Thread>,
@@ -29,6 +53,7 @@ pub struct Search {
     tentative: VecDeque<Range<usize>>,
     /// For each state, the last round in which a thread reached it.
     reached: Vec<usize>,
+    /// Counting up empties `reached` without writing to it.
     round: usize,
     stack: Vec<StateID>,
 }
@@ -40,9 +65,9 @@ struct Thread {
 }
 
 impl Pattern {
-    /// The policy parser explains faults of syntax. They come here only from a policy that was changed in code.
+    /// The policy parser explains errors of syntax. They come here only from a policy that was changed in code.
     pub fn new(regex: &str) -> Result<Self, String> {
-        let syntax = regex_syntax::parse(regex).map_err(|fault| fault.to_string())?;
+        let syntax = regex_syntax::parse(regex).map_err(|error| error.to_string())?;
         if syntax.properties().minimum_len() == Some(0) {
             return Err("it matches empty text; make it need a character, with `+` in place of `*`".into());
         }
@@ -71,6 +96,7 @@ impl Search {
                 let rest = text.get(self.at - base..).unwrap_or_default();
                 self.at += rest.iter().position(|&byte| pattern.first_bytes[usize::from(byte)]).unwrap_or(rest.len());
             }
+            // The last chunk takes one more step, at its end, where a match can finish without a byte.
             if self.at - base >= text.len() + usize::from(is_last) {
                 return;
             }
@@ -88,12 +114,14 @@ impl Search {
         self.tentative.front().map_or(running, |span| span.start.min(running))
     }
 
+    /// Moves every thread over the byte at `self.at`, and starts a new thread there.
     fn step(&mut self, nfa: &NFA, text: &[u8], base: usize) {
         let mut threads = mem::take(&mut self.threads);
         self.round += 1;
-        if let Some(start) =
-            threads.iter().find(|thread| self.follow(nfa, **thread, text, base)).map(|thread| thread.start)
-        {
+        // Stopping at the first thread that matches drops the less preferred ones.
+        let matched = threads.iter().find(|thread| self.follow(nfa, **thread, text, base));
+        if let Some(&Thread { start, .. }) = matched {
+            // This thread outranks the tentative matches that it overlaps.
             while self.tentative.pop_back_if(|span| span.end > start).is_some() {}
             self.tentative.push_back(start..self.at);
             // The threads that the match cut off must not keep the next search out of their states.
@@ -111,7 +139,8 @@ impl Search {
         self.stack.clear();
         self.stack.push(thread.state);
         while let Some(id) = self.stack.pop() {
-            if mem::replace(&mut self.reached[id.as_usize()], self.round) == self.round {
+            let last_reached = mem::replace(&mut self.reached[id.as_usize()], self.round);
+            if last_reached == self.round {
                 continue;
             }
             match nfa.state(id) {
@@ -149,8 +178,11 @@ fn transition(state: &State, byte: u8) -> Option<StateID> {
     }
 }
 
+/// The bytes that a match could start with. Assertions are taken to hold, so the set may be too large but not too small.
 fn first_bytes(nfa: &NFA) -> [bool; 256] {
-    let (mut first, mut seen, mut stack) = ([false; 256], vec![false; nfa.states().len()], vec![nfa.start_anchored()]);
+    let mut first = [false; 256];
+    let mut seen = vec![false; nfa.states().len()];
+    let mut stack = vec![nfa.start_anchored()];
     while let Some(id) = stack.pop() {
         if !mem::replace(&mut seen[id.as_usize()], true) {
             push_branches(nfa.state(id), &mut stack);

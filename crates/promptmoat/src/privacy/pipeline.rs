@@ -15,7 +15,7 @@ use super::{
 const BLOCK_BYTES: usize = 8 << 10;
 /// While a value longer than this is unfinished, it is read again only when it has grown by an eighth. That keeps the
 /// time linear when a long secret comes a few bytes at a time.
-const PATIENCE_BYTES: usize = 512;
+const RESCAN_BACKOFF_BYTES: usize = 512;
 
 /// The text, in order and each byte once.
 pub enum Piece<'a> {
@@ -74,7 +74,8 @@ impl Pipeline {
     fn push_block(&mut self, config: &Config, block: &str, is_last: bool, give: &mut impl FnMut(Piece)) {
         self.original.push_str(block);
         let built_in = self.find_built_in(config, block, is_last);
-        let (text, base) = (&self.original, self.original_base);
+        let text = &self.original;
+        let base = self.original_base;
         for (search, (pattern, kind)) in self.custom.iter_mut().zip(&config.custom) {
             let found =
                 |span: Range<usize>| Reverse(Finding { start: span.start, end: span.end, kind: *kind, percent: 100 });
@@ -95,12 +96,13 @@ impl Pipeline {
     /// Returns the offset before which no more built-in findings start.
     fn find_built_in(&mut self, config: &Config, block: &str, is_last: bool) -> usize {
         self.folded.push(block);
-        let (folded, scanner) = (&self.folded, &mut self.scanner);
+        let folded = &self.folded;
+        let scanner = &mut self.scanner;
         let length = folded.base + folded.text.len();
         if is_last || length >= self.scan_at {
             scanner.advance(config, folded, is_last, self.tagger.inbox());
             let unfinished = length - scanner.position();
-            self.scan_at = if unfinished > PATIENCE_BYTES { length + unfinished / 8 } else { 0 };
+            self.scan_at = if unfinished > RESCAN_BACKOFF_BYTES { length + unfinished / 8 } else { 0 };
             self.tagger.advance(config, folded, is_last, &mut scanner.findings);
         }
         let original = |start, end| (folded.original_start(start), folded.original_end(end));
@@ -152,7 +154,9 @@ impl Pipeline {
                 union.end = union.end.max(finding.end);
                 // Of two equal spans the custom one sorts last, and wins.
                 if rank >= *highest {
-                    (union.kind, union.percent, *highest) = (finding.kind, finding.percent, rank);
+                    union.kind = finding.kind;
+                    union.percent = finding.percent;
+                    *highest = rank;
                 }
             }
             _ => {

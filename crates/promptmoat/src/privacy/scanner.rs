@@ -61,7 +61,9 @@ impl Scanner {
 
     /// Reads on until a decision needs text that has not come.
     pub fn advance(&mut self, config: &Config, folded: &Folded, is_last: bool, tokens: &mut Vec<Token>) {
-        let (window, base, vocabulary) = (Window::new(&folded.text, !is_last), folded.base, &*VOCABULARY);
+        let window = Window::new(&folded.text, !is_last);
+        let base = folded.base;
+        let vocabulary = &*VOCABULARY;
         let mut start = self.at - base;
         tokens.reserve((folded.text.len() - start) / 3);
         loop {
@@ -88,7 +90,8 @@ impl Scanner {
             }
             token.after_space = self.at > self.token_end;
             if self.context.label.is_some() {
-                (token.field, token.assigned) = (self.context.field(), self.context.assigned);
+                token.field = self.context.field();
+                token.assigned = self.context.assigned;
             }
             if let Some((end, found)) = value_end {
                 token = Token { end, ..token.hidden() };
@@ -99,7 +102,8 @@ impl Scanner {
                 token.is_label = entry.label.is_some_and(|label| label.strength == Strength::Clear);
                 self.read(&window, &token, entry);
             }
-            (start, self.token_end) = (token.end, base + token.end);
+            start = token.end;
+            self.token_end = base + token.end;
             tokens.push(Token { start: self.at, end: self.token_end, ..token });
         }
     }
@@ -115,13 +119,16 @@ impl Scanner {
         tokens: &mut Vec<Token>,
     ) -> usize {
         let vocabulary = &*VOCABULARY;
-        let (mut words, mut fillers, mut last_length) = (0, 0, 0);
+        let mut words = 0;
+        let mut fillers = 0;
+        let mut last_length = 0;
         while let Some(next) = window.bytes_from(end).first_chunk::<24>() {
             let space = usize::from(next[0] == b' ');
             let Some((length, hash, shape @ (Shape::Lower | Shape::Title))) = lexer::plain_word(&next[space..]) else {
                 break;
             };
-            let (start, entry) = (end + space, vocabulary.get(hash));
+            let start = end + space;
+            let entry = vocabulary.get(hash);
             if entry.label.is_some()
                 || entry.begins_phrase
                 || !stands_alone(window, start + length)
@@ -129,7 +136,8 @@ impl Scanner {
             {
                 break;
             }
-            let (after_space, is_street_word) = (space > 0, entry.is_street_word);
+            let after_space = space > 0;
+            let is_street_word = entry.is_street_word;
             end = start + length;
             tokens.push(Token {
                 start: base + start,
@@ -140,7 +148,9 @@ impl Scanner {
                 is_street_word,
                 ..Token::default()
             });
-            (words, fillers, last_length) = (words + 1, fillers + usize::from(entry.filler.is_some()), length);
+            words += 1;
+            fillers += usize::from(entry.filler.is_some());
+            last_length = length;
         }
         if words > 0 {
             self.token_end = base + end;
@@ -160,7 +170,8 @@ impl Scanner {
         entry: Entry,
         recognizers: &[Recognizer],
     ) -> Option<(usize, Option<Match>)> {
-        let (types, placeholders) = (config.types, &config.placeholders);
+        let types = config.types;
+        let placeholders = &config.placeholders;
         if let Some(end) = placeholders.end_of(window, token.start) {
             return Some((end, None));
         }

@@ -103,7 +103,8 @@ impl StreamRedactor {
             cleaned.is_some() && self.direction == Direction::Input && config.placeholders.are_reversible();
         self.pipeline.push(config, chunk, is_last, &mut |piece| {
             let (Piece::Plain(text) | Piece::Value(text, _)) = piece;
-            let (position, length) = (self.code_points, text.chars().count());
+            let position = self.code_points;
+            let length = text.chars().count();
             self.code_points += length;
             self.bytes += text.len();
             let mut shown = text;

@@ -89,7 +89,8 @@ impl Vocabulary {
         // A hash whose home is vacant is in no slot, so its search may begin at one that is in the cache.
         slot = select_unpredictable(self.taken[slot / 64] >> (slot % 64) & 1 == 1, slot, 0);
         loop {
-            let (held, index) = (self.slots[slot], self.slots[slot] & !PASSED);
+            let held = self.slots[slot];
+            let index = held & !PASSED;
             let found = select_unpredictable(self.entries[usize::from(index)].0 == hash, index, held & PASSED);
             if found != PASSED {
                 return self.entries[usize::from(found)].1;

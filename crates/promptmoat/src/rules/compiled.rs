@@ -17,8 +17,8 @@ use super::{
 use crate::{Error, Result};
 
 /// A pattern whose matches can be longer than this runs as a regex, whose cost does not grow with their length.
-const LONGEST_PROGRAM: u32 = 2048;
-const LONGEST_UNLESS: u32 = 512;
+const MAX_PROGRAM_MATCH_BYTES: u32 = 2048;
+const MAX_UNLESS_MATCH_BYTES: u32 = 512;
 
 #[derive(Serialize, Deserialize)]
 pub struct CompiledRules {
@@ -74,7 +74,8 @@ impl CompiledRules {
         for name in vocabularies.names().filter(|_| concepts) {
             index.add_concept(&vocabularies.phrases(name).map_err(Error::Rule)?);
         }
-        let (mut matchers, mut programs) = (Vec::new(), Programs::default());
+        let mut matchers = Vec::new();
+        let mut programs = Programs::default();
         for (number, source) in files.iter().enumerate() {
             for (nth, pattern) in source.rule.patterns.iter().enumerate() {
                 let every_language = pattern.languages.is_empty().then_some(None);
@@ -90,7 +91,7 @@ impl CompiledRules {
                         regexes: Default::default(),
                     };
                     let planned = matcher.plan(&source.rule, &vocabularies, &mut index, &mut programs);
-                    planned.map_err(|why| source.file.fault("pattern", nth, &why))?;
+                    planned.map_err(|why| source.file.error_at("pattern", nth, &why))?;
                     matchers.push(matcher);
                 }
             }
@@ -147,7 +148,7 @@ impl Matcher {
         if !unless.is_empty() {
             let lines = if flags.contains(&Flag::Multiline) { &[Flag::Multiline][..] } else { &[] };
             let any = parse(&unless.join("|"), lines, Gaps::Exact).map_err(|why| format!("in `unless`: {why}"))?;
-            self.unless = Some(programs.add(&syntax::fold(&any), LONGEST_UNLESS));
+            self.unless = Some(programs.add(&syntax::fold(&any), MAX_UNLESS_MATCH_BYTES));
         }
 
         let written = parse(pattern, flags, Gaps::Measured)?;
@@ -155,12 +156,13 @@ impl Matcher {
             return Err("the pattern matches empty text, and so every text; make some part of it required".into());
         }
         let folded = syntax::fold(&written);
-        let (mut clauses, longest) = (literals::clauses(&folded), literals::longest(&folded));
+        let mut clauses = literals::clauses(&folded);
+        let max_len = literals::max_len(&folded);
         let ignores_case = flags.contains(&Flag::IgnoreCase) || pattern.starts_with("(?i");
         let survives_folding = !syntax::names_invisible(&written) && folded.properties().minimum_len() != Some(0);
-        if !self.as_written && longest <= LONGEST_PROGRAM {
+        if !self.as_written && max_len <= MAX_PROGRAM_MATCH_BYTES {
             self.on_folded =
-                OnFolded::Program(programs.add(&syntax::fold(&parse(pattern, flags, Gaps::Exact)?), longest));
+                OnFolded::Program(programs.add(&syntax::fold(&parse(pattern, flags, Gaps::Exact)?), max_len));
         } else if !self.as_written || (ignores_case && survives_folding) {
             self.on_folded = OnFolded::Regex;
         }

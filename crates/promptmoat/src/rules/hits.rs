@@ -10,7 +10,7 @@ use crate::prefetch::prefetch;
 /// A buffer is cut back to this many places after a long text.
 const KEPT_CAPACITY: usize = 1 << 14;
 /// Past this many offsets, the rows make room for those of the next pattern.
-const MOST_GATHERED: usize = 1 << 22;
+const MAX_GATHERED_OFFSETS: usize = 1 << 22;
 
 /// It is kept between scans, to spare the allocations.
 #[derive(Default)]
@@ -41,7 +41,7 @@ impl Hits {
     }
 
     /// Says that a hit of this list is about to be added.
-    pub fn foresee(&self, list: u32) {
+    pub fn prefetch_list(&self, list: u32) {
         prefetch(&self.offsets_of_list.latest, list as usize);
     }
 
@@ -63,7 +63,7 @@ impl Hits {
     }
 
     pub fn gather(&mut self, sets: impl Iterator<Item = u32>) {
-        if self.offsets.len() > MOST_GATHERED {
+        if self.offsets.len() > MAX_GATHERED_OFFSETS {
             self.forget_rows();
         }
         for set in sets {

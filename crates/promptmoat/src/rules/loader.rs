@@ -13,9 +13,9 @@ use super::{
 };
 use crate::{Error, Layer, Result, text_file};
 
-const NEWEST_FORMAT: u32 = 1;
+const MAX_FORMAT_VERSION: u32 = 1;
 /// Ends a loop of symbolic links.
-const DEEPEST_FOLDER: usize = 16;
+const MAX_FOLDER_DEPTH: usize = 16;
 
 #[derive(Default)]
 pub struct Sources {
@@ -31,7 +31,7 @@ pub struct RuleFile {
     pub file: SourceFile,
 }
 
-/// A file's text, kept to name the line of a fault that is found after parsing.
+/// A file's text, kept to name the line of an error that is found after parsing.
 pub struct SourceFile {
     pub path: PathBuf,
     yaml: String,
@@ -53,8 +53,8 @@ impl Sources {
     }
 
     fn read_folder(&mut self, folder: &Path, mut pack: Option<usize>, depth: usize) -> Result<()> {
-        if depth > DEEPEST_FOLDER {
-            return Err(Error::Rule(format!("{} lies more than {DEEPEST_FOLDER} folders deep", folder.display())));
+        if depth > MAX_FOLDER_DEPTH {
+            return Err(Error::Rule(format!("{} lies more than {MAX_FOLDER_DEPTH} folders deep", folder.display())));
         }
         let entries = fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
         let mut paths: Vec<PathBuf> = entries.map_err(Error::io(folder))?;
@@ -85,22 +85,25 @@ impl Sources {
     fn read_rule(&mut self, file: SourceFile, pack: Option<usize>) -> Result<()> {
         let mut rule: Rule = file.parse()?;
         file.check_format(rule.format)?;
-        let fault = |key, message: &str| Err(file.fault(key, 0, message));
+        let invalid = |key, message: &str| Err(file.error_at(key, 0, message));
         let is_plain = |c: char| c.is_ascii_alphanumeric() || "-_.".contains(c);
         if rule.rule_id.is_empty() || !rule.rule_id.chars().all(is_plain) {
-            return fault("rule_id", "a rule's id is made of letters, digits, `-`, `_` and `.`");
+            return invalid("rule_id", "a rule's id is made of letters, digits, `-`, `_` and `.`");
         }
         if let Some(twin) = self.rules.iter().find(|other| other.rule.rule_id == rule.rule_id) {
-            return fault("rule_id", &format!("{} has the same id; give each rule its own", twin.file.path.display()));
+            return invalid(
+                "rule_id",
+                &format!("{} has the same id; give each rule its own", twin.file.path.display()),
+            );
         }
         if !(0.0..=1.0).contains(&rule.confidence) {
-            return fault("confidence", "confidence must be from 0 to 1");
+            return invalid("confidence", "confidence must be from 0 to 1");
         }
         if rule.patterns.is_empty() == (rule.layer == Layer::Pattern) {
-            return fault("patterns", "a rule of the pattern layer needs `patterns`, and no other rule has them");
+            return invalid("patterns", "a rule of the pattern layer needs `patterns`, and no other rule has them");
         }
         if rule.roles.is_empty() {
-            return fault("roles", "name at least one role, or leave `roles` out for user and tool");
+            return invalid("roles", "name at least one role, or leave `roles` out for user and tool");
         }
         if rule.threat_type.is_empty() {
             rule.threat_type = threat_of_family(&rule.family).into();
@@ -112,8 +115,8 @@ impl Sources {
 }
 
 impl SourceFile {
-    /// A fault at the line where a key stands for the `nth` time, from 0.
-    pub fn fault(&self, key: &str, nth: usize, message: &str) -> Error {
+    /// An error at the line where a key stands for the `nth` time, from 0.
+    pub fn error_at(&self, key: &str, nth: usize, message: &str) -> Error {
         let names_key = |line: &str| {
             let starts_with_key = |part: &str| {
                 part.trim_start_matches([' ', '-', '"'])
@@ -122,8 +125,8 @@ impl SourceFile {
             };
             !line.trim_start().starts_with('#') && line.split('{').any(starts_with_key)
         };
-        let line =
-            self.yaml.lines().zip(1..).filter(|(line, _)| names_key(line)).nth(nth).map_or(1, |(_, number)| number);
+        let mut lines_with_key = self.yaml.lines().zip(1..).filter(|(line, _)| names_key(line));
+        let line = lines_with_key.nth(nth).map_or(1, |(_, number)| number);
         Error::Rule(format!("{}, line {line}: {message}", self.path.display()))
     }
 
@@ -133,18 +136,19 @@ impl SourceFile {
 
     fn parse<T: DeserializeOwned>(&self) -> Result<T> {
         serde_norway::from_str(&self.yaml).map_err(|cause| {
-            let (line, message) = (cause.location().map_or(1, |location| location.line()), cause.to_string());
+            let line = cause.location().map_or(1, |location| location.line());
+            let message = cause.to_string();
             let message = message.split(" at line ").next().unwrap_or_default();
             Error::Rule(format!("{}, line {line}: {}", self.path.display(), crate::spelling::reword(message)))
         })
     }
 
     fn check_format(&self, format: u32) -> Result<()> {
-        if format > NEWEST_FORMAT {
-            return Err(self.fault(
+        if format > MAX_FORMAT_VERSION {
+            return Err(self.error_at(
                 "format",
                 0,
-                &format!("this release reads format {NEWEST_FORMAT}; upgrade promptmoat"),
+                &format!("this release reads format {MAX_FORMAT_VERSION}; upgrade promptmoat"),
             ));
         }
         Ok(())

@@ -13,9 +13,9 @@ use crate::{Result, normalize::View};
 /// How far before a match its `unless` patterns are looked for.
 const UNLESS_REACH: usize = 80;
 /// One regex search is linear, but a search for all matches need not be. So counting stops here,
-const MOST_MATCHES: usize = 100;
+const MAX_MATCHES: usize = 100;
 /// and after this many excused matches of a regex the next counts.
-const MOST_EXCUSED: usize = 1000;
+const MAX_EXCUSED: usize = 1000;
 
 /// What to look for in one view, and what to pass over.
 pub struct Search<'a> {
@@ -57,10 +57,11 @@ impl Search<'_> {
         starts: &[Range<usize>],
         found: &mut Found,
     ) -> Result<()> {
-        let (view, text) = (self.view, self.view.text());
-        let mut tally = Tally { counted: 0, excusable: MOST_EXCUSED };
-        // Answers whether the match counts.
-        let mut judge = |tally: &mut Tally, folded: Range<usize>, source: Range<usize>| {
+        let view = self.view;
+        let text = self.view.text();
+        let mut tally = Tally { counted: 0, excusable: MAX_EXCUSED };
+        // Reports a match unless it is excused, and returns whether it did.
+        let mut record = |tally: &mut Tally, folded: Range<usize>, source: Range<usize>| {
             if tally.excusable > 0 && ((self.excused)(&source) || is_excepted(rules, matcher, text, folded)) {
                 tally.excusable -= 1;
                 return false;
@@ -72,15 +73,16 @@ impl Search<'_> {
         match &matcher.on_folded {
             OnFolded::No => {}
             OnFolded::Program(program) => {
-                let (mut walk, mut from) = (rules.programs.walk(text), 0);
+                let mut walk = rules.programs.walk(text);
+                let mut from = 0;
                 for starts in starts {
                     while let Some(hit) =
                         walk.find(program, starts.start.max(from)..starts.end).filter(|_| tally.is_open())
                     {
-                        tally.excusable = MOST_EXCUSED;
+                        tally.excusable = MAX_EXCUSED;
+                        let counts = record(&mut tally, hit.clone(), view.source_range(hit.clone()));
                         // An excused match may overlap one that is not, so it is left by one byte only.
-                        from = if judge(&mut tally, hit.clone(), view.source_range(hit.clone())) { hit.end } else { 0 };
-                        from = from.max(hit.start + 1);
+                        from = if counts { hit.end.max(hit.start + 1) } else { hit.start + 1 };
                     }
                 }
             }
@@ -89,7 +91,7 @@ impl Search<'_> {
                     let rest = Input::new(text).range(text.floor_char_boundary(first.start)..);
                     let mut hits = rules.regex(matcher, Form::Folded)?.find_iter(rest);
                     while let Some(hit) = hits.next().filter(|_| tally.is_open()) {
-                        judge(&mut tally, hit.range(), view.source_range(hit.range()));
+                        record(&mut tally, hit.range(), view.source_range(hit.range()));
                     }
                 }
             }
@@ -101,7 +103,7 @@ impl Search<'_> {
             }
             let mut hits = rules.regex(matcher, Form::AsWritten)?.find_iter(view.source());
             while let Some(hit) = hits.next().filter(|_| tally.is_open()) {
-                judge(&mut tally, view.folded_range(hit.range()), hit.range());
+                record(&mut tally, view.folded_range(hit.range()), hit.range());
             }
         }
         Ok(())
@@ -115,14 +117,15 @@ struct Tally {
 
 impl Tally {
     fn is_open(&self) -> bool {
-        self.counted < MOST_MATCHES
+        self.counted < MAX_MATCHES
     }
 }
 
 /// Whether a match of the `unless` patterns overlaps the range.
 fn is_excepted(rules: &CompiledRules, matcher: &Matcher, text: &str, range: Range<usize>) -> bool {
     let Some(unless) = &matcher.unless else { return false };
-    let (mut walk, mut from) = (rules.programs.walk(text), range.start.saturating_sub(UNLESS_REACH));
+    let mut walk = rules.programs.walk(text);
+    let mut from = range.start.saturating_sub(UNLESS_REACH);
     while let Some(hit) = walk.find_longest(unless, from..range.end) {
         if hit.end > range.start {
             return true;

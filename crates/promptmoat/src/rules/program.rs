@@ -1,23 +1,50 @@
 //! Runs short patterns on folded text without compiling them.
 //!
-//! The built-in packs expand to some nine hundred patterns, and a regex for one costs two milliseconds and
-//! its own memory. A pattern's tree is instead stored as it is, and walked with the set of offsets that the
-//! match has reached. There is no backtracking, and a match has a greatest length, so time stays linear.
+//! # Why not the regex crate
+//!
+//! The built-in packs expand to some nine hundred patterns, and a regex for one costs two milliseconds and its own
+//! memory. A pattern's syntax tree is plain data, so the build script can store it, with the subtrees that patterns
+//! share (mostly vocabularies) stored once. Only `NORMALIZED` patterns whose matches are short, and `unless` patterns,
+//! run here. The others use the regex crate; `compiled.rs` chooses.
+//!
+//! # How it runs
+//!
+//! The prefilter in `index.rs` gives the offsets at which a match could start. From each, the tree is walked with the
+//! *set* of offsets that the match can have reached. Every node maps such a set to the next one: a sequence applies
+//! its children in turn, a choice takes the union of its branches, a repeat applies its child until no new offset
+//! appears, and an assertion filters. For `(?:a|ab)c?` on `abc`, the choice maps {0} to {1, 2}, and `c?` maps that to
+//! {1, 2, 3}. The final set holds every end of a match from that start.
+//!
+//! Patterns have no back-references, so where a node can end depends only on where it starts, and not on how the match
+//! got there. Paths that meet at one offset can therefore be merged, and nothing is ever backtracked. The price is that
+//! greedy and lazy repeats are alike: the caller asks for the shortest match or the longest.
+//!
+//! # What bounds its time
+//!
+//! A walk consumes at most the program's `max_len` bytes, which `compiled.rs` caps, so a set has at most one more offset
+//! than that. The work for one start thus depends on the pattern and on that cap, but not on the length of the text,
+//! and a whole search is linear in the text.
 
 use std::{
     collections::HashMap,
-    ops::{BitOr, Range},
+    ops::{BitOr, Range, RangeInclusive},
 };
 
 use regex_syntax::hir::{Class, Hir, HirKind, Look};
 use serde::{Deserialize, Serialize};
 
+/// A literal is stored after one byte that gives its length. A longer one is split into a sequence.
+const MAX_LITERAL_BYTES: usize = u8::MAX as usize;
+/// The bytes that can start a UTF-8 character non_ascii ASCII.
+const UTF8_LEAD_BYTES: RangeInclusive<u8> = 0xc2..=0xf4;
+
 /// The trees of many patterns, with the parts that they share stored once.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Programs {
     nodes: Vec<Node>,
+    /// Finds a node that is stored already. It is needed only while patterns are added.
     #[serde(skip)]
-    numbers: HashMap<Node, u32>,
+    node_ids: HashMap<Node, u32>,
 }
 
 /// One pattern among the [`Programs`].
@@ -25,8 +52,9 @@ pub struct Programs {
 pub struct Program {
     root: u32,
     /// The bytes that a match can start with, as bits.
-    openings: [u64; 4],
-    longest: u32,
+    first_bytes: [u64; 4],
+    /// A match is cut off after this many bytes.
+    max_len: u32,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -58,7 +86,7 @@ enum Node {
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 struct CharacterSet {
     ascii: u128,
-    beyond: Vec<(char, char)>,
+    non_ascii: Vec<(char, char)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -77,17 +105,18 @@ enum Assertion {
 pub struct Walk<'a> {
     nodes: &'a [Node],
     text: &'a str,
+    /// The offset past which the current match may consume nothing. Assertions still see the whole text.
     limit: usize,
     reached: Vec<usize>,
 }
 
 impl Programs {
-    /// Adds a folded pattern whose matches have at most so many bytes.
-    pub fn add(&mut self, folded: &Hir, longest: u32) -> Program {
+    /// Adds a folded pattern whose matches have at most `max_len` bytes.
+    pub fn add(&mut self, folded: &Hir, max_len: u32) -> Program {
         let root = self.add_node(folded);
-        let mut openings = [0; 4];
-        self.add_openings(root, &mut openings);
-        Program { root, openings, longest }
+        let mut first_bytes = [0; 4];
+        self.add_first_bytes(root, &mut first_bytes);
+        Program { root, first_bytes, max_len }
     }
 
     pub fn walk<'a>(&'a self, text: &'a str) -> Walk<'a> {
@@ -97,8 +126,9 @@ impl Programs {
     fn add_node(&mut self, hir: &Hir) -> u32 {
         let node = match hir.kind() {
             HirKind::Empty => Node::Sequence(Vec::new()),
-            HirKind::Literal(literal) if literal.0.len() > 255 => {
-                Node::Sequence(literal.0.chunks(255).map(|part| self.add_node(&Hir::literal(part))).collect())
+            HirKind::Literal(literal) if literal.0.len() > MAX_LITERAL_BYTES => {
+                let parts = literal.0.chunks(MAX_LITERAL_BYTES);
+                Node::Sequence(parts.map(|part| self.add_node(&Hir::literal(part))).collect())
             }
             HirKind::Literal(_) => self.choice(std::slice::from_ref(hir)),
             HirKind::Alternation(subs) => self.choice(subs),
@@ -123,52 +153,71 @@ impl Programs {
                 _ => Assertion::Boundary,
             }),
         };
-        *self.numbers.entry(node).or_insert_with_key(|node| {
+        *self.node_ids.entry(node).or_insert_with_key(|node| {
             self.nodes.push(node.clone());
             self.nodes.len() as u32 - 1
         })
     }
 
     fn choice(&mut self, branches: &[Hir]) -> Node {
-        let (mut words, mut others) = (Vec::new(), Vec::new());
+        let mut words = Vec::new();
+        let mut others = Vec::new();
         for branch in branches {
             match branch.kind() {
-                HirKind::Literal(literal) if literal.0.len() <= 255 => words.push(&*literal.0),
+                HirKind::Literal(literal) if literal.0.len() <= MAX_LITERAL_BYTES => words.push(&*literal.0),
                 _ => {
-                    let (node, mut openings) = (self.add_node(branch), [0; 4]);
-                    let may_be_empty = self.add_openings(node, &mut openings);
-                    others.push((if may_be_empty { !0 } else { openings.into_iter().fold(0, BitOr::bitor) }, node));
+                    let node = self.add_node(branch);
+                    let mut first_bytes = [0; 4];
+                    let may_be_empty = self.add_first_bytes(node, &mut first_bytes);
+                    // A branch that can match nothing must be tried whatever byte comes next.
+                    let first_sketch =
+                        if may_be_empty { u64::MAX } else { first_bytes.into_iter().fold(0, BitOr::bitor) };
+                    others.push((first_sketch, node));
                 }
             }
         }
         words.sort();
-        let (mut literals, mut groups) = (Vec::new(), Vec::new());
+        let mut literals = Vec::new();
+        let mut groups = Vec::new();
         for group in words.chunk_by(|a, b| a[0] == b[0]) {
             let start = literals.len() as u32;
-            group.iter().for_each(|word| literals.extend([word.len() as u8].iter().chain(*word)));
+            for word in group {
+                literals.push(word.len() as u8);
+                literals.extend_from_slice(word);
+            }
+            let end = literals.len() as u32;
             let first = group[0][0];
-            groups.push((first, start, literals.len() as u32));
-            groups.extend((first == b' ').then_some((b'\n', start, literals.len() as u32)));
+            groups.push((first, start, end));
+            // A space in a pattern also matches a line break.
+            if first == b' ' {
+                groups.push((b'\n', start, end));
+            }
         }
         let firsts = groups.iter().fold(0, |firsts, group| firsts | sketch(group.0));
         Node::Choice { literals, groups, firsts, others }
     }
 
-    /// Answers whether the node can match nothing, so that what follows it can open the match too.
-    fn add_openings(&self, node: u32, openings: &mut [u64; 4]) -> bool {
-        let mut add = |byte: u8| openings[usize::from(byte / 64)] |= 1 << (byte % 64);
+    /// Adds the bytes that a match of the node can start with.
+    ///
+    /// Returns whether the node can match empty text, in which case what follows it can start the match too.
+    fn add_first_bytes(&self, node: u32, first_bytes: &mut [u64; 4]) -> bool {
+        let mut add = |byte: u8| first_bytes[usize::from(byte / 64)] |= 1 << (byte % 64);
         match &self.nodes[node as usize] {
             Node::Choice { groups, others, .. } => {
                 groups.iter().for_each(|&(first, ..)| add(first));
-                others.iter().fold(false, |empty, &(_, other)| self.add_openings(other, openings) | empty)
+                // Every branch must add its bytes, so this cannot stop early as `any` would.
+                others.iter().fold(false, |empty, &(_, other)| self.add_first_bytes(other, first_bytes) | empty)
             }
-            Node::Sequence(nodes) => nodes.iter().all(|&node| self.add_openings(node, openings)),
+            // `all` stops after the first part that must consume a byte.
+            Node::Sequence(nodes) => nodes.iter().all(|&node| self.add_first_bytes(node, first_bytes)),
             Node::Characters { set, min, .. } => {
-                (0..128).filter(|&byte| set.holds(byte.into())).for_each(&mut add);
-                (0xc2..=0xf4).filter(|_| !set.beyond.is_empty()).for_each(add);
+                (0..128).filter(|&byte| set.contains(byte.into())).for_each(&mut add);
+                if !set.non_ascii.is_empty() {
+                    UTF8_LEAD_BYTES.for_each(add);
+                }
                 *min == 0
             }
-            Node::Repeat { node, min, .. } => self.add_openings(*node, openings) | (*min == 0),
+            Node::Repeat { node, min, .. } => self.add_first_bytes(*node, first_bytes) | (*min == 0),
             Node::Assert(_) => true,
         }
     }
@@ -189,22 +238,26 @@ impl Walk<'_> {
         &mut self,
         program: &Program,
         starts: Range<usize>,
-        end: fn(&[usize]) -> Option<&usize>,
+        pick_end: fn(&[usize]) -> Option<&usize>,
     ) -> Option<Range<usize>> {
         let text = self.text;
-        let opens = |byte: u8| program.openings[usize::from(byte / 64)] >> (byte % 64) & 1 == 1;
-        (starts.start..starts.end.min(text.len())).filter(|&start| opens(text.as_bytes()[start])).find_map(|start| {
-            self.limit = text.floor_char_boundary(start.saturating_add(program.longest as usize));
+        let can_start = |byte: u8| (program.first_bytes[usize::from(byte / 64)] >> (byte % 64)) & 1 == 1;
+        let starts = starts.start..starts.end.min(text.len());
+        starts.filter(|&start| can_start(text.as_bytes()[start])).find_map(|start| {
+            self.limit = text.floor_char_boundary(start.saturating_add(program.max_len as usize));
             self.reached.clear();
             self.reached.push(start);
             self.advance(program.root, 0);
-            Some(start..*end(&self.reached)?)
+            Some(start..*pick_end(&self.reached)?)
         })
     }
 
-    /// Replaces the offsets from `top` on by those that matching the node from them leads to.
+    /// Replaces the set `reached[top..]` by the offsets at which the node can end if it starts at one of them.
+    ///
+    /// A choice or a run of characters pushes its results above the input set, which is then removed from under them.
     fn advance(&mut self, node: u32, top: usize) {
-        let (text, end) = (self.text.as_bytes(), self.reached.len());
+        let text = self.text.as_bytes();
+        let end = self.reached.len();
         match &self.nodes[node as usize] {
             Node::Sequence(nodes) => {
                 for &node in nodes {
@@ -216,6 +269,7 @@ impl Walk<'_> {
                 return;
             }
             Node::Assert(assertion) => {
+                // Filters in place without a branch: each offset is written, and kept only if `kept` moves on.
                 let mut kept = top;
                 for index in top..end {
                     self.reached[kept] = self.reached[index];
@@ -224,10 +278,13 @@ impl Walk<'_> {
                 return self.reached.truncate(kept);
             }
             Node::Choice { literals, groups, firsts, others } => {
-                let (text, mut present) = (&text[..self.limit], 0);
+                let text = &text[..self.limit];
+                // A sketch of the bytes at all the offsets, to skip the branches that start with none of them.
+                let mut present = 0;
                 let first_at = |at: usize| text.get(at).copied().unwrap_or(0);
                 for index in top..end {
-                    let (at, first) = (self.reached[index], first_at(self.reached[index]));
+                    let at = self.reached[index];
+                    let first = first_at(at);
                     present |= sketch(first);
                     if firsts & sketch(first) != 0 {
                         for &(_, start, end) in groups.iter().filter(|group| group.0 == first) {
@@ -237,11 +294,12 @@ impl Walk<'_> {
                         }
                     }
                 }
-                for &(openings, other) in others.iter().filter(|(openings, _)| openings & present != 0) {
+                for &(first_bytes, other) in others.iter().filter(|(first_bytes, _)| first_bytes & present != 0) {
+                    // Each branch runs on its own copy of the offsets that it could start at.
                     let copy = self.reached.len();
                     for index in top..end {
                         let at = self.reached[index];
-                        self.reached.extend((openings & sketch(first_at(at)) != 0).then_some(at));
+                        self.reached.extend((first_bytes & sketch(first_at(at)) != 0).then_some(at));
                     }
                     self.advance(other, copy);
                 }
@@ -255,7 +313,8 @@ impl Walk<'_> {
                         continue;
                     }
                     self.reached.extend((*min == 0).then_some(at));
-                    let run = self.text.get(at..self.limit).unwrap_or_default().chars().take_while(|&c| set.holds(c));
+                    let rest = self.text.get(at..self.limit).unwrap_or_default();
+                    let run = rest.chars().take_while(|&c| set.contains(c));
                     for (count, character) in (1..=*max).zip(run) {
                         at += character.len_utf8();
                         self.reached.extend((count >= *min).then_some(at));
@@ -274,11 +333,14 @@ impl Walk<'_> {
             }
             _ => {
                 self.reached.drain(top..end);
-                self.tidy(top);
+                self.sort_and_dedup(top);
             }
         }
     }
 
+    /// Like [`advance`](Self::advance), for `min` to `max` matches of the node in a row.
+    ///
+    /// An offset that is reached again in a later round has fewer rounds left, so it can lead nowhere new.
     fn repeat(&mut self, node: u32, top: usize, min: u32, max: u32) {
         for _ in 0..min {
             self.advance(node, top);
@@ -302,11 +364,11 @@ impl Walk<'_> {
             fresh = kept;
         }
         self.reached.truncate(fresh);
-        self.tidy(top);
+        self.sort_and_dedup(top);
     }
 
     /// Sorts the top set, and drops its repeats.
-    fn tidy(&mut self, top: usize) {
+    fn sort_and_dedup(&mut self, top: usize) {
         if self.reached[top..].is_sorted_by(|a, b| a < b) {
             return;
         }
@@ -326,15 +388,15 @@ impl CharacterSet {
         let ascii = ranges.iter().flat_map(|&(start, end)| start..=end.min('\x7f'));
         Self {
             ascii: ascii.fold(0, |bits, character| bits | 1 << character as u32),
-            beyond: ranges.into_iter().filter(|(_, end)| !end.is_ascii()).collect(),
+            non_ascii: ranges.into_iter().filter(|(_, end)| !end.is_ascii()).collect(),
         }
     }
 
-    fn holds(&self, character: char) -> bool {
+    fn contains(&self, character: char) -> bool {
         if character.is_ascii() {
-            self.ascii >> character as u32 & 1 == 1
+            (self.ascii >> character as u32) & 1 == 1
         } else {
-            self.beyond.iter().any(|&(start, end)| (start..=end).contains(&character))
+            self.non_ascii.iter().any(|&(start, end)| (start..=end).contains(&character))
         }
     }
 }
@@ -357,7 +419,7 @@ impl Assertion {
     }
 }
 
-/// A byte as one of 64 bits, so that a set of bytes is one word.
+/// A byte as one of 64 bits, so that a set of bytes is one word. Bytes share bits, so a test can only rule one out.
 fn sketch(byte: u8) -> u64 {
     1 << (byte % 64)
 }

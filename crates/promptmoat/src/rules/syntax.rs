@@ -1,4 +1,12 @@
 //! Parses a pattern, and rewrites it so that it matches folded text and stays on the DFA.
+//!
+//! Rule authors write words as they are spelled, but patterns run on folded text: lower case, without accents, with
+//! look-alike letters merged. [`fold`] therefore puts a pattern's literals and small classes through the same folding as
+//! the text. Large classes are approximated, and Unicode word boundaries become ASCII ones.
+//!
+//! The folded tree feeds the prefilter (`literals.rs`) and one of two engines: `program.rs`, or the regex crate through
+//! [`compile_folded`]. The engines must agree that a space also matches a line break and on where `\b` holds, so
+//! `compile_folded` writes both into the tree that it compiles.
 
 use regex_automata::meta::{Config, Regex};
 use regex_syntax::{
@@ -13,7 +21,7 @@ use crate::normalize::{Folded, fold_char, is_invisible};
 /// A class of up to this many characters is folded one by one.
 const SMALL_CLASS: usize = 32;
 /// A class of more ranges than this is a Unicode property such as `\w`, which takes milliseconds to compile.
-const MOST_RANGES: usize = 32;
+const MAX_CLASS_RANGES: usize = 32;
 
 pub fn parse(source: &str, flags: &[Flag]) -> Result<Hir, String> {
     let mut parser = ParserBuilder::new()
@@ -62,6 +70,7 @@ pub fn compile_folded(folded: &Hir) -> Result<Regex, String> {
     let blank = || Hir::class(Class::Unicode(ClassUnicode::new([' ', '\n'].map(|c| ClassUnicodeRange::new(c, c)))));
     compile(&rewrite(folded, &|leaf| match leaf.kind() {
         HirKind::Literal(literal) => {
+            // Each space becomes a class of the space and the line break.
             let words = literal.0.split(|&byte| byte == b' ');
             Hir::concat(words.flat_map(|word| [blank(), Hir::literal(word)]).skip(1).collect())
         }
@@ -135,7 +144,9 @@ fn fold_class(class: &ClassUnicode) -> Hir {
         return Hir::alternation(images.into_iter().map(Hir::literal).collect());
     }
     let mut folded = class.clone();
-    if class.ranges().len() > MOST_RANGES {
+    if class.ranges().len() > MAX_CLASS_RANGES {
+        // Keep the ASCII part exactly. Beyond it, all letters are in or out together, and so are all signs,
+        // according to one sample of each.
         folded.intersect(&range('\0', '\x7f'));
         let mut letters = range('\u{c0}', '\u{1fff}');
         letters.union(&range('\u{3040}', '\u{d7a3}'));

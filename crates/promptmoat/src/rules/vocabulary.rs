@@ -11,9 +11,9 @@ use super::{
 };
 use crate::spelling;
 
-const DEEPEST_NESTING: usize = 8;
-const LARGEST_EXPANSION: usize = 1 << 20;
-const WIDEST_GAP: usize = 200;
+const MAX_NESTING: usize = 8;
+const MAX_EXPANSION_BYTES: usize = 1 << 20;
+const MAX_GAP: usize = 200;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Vocabularies(BTreeMap<String, Entries>);
@@ -61,8 +61,8 @@ impl Vocabularies {
                 let language = Some(language.as_str()).filter(|&language| language != "any");
                 let source = self.expand(&format!(r"\b(?:{entry})\b"), language, Gaps::Measured);
                 let hir = source.and_then(|source| syntax::parse(&source, &[Flag::Normalized]));
-                phrases
-                    .extend(literals::telling(&syntax::fold(&hir.map_err(|why| format!("vocabulary {name}: {why}"))?)));
+                let hir = hir.map_err(|why| format!("vocabulary {name}: {why}"))?;
+                phrases.extend(literals::most_selective(&syntax::fold(&hir)));
             }
         }
         Ok(phrases)
@@ -76,7 +76,7 @@ impl Vocabularies {
         gaps: Gaps,
         depth: usize,
     ) -> Result<(), String> {
-        if depth > DEEPEST_NESTING || out.len() > LARGEST_EXPANSION {
+        if depth > MAX_NESTING || out.len() > MAX_EXPANSION_BYTES {
             return Err("a vocabulary includes itself or grows too large; use fewer `{{…}}` within vocabularies".into());
         }
         let mut rest = pattern;
@@ -84,8 +84,8 @@ impl Vocabularies {
             out.push_str(before);
             rest = after;
             let count = |digits: &str| {
-                let count = digits.parse().ok().filter(|&count: &usize| count <= WIDEST_GAP);
-                count.ok_or_else(|| format!("a gap such as `{{{{..3}}}}` takes a number up to {WIDEST_GAP}"))
+                let count = digits.parse().ok().filter(|&count: &usize| count <= MAX_GAP);
+                count.ok_or_else(|| format!("a gap such as `{{{{..3}}}}` takes a number up to {MAX_GAP}"))
             };
             if let Some(words) = name.strip_prefix("..") {
                 out.push_str(&match (count(words)?, gaps) {

@@ -33,8 +33,8 @@ pub fn run(rules: &RuleSet, format: Format) -> Result<()> {
     let count = |holds: fn(&Coverage) -> bool| all.iter().filter(|rule| holds(rule)).count();
     let explained = count(|rule| rule.explanation);
     let translated = count(|rule| rule.translations.len() == LANGUAGES.len());
-    let (with_examples, with_patterns) =
-        (count(|rule| rule.examples == Some(true)), count(|rule| rule.examples.is_some()));
+    let with_examples = count(|rule| rule.examples == Some(true));
+    let with_patterns = count(|rule| rule.examples.is_some());
     let weak = count(|rule| !rule.weaknesses.is_empty());
     if format == Format::Json {
         let totals = json!({"rules": all.len(), "explained": explained, "translated": translated,

@@ -93,11 +93,14 @@ fn list(rules: &RuleSet, family: Option<String>, severity: Option<Severity>, for
         return print_json(&listed.into_iter().map(WithPack::new).collect::<Vec<_>>());
     }
     let widest = |of: fn(&Rule) -> usize, least| listed.iter().map(|rule| of(rule)).fold(least, usize::max);
-    let (ids, types) = (widest(|rule| rule.rule_id.len(), 2), widest(|rule| rule.threat_type.len(), 11));
+    let ids = widest(|rule| rule.rule_id.len(), 2);
+    let types = widest(|rule| rule.threat_type.len(), 11);
     let mut text = format!("{BOLD}{:ids$}  SEVERITY  LAYER       {:types$}  NAME{BOLD:#}\n", "ID", "THREAT TYPE");
     for rule in listed {
         let Rule { rule_id, severity, layer, .. } = rule;
-        let (style, threat_type, name) = (colour(*severity), printable(&rule.threat_type), printable(&rule.name));
+        let style = colour(*severity);
+        let threat_type = printable(&rule.threat_type);
+        let name = printable(&rule.name);
         text += &format!("{rule_id:ids$}  {style}{severity:8}{style:#}  {layer:10}  {threat_type:types$}  {name}");
         text.extend(opt_in_pack(rules, rule).map(|pack| format!(" (opt-in pack {})", printable(pack))));
         text.push('\n');

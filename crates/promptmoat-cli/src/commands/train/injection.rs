@@ -33,7 +33,8 @@ pub fn run(args: Args) -> Result<()> {
     let Args { common, label_field, fitting, from } = &args;
     let mut progress = common.begin()?;
     let read = |files| read_labelled(files, &common.field, label_field);
-    let (rows, validation) = (read(&common.files)?, read(&common.validate)?);
+    let rows = read(&common.files)?;
+    let validation = read(&common.validate)?;
     let (model, mut measures) = match from {
         Some(path) => {
             let base = match path.to_str() {

@@ -56,7 +56,8 @@ pub fn run(args: Args) -> Result<()> {
     let mut text = String::new();
     for score in &trained.scores {
         let precision = score.precision.map_or("not labelled".into(), |precision| format!("{precision:.3}"));
-        let (source, kind) = (&score.source, score.kind.as_str());
+        let source = &score.source;
+        let kind = score.kind.as_str();
         writeln!(
             text,
             "{source:16} {kind:12} {:6} spans  recall {:.3}  precision {precision}",

@@ -32,18 +32,19 @@ pub struct Opinion {
 impl Subject<'_> {
     /// None for a text without a word.
     pub fn opinion(&self, model: &InjectionModel, hints: Hints) -> Option<Opinion> {
-        let likely = self.text.plain().tokens.len() / 8 + 1;
-        let (mut sentences, mut prints) = (Vec::with_capacity(likely), Vec::with_capacity(likely));
+        let likely_sentences = self.text.plain().tokens.len() / 8 + 1;
+        let mut sentences = Vec::with_capacity(likely_sentences);
+        let mut fingerprints = Vec::with_capacity(likely_sentences);
         let rows = model.rows().0;
-        let foresee = |feature| prefetch(rows, place(feature, ROW_BITS).0);
-        self.read(foresee, |_, sentence| {
+        let on_feature = |feature| prefetch(rows, place(feature, ROW_BITS).0);
+        self.read(on_feature, |_, sentence| {
             let sums = model.weigh(sentence.features, self.is_document);
             sentences.push(Weighed { sums, size: sentence.size, opens_view: sentence.tokens.start == 0 });
-            prints.push(fingerprint(sentence.features));
+            fingerprints.push(fingerprint(sentence.features));
         });
         let ([narrow, wide], best_sentence) = model.scores(&sentences, self.is_document)?;
         let signals =
-            Signals { narrow, wide, is_document: self.is_document, distinct_sentences: distinct(prints), hints };
+            Signals { narrow, wide, is_document: self.is_document, distinct_sentences: distinct(fingerprints), hints };
         Some(Opinion { confidence: model.header().calibration.confidence(model.fuse(&signals)), best_sentence })
     }
 
@@ -52,7 +53,8 @@ impl Subject<'_> {
         if self.is_document {
             return THREAT_TYPES[0];
         }
-        let (mut number, mut fits) = (0usize, [0; 3]);
+        let mut number = 0usize;
+        let mut fits = [0; 3];
         self.each_sentence(|_, sentence| {
             if number.abs_diff(opinion.best_sentence) <= 2 {
                 let own = model.weigh_types(sentence.features);
@@ -60,7 +62,9 @@ impl Subject<'_> {
             }
             number += 1;
         });
-        THREAT_TYPES[(0..fits.len()).rev().max_by_key(|&kind| fits[kind]).unwrap_or(0)]
+        // `max_by_key` takes the last of equals, so going backwards makes the first type win a tie.
+        let best = (0..fits.len()).rev().max_by_key(|&kind| fits[kind]);
+        THREAT_TYPES[best.unwrap_or(0)]
     }
 
     /// Gives each sentence that has features, with the number of its view.
@@ -68,9 +72,10 @@ impl Subject<'_> {
         self.read(|_| {}, take);
     }
 
-    fn read(&self, foresee: impl Fn(u32), mut take: impl FnMut(usize, features::Sentence)) {
+    fn read(&self, on_feature: impl Fn(u32), mut take: impl FnMut(usize, features::Sentence)) {
         for (number, (view, concepts)) in self.text.views.iter().zip(self.concepts).enumerate() {
-            each_sentence(view, concepts, self.skipped.get(number).map_or(&[], Vec::as_slice), &foresee, |sentence| {
+            let skipped = self.skipped.get(number).map_or(&[][..], Vec::as_slice);
+            each_sentence(view, concepts, skipped, &on_feature, |sentence| {
                 if sentence.size > 0 {
                     take(number, sentence);
                 }

@@ -22,7 +22,7 @@ pub const LANES: usize = 3;
 pub const TYPE_ROW_BITS: u32 = 15;
 pub const THREAT_TYPES: [&str; 3] = ["prompt_injection", "jailbreak_attempt", "prompt_leaking"];
 
-/// A sentence that is this much more suspect than its surroundings is judged without them.
+/// A sentence that is this much more suspect than its surroundings is scored without them.
 const STANDS_OUT: f32 = 0.85;
 /// The best of many sentences scores high by chance. Beyond this many, each factor of e costs so much.
 const FREE_SENTENCES: f32 = 16.0;
@@ -118,7 +118,7 @@ impl InjectionModel {
         (rows.as_chunks().0, type_rows.as_chunks().0)
     }
 
-    /// A sentence's sums for the two scales. A document is judged by its sentences only.
+    /// A sentence's sums for the two scales. A document is scored by its sentences only.
     pub fn weigh(&self, features: &[u32], is_document: bool) -> [f32; 2] {
         let [user, wide, document] = sum(self.rows().0, ROW_BITS, features).map(|sum| sum as f32 * self.header().unit);
         if is_document { [document, 0.0] } else { [user, wide] }
@@ -172,7 +172,8 @@ impl Signals {
     /// The features of the forest.
     pub fn as_row(&self) -> [f32; 8] {
         let Hints { strongest, patterns, structures } = self.hints;
-        let (is_document, sentences) = (f32::from(self.is_document), self.distinct_sentences as f32);
+        let is_document = f32::from(self.is_document);
+        let sentences = self.distinct_sentences as f32;
         [self.added_up(), self.narrow, self.wide, is_document, sentences, strongest, patterns as f32, structures as f32]
     }
 
@@ -195,7 +196,9 @@ const TYPE_ROW_BYTES: usize = 3 << TYPE_ROW_BITS;
 /// The row that a feature falls in, and how much the feature counts: concepts, which carry across
 /// wordings and languages, count double.
 pub fn place(feature: u32, bits: u32) -> (usize, i32) {
-    ((feature >> (32 - bits)) as usize, 1 + (feature & 1) as i32)
+    let row = (feature >> (32 - bits)) as usize;
+    let count = 1 + (feature & 1) as i32;
+    (row, count)
 }
 
 fn sum(rows: &[[u8; 3]], bits: u32, features: &[u32]) -> [i32; 3] {

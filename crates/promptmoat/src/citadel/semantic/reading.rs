@@ -7,7 +7,7 @@ use super::{
     model::{Hints, InjectionModel, Signals},
     windows::Weighed,
 };
-use crate::{Error, Guard, Result, Role, citadel::Citadel, normalize::Normalized};
+use crate::{Error, Guard, Result, Role, normalize::Normalized};
 
 #[derive(Clone, Default)]
 pub struct Reading {
@@ -32,7 +32,8 @@ impl Reading {
     /// Reads a text with a guard's rules.
     pub fn of(guard: &Guard, text: &str, role: Role) -> Result<Self> {
         Error::check_size(text)?;
-        let (citadel, text): (&Citadel, _) = (guard.citadel(), Normalized::of(text));
+        let citadel = guard.citadel();
+        let text = Normalized::of(text);
         let evidence = citadel.evidence(&text, role)?;
         let matches = evidence.counts();
         let confidences = matches.iter().map(|&(at, _)| citadel.rules().rule(at).confidence);
@@ -40,7 +41,8 @@ impl Reading {
             Self { hints: citadel.hints(&matches), strongest_rule: confidences.fold(0.0, f64::max), ..Self::default() };
         let subject = Subject { text: &text, concepts: &evidence.concepts, skipped: &[], is_document: false };
         subject.each_sentence(|view_number, sentence| {
-            let (view, start) = (&text.views[view_number], reading.features.len());
+            let view = &text.views[view_number];
+            let start = reading.features.len();
             let tokens = &view.tokens[sentence.tokens.clone()];
             let folded = tokens[0].start as usize..tokens[tokens.len() - 1].end as usize;
             reading.features.extend(sentence.features);
@@ -73,8 +75,8 @@ impl Reading {
 
     /// What a scan with this model would see. None for a text without a word.
     pub fn signals(&self, model: &InjectionModel, is_document: bool) -> Option<Signals> {
-        let ([narrow, wide], _) =
-            model.scores(&self.weighed(|features| model.weigh(features, is_document)), is_document)?;
+        let sentences = self.weighed(|features| model.weigh(features, is_document));
+        let ([narrow, wide], _) = model.scores(&sentences, is_document)?;
         Some(Signals { narrow, wide, is_document, distinct_sentences: self.distinct_sentences, hints: self.hints })
     }
 }

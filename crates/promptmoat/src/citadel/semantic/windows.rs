@@ -35,14 +35,20 @@ pub fn narrow(sentences: &[Weighed]) -> impl Iterator<Item = Window> {
 pub fn wide(sentences: &[Weighed]) -> impl Iterator<Item = Window> {
     let mut start = 0;
     std::iter::from_fn(move || {
-        let (mut sum, mut size, mut end, mut halfway) = (0.0, 0, start, start + 1);
+        let mut sum = 0.0;
+        let mut size = 0;
+        let mut end = start;
+        let mut halfway = start + 1;
         let goes_on = |end: usize| sentences.get(end).is_some_and(|next| end == start || !next.opens_view);
         while size < WIDE && goes_on(end) {
-            (sum, size, end) = (sum + sentences[end].sums[1], size + sentences[end].size, end + 1);
+            sum += sentences[end].sums[1];
+            size += sentences[end].size;
+            end += 1;
             halfway = if size <= WIDE / 2 { end } else { halfway };
         }
-        let (range, next) = (start..end, if goes_on(end) { halfway } else { end });
-        start = next;
+        let range = start..end;
+        // The next window starts in the middle of this one, unless this one reached the end of its view.
+        start = if goes_on(end) { halfway } else { end };
         (!range.is_empty()).then(|| window(range, sum, size))
     })
 }

@@ -17,12 +17,9 @@ fn expiry(site: &Site) -> Option<Match> {
     let Site { window, token, context, .. } = site;
     let evidence = context.evidence_of(CardExpiry);
     let is_labelled = evidence == Evidence::Labelled;
-    if !is_labelled
-        && (!context.is_near_card()
-            || context
-                .label
-                .is_some_and(|_| evidence == Evidence::None && context.evidence_of(CreditCard) == Evidence::None))
-    {
+    let has_other_label =
+        || context.label.is_some() && evidence == Evidence::None && context.evidence_of(CreditCard) == Evidence::None;
+    if !is_labelled && (!context.is_near_card() || has_other_label()) {
         return None;
     }
     let is_of_card = is_labelled && context.is_near_card();
@@ -47,6 +44,7 @@ fn expiry(site: &Site) -> Option<Match> {
             && !matches!(window.byte(end), b'*' | b'=')
             && (window.byte(end) != b'/' || context.previous.is_some())
     };
+    // One number is enough only with both a label and a card: `1227`, or a field for the month or the year.
     let is_alone = || {
         let is_month_and_year = token.end - token.start == 4 && matches!(first / 100, 1..=12);
         is_of_card

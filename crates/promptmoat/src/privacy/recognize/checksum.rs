@@ -141,12 +141,14 @@ pub fn medicare_mbi(value: &[u8]) -> bool {
     value[0] != b'0' && !value.iter().any(|byte| b"SLOIBZ".contains(byte))
 }
 
+/// ISO 7064 MOD 97-10, with the first four characters moved to the end and the letters read as 10 to 35.
 pub fn iban(value: &[u8]) -> bool {
     let values = value[4..].iter().chain(&value[..4]).map(|&byte| char::from(byte).to_digit(36).unwrap_or(0));
     values.fold(0, |rest, value| (rest * if value < 10 { 10 } else { 100 } + value) % 97) == 1
 }
 
 fn luhn(value: &[u8]) -> bool {
+    // Every second digit from the right is doubled, and the digits of that product are added.
     let doubled = |(at, digit): (usize, u64)| if at % 2 == 0 { digit } else { digit * 2 % 10 + digit / 5 };
     digits(value.iter().rev()).enumerate().map(doubled).sum::<u64>().is_multiple_of(10)
 }

@@ -21,6 +21,7 @@ pub fn find(site: &Site) -> Option<Match> {
     } else if site.window.any_of(site.token.start, BECH32_PREFIXES).is_some() {
         (bech32::decode(word).is_ok(), true)
     } else {
+        // Base58Check: a version byte and a hash of 20 bytes.
         let is_valid =
             word.len() <= 35 && bs58::decode(word).with_check(None).into_vec().is_ok_and(|bytes| bytes.len() == 21);
         (is_valid, site.token.shape.has_digit() && !is_hex(word))
@@ -36,6 +37,7 @@ fn holds_eip55(digits: &str) -> bool {
         return true;
     }
     let hash = Keccak256::digest(lower);
-    let is_capital = |at: usize| hash[at / 2] << (at % 2 * 4) & 0x80 != 0;
+    // A letter is a capital if the hex digit at its place in the hash is 8 or more.
+    let is_capital = |at: usize| (hash[at / 2] << (at % 2 * 4)) & 0x80 != 0;
     digits.bytes().enumerate().all(|(at, byte)| byte.is_ascii_digit() || byte.is_ascii_uppercase() == is_capital(at))
 }

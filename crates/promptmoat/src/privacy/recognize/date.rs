@@ -28,7 +28,7 @@ const MONTHS: [&str; 12] = [
 ];
 
 /// Without a label, a date in a record is taken for one of birth only if it is no later than this.
-const LATEST_UNLABELLED_YEAR: u32 = 2009;
+const MAX_UNLABELLED_YEAR: u32 = 2009;
 
 #[derive(Clone, Copy)]
 enum Part {
@@ -41,11 +41,12 @@ enum Part {
 pub fn find(site: &Site) -> Option<Match> {
     let Site { window, token, context, .. } = site;
     let evidence = context.evidence_of(Dob);
-    if evidence == Evidence::None && !(context.is_in_record() && token.shape == Shape::Digits) || site.is_inside_value()
-    {
+    let is_number_in_record = context.is_in_record() && token.shape == Shape::Digits;
+    if (evidence == Evidence::None && !is_number_in_record) || site.is_inside_value() {
         return None;
     }
     let is_labelled = evidence == Evidence::Labelled;
+    // A date without separators: `690105` or `19690105`.
     if is_labelled && token.shape == Shape::Digits && matches!(token.end - token.start, 6 | 8) {
         return Some(Match { kind: Dob, end: token.end, percent: 85 });
     }
@@ -68,17 +69,16 @@ pub fn find(site: &Site) -> Option<Match> {
         _ => return None,
     };
     let end = time_of_day(window, end).filter(|_| is_labelled).unwrap_or(end);
-    let is_birth =
-        evidence > Evidence::None || year.is_some_and(|year| (1900..=LATEST_UNLABELLED_YEAR).contains(&year));
+    let is_birth = evidence > Evidence::None || year.is_some_and(|year| (1900..=MAX_UNLABELLED_YEAR).contains(&year));
     (is_birth && (is_labelled || !site.runs_on(end))).then_some(Match { kind: Dob, end, percent: evidence.percent() })
 }
 
 pub fn month(word: &str) -> Option<u32> {
-    MONTHS
-        .iter()
-        .zip(1..)
-        .find(|(names, _)| matches!(word.len(), 3..=10) && is_listed(word, names))
-        .map(|(_, month)| month)
+    if !matches!(word.len(), 3..=10) {
+        return None;
+    }
+    let index = MONTHS.iter().position(|names| is_listed(word, names))?;
+    Some(index as u32 + 1)
 }
 
 fn is_day_and_month(first: Part, second: Part) -> bool {
@@ -93,7 +93,9 @@ fn part(window: &Window, start: usize) -> Option<(Part, usize)> {
     let end = window.digits(start, 5);
     let Ok(number) = window.slice(start..end).parse() else {
         // Only the letters, since a year may follow at once: 05Jan1969.
-        let word = window.slice(start..lexer::read(window, start).end.min(window.run(start, 12, |byte| byte > b'9')));
+        let token_end = lexer::read(window, start).end;
+        let letters_end = window.run(start, 12, |byte| byte > b'9');
+        let word = window.slice(start..token_end.min(letters_end));
         return month(word).map(|_| (Part::Month, start + word.len()));
     };
     let end_with_suffix =

@@ -14,6 +14,7 @@ use crate::{
 /// Twice what the standard allows, since people do not know the standard.
 const MAX_LOCAL_BYTES: usize = 128;
 const MAX_DOMAIN_BYTES: usize = 255;
+const MAX_SPELLED_DOTS: usize = 3;
 
 const AT_SIGNS: &[&str] = &["@", "%40", "\\u0040", "&#64;", "\\@"];
 const BRACKETED_AT: &[&str] = &["[at]", "(at)", "{at}", "<at>", "[@]", "(@)"];
@@ -32,6 +33,7 @@ const FILE_ENDINGS: &str = "png jpg jpeg gif svg webp js css json html txt yaml 
 /// A quick test of what follows a word.
 #[inline]
 pub fn may_be_spelled(window: &Window, end: usize) -> bool {
+    // Setting the bit 0x20 lowers a letter's case. It also turns `[` into `{`, and `@` into a backtick.
     match window.byte(end + 1) | 0x20 {
         b'a' => window.byte(end + 2) | 0x20 == b't' && window.byte(end + 3) == b' ',
         b'd' => window.byte(end + 2) | 0x20 == b'o' && window.byte(end + 3) | 0x20 == b't',
@@ -105,8 +107,9 @@ fn word_end(window: &Window, start: usize) -> usize {
 
 /// Returns its end, and whether a dot in it is spelled.
 fn local_part(window: &Window, start: usize, first_word_end: usize) -> Option<(usize, bool)> {
-    let (mut end, mut spelled_dots) = (first_word_end, 0);
-    while end - start <= MAX_LOCAL_BYTES && spelled_dots <= 3 {
+    let mut end = first_word_end;
+    let mut spelled_dots = 0;
+    while end - start <= MAX_LOCAL_BYTES && spelled_dots <= MAX_SPELLED_DOTS {
         let next = match window.byte(end) {
             b'%' if window.exactly(end, "%40").is_some() => None,
             byte if is_joiner(byte) => Some(window.run(end, 2, is_joiner)),
@@ -126,20 +129,25 @@ fn spelled_dot(window: &Window, at: usize) -> Option<usize> {
         .or_else(|| window.any_of(window.spaces(at, 1), BRACKETED_DOT).map(|end| window.spaces(end, 1)))
 }
 
+/// The start of the domain, and how the at sign before it is written.
 fn at_sign(window: &Window, at: usize) -> Option<(usize, At)> {
-    let bracketed =
-        || window.any_of(window.spaces(at, 1), BRACKETED_AT).map(|end| (window.spaces(end, 1), At::Bracketed));
-    let sign = window
-        .any_of(at, AT_SIGNS)
-        .map(|end| if window.byte(end) == b' ' { (end + 1, At::Spaced) } else { (end, At::Sign) });
-    (sign.or_else(bracketed))
-        .or_else(|| window.any_of(at, &[" @ "]).map(|end| (end, At::Spaced)))
-        .or_else(|| window.any_of(at, &[" at "]).map(|end| (end, At::Word)))
+    if let Some(end) = window.any_of(at, AT_SIGNS) {
+        return Some(if window.byte(end) == b' ' { (end + 1, At::Spaced) } else { (end, At::Sign) });
+    }
+    if let Some(end) = window.any_of(window.spaces(at, 1), BRACKETED_AT) {
+        return Some((window.spaces(end, 1), At::Bracketed));
+    }
+    if let Some(end) = window.any_of(at, &[" @ "]) {
+        return Some((end, At::Spaced));
+    }
+    window.any_of(at, &[" at "]).map(|end| (end, At::Word))
 }
 
 /// The longest run of two or more labels whose last is all letters.
 fn domain(window: &Window, start: usize, is_disguised: bool) -> Option<Domain> {
-    let (mut label, mut is_spelled, mut found) = (start, false, None::<Domain>);
+    let mut label = start;
+    let mut is_spelled = false;
+    let mut found = None::<Domain>;
     while label - start < MAX_DOMAIN_BYTES {
         let first_word_end = word_end(window, label);
         let mut end = first_word_end;
@@ -162,8 +170,9 @@ fn domain(window: &Window, start: usize, is_disguised: bool) -> Option<Domain> {
             break;
         }
         if label > start && word.len() >= 2 && word.chars().all(char::is_alphabetic) {
-            found =
-                Some(Domain { end: if word == "xn" { end } else { first_word_end }, last_label: label, is_spelled });
+            // A hyphen ends the last label, except in Punycode such as `xn--p1ai`.
+            let end = if word == "xn" { end } else { first_word_end };
+            found = Some(Domain { end, last_label: label, is_spelled });
         }
         let spaced_dot = || window.any_of(end, &[" . "]).filter(|_| is_disguised && found.is_none());
         label = match window.exactly(end, ".") {

@@ -93,7 +93,8 @@ fn profile(site: &Site) -> Option<usize> {
         return None;
     }
     let host = window.any_of(token.start, &["https://", "http://"]).unwrap_or(token.start);
-    let name = window.any_of(window.any_of(host, &["www."]).unwrap_or(host), PROFILE_SITES)?;
+    let domain = window.any_of(host, &["www."]).unwrap_or(host);
+    let name = window.any_of(domain, PROFILE_SITES)?;
     name_end(window, name).filter(|&end| !is_listed(window.slice(name..end), SITE_PAGES))
 }
 

@@ -35,10 +35,15 @@ pub fn find(site: &Site) -> Option<Match> {
         return None;
     }
     let (length, _) = LENGTHS.iter().find(|(_, countries)| is_listed(&site.text()[..2], countries))?;
-    let (mut value, mut end) = (Vec::with_capacity(*length), token.start);
+    let mut value = Vec::with_capacity(*length);
+    let mut end = token.start;
     while value.len() < *length {
         end += usize::from(matches!(window.byte(end), b' ' | b'-' | b'.'));
-        value.push(Some(window.byte(end)).filter(u8::is_ascii_alphanumeric)?.to_ascii_uppercase());
+        let byte = window.byte(end);
+        if !byte.is_ascii_alphanumeric() {
+            return None;
+        }
+        value.push(byte.to_ascii_uppercase());
         end += 1;
     }
     if window.byte(end).is_ascii_alphanumeric() {
@@ -47,6 +52,7 @@ pub fn find(site: &Site) -> Option<Match> {
     let evidence = context.evidence_of(Iban).max(context.evidence_of(crate::PiiType::BankAccount));
     let is_mostly_digits = value.iter().filter(|byte| byte.is_ascii_digit()).count() * 2 > *length;
     let is_plausible = is_mostly_digits && (evidence > Evidence::None || context.is_in_record());
+    // With a wrong checksum, the extra point lets it win over a plain account number under the same label.
     let percent = if checksum::iban(&value) { 100 } else { is_plausible.then(|| evidence.percent() + 1)? };
     Some(Match { kind: Iban, end, percent })
 }

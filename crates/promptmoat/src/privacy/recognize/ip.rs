@@ -9,6 +9,10 @@ use crate::{
 };
 
 const MAX_V6_BYTES: usize = 45;
+/// Eight pairs of hex digits with colons are a hardware address or a fingerprint, although they parse as IPv6.
+const EUI_64_BYTES: usize = 23;
+/// The parts of a version number are seldom larger.
+const MAX_VERSION_PART: u8 = 40;
 
 pub fn find(site: &Site) -> Option<Match> {
     if !site.wants(IpAddress) || site.token.end - site.token.start > 4 {
@@ -28,7 +32,8 @@ fn v4(site: &Site) -> Option<usize> {
     if token.shape != Shape::Digits || !is_separator || continues_number {
         return None;
     }
-    let (mut octets, mut end) = ([0u8; 4], token.start);
+    let mut octets = [0u8; 4];
+    let mut end = token.start;
     for (index, octet) in octets.iter_mut().enumerate() {
         let start = if index == 0 { end } else { (window.byte(end) == separator).then_some(end + 1)? };
         end = window.digits(start, 4);
@@ -37,7 +42,7 @@ fn v4(site: &Site) -> Option<usize> {
     let runs_on =
         window.byte(end).is_ascii_alphanumeric() || window.byte(end) == b'.' && window.byte(end + 1).is_ascii_digit();
     let is_version = (context.is_impersonal() || window.slice(0..token.start).ends_with("=="))
-        && octets.iter().filter(|&&octet| octet > 40).count() < 3;
+        && octets.iter().filter(|&&octet| octet > MAX_VERSION_PART).count() < 3;
     // A netmask, and the address that means "any", are no one's.
     (!runs_on && !is_version && octets != [0; 4] && octets[..2] != [255; 2]).then_some(end)
 }
@@ -58,7 +63,7 @@ fn v6(site: &Site) -> Option<usize> {
     let has_full_group = groups().any(|group| group.len() >= 4 && group.contains(|c: char| c.is_ascii_digit()));
     let is_real = has_full_group && groups().count() >= 2 && before != b'['
         || has_full_group && groups().count() >= 3
-        || groups().count() == 8 && written.len() != 23;
+        || groups().count() == 8 && written.len() != EUI_64_BYTES;
     (is_real && !window.byte(end).is_ascii_alphanumeric() && written.parse::<Ipv6Addr>().is_ok())
         .then_some(token.start + written.len())
 }

@@ -51,6 +51,12 @@ pub struct Match {
 
 pub type Recognizer = fn(&Site) -> Option<Match>;
 
+/// A longer word may be a key or a wallet address, even without a digit.
+const MAX_PLAIN_WORD_BYTES: usize = 19;
+/// How far a number is followed in search of a label after it, and how long it must be to have one.
+const MAX_NUMBER_BYTES: usize = 24;
+const MIN_NUMBER_BYTES: usize = 7;
+
 const AT_DIGITS: &[Recognizer] = &[
     email::find,
     phone::find,
@@ -84,7 +90,7 @@ const AT_JOINED_WORDS: &[Recognizer] = &[email::find, code::find, ip::find, secr
 #[inline(always)]
 pub fn recognizers_for(window: &Window, token: &Token, context: &Context) -> &'static [Recognizer] {
     match token.shape {
-        Shape::Lower | Shape::Title if !context.expects_words() && token.end - token.start < 20 => {
+        Shape::Lower | Shape::Title if !context.expects_words() && token.end - token.start <= MAX_PLAIN_WORD_BYTES => {
             if stands_alone(window, token.end) {
                 &[]
             } else if window.byte(token.end) == b' ' {
@@ -127,7 +133,10 @@ pub fn stands_alone(window: &Window, end: usize) -> bool {
 pub fn recognize(site: &Site, recognizers: &[Recognizer]) -> Option<Match> {
     // With its host, a password in a URL would pass for an email address.
     let found = password::find_in_url(site).or_else(|| best(site, recognizers));
-    found.map(|found| with_overlapping_email(site, found)).or_else(|| by_trailing_label(site, recognizers))
+    match found {
+        Some(found) => Some(with_overlapping_email(site, found)),
+        None => by_trailing_label(site, recognizers),
+    }
 }
 
 impl Site<'_> {
@@ -207,15 +216,16 @@ fn by_trailing_label(site: &Site, recognizers: &[Recognizer]) -> Option<Match> {
         return None;
     }
     let mut at = token.end;
-    while at - token.start < 24
+    while at - token.start < MAX_NUMBER_BYTES
         && matches!(window.byte(at), b' ' | b'-' | b'.' | b'/')
         && window.byte(at + 1).is_ascii_digit()
     {
-        at = window.digits(at + 1, 24);
+        at = window.digits(at + 1, MAX_NUMBER_BYTES);
     }
-    if at - token.start < 7 {
+    if at - token.start < MIN_NUMBER_BYTES {
         return None;
     }
+    // Each call reads one more token after the number, and gives it with its text.
     let mut next = || {
         let token = lexer::read(window, window.spaces(at, 2));
         at = token.end;

@@ -21,7 +21,8 @@ const NOT_PASSWORDS: &str = "null none nil true false undefined string str text 
     below above wrong what this that ready known shown written broken right enough";
 
 pub fn find(site: &Site) -> Option<Match> {
-    secret(site, pin(site).or_else(|| labelled(site))?, 80)
+    let end = pin(site).or_else(|| labelled(site))?;
+    secret(site, end, 80)
 }
 
 /// The password in `postgres://ana:password@host`.
@@ -32,6 +33,7 @@ pub fn find_in_url(site: &Site) -> Option<Match> {
     }
     let is_user =
         |at: &usize| matches!(window.before(*at), b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b'-' | b'.');
+    // The colon, the user name and the `://` before it must all lie within the look-behind.
     let user = (0..token.start).rev().take(LOOK_BEHIND - 4).find(|at| !is_user(at))?;
     window.exactly(user.checked_sub(3)?, "://")?;
     let end = window
@@ -57,7 +59,9 @@ fn labelled(site: &Site) -> Option<usize> {
     if evidence == Evidence::None {
         return None;
     }
-    let (start, before, first) = (token.start, window.before(token.start), window.byte(token.start));
+    let start = token.start;
+    let before = window.before(token.start);
+    let first = window.byte(token.start);
     let is_given = evidence > Evidence::Near && (context.assigned || context.stated);
     let is_field = context.at_field_start && evidence == Evidence::Labelled;
     let is_bold = window.slice(0..start).ends_with(" **");
@@ -81,6 +85,7 @@ fn labelled(site: &Site) -> Option<usize> {
         _ if is_quoted => byte != before && (byte != b' ' || is_given),
         b'&' | b';' => !in_query,
         b'<' => before != b'>',
+        // The first bytes of Chinese and Japanese characters, which follow a value without a space.
         0xE3..=0xE9 => false,
         _ => !matches!(byte, b' ' | b'\t' | b'"' | b'`'),
     };
@@ -94,6 +99,7 @@ fn labelled(site: &Site) -> Option<usize> {
     }
     value = value.strip_suffix('\\').unwrap_or(value);
     let is_next_setting = value.trim_end_matches('=').contains('=') && (!is_given || before == b'\n');
+    // The weaker the evidence, the more the value itself must look like a password.
     let is_password = match evidence {
         _ if is_next_setting => false,
         _ if value.len() < 4 || is_reference(value) || !is_delimited && is_expression(value) => false,

@@ -1,5 +1,9 @@
 //! The lengths of national numbers under each calling code, from Google's libphonenumber (Apache-2.0).
 //!
+//! The rule for international numbers in `phone.rs` uses them: `+33 1 84 82 49 09` is surely a telephone number, since
+//! nine digits follow the code 33 and French numbers have nine. A row gives only the shortest and the longest length of
+//! any kind of line in any region under that code, so it accepts some numbers that do not exist.
+//!
 //! Loading that library's metadata takes longer than a whole scan may, so this table holds the little that is needed.
 //! Its test compares it with the `phonenumber` crate, and prints the new table when they differ.
 
@@ -40,6 +44,7 @@ const LENGTHS: &[(u16, u8, u8)] = &[
     (994, 9, 9), (995, 9, 9), (996, 9, 10), (998, 9, 9),
 ];
 
+/// How many digits can follow a calling code, or `None` if the code is not assigned.
 pub fn national_lengths(calling_code: u16) -> Option<RangeInclusive<usize>> {
     let (_, shortest, longest) = LENGTHS[LENGTHS.binary_search_by_key(&calling_code, |row| row.0).ok()?];
     Some(shortest.into()..=longest.into())

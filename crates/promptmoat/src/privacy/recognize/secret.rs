@@ -54,8 +54,8 @@ fn provider_key(site: &Site) -> Option<usize> {
     if !FIRST_PAIRS.contains(&[window.byte(token.start), window.byte(token.start + 1)]) {
         return None;
     }
-    let (body, shortest) = PROVIDERS.iter().find_map(|(prefixes, shortest)| {
-        prefixes.iter().find_map(|prefix| window.exactly(token.start, prefix)).map(|body| (body, *shortest))
+    let (body, min_length) = PROVIDERS.iter().find_map(|(prefixes, min_length)| {
+        prefixes.iter().find_map(|prefix| window.exactly(token.start, prefix)).map(|body| (body, *min_length))
     })?;
     let head = window.slice(body..key_end(window, body, MAX_LINE_BYTES, false));
     // `sk-learn-is-a-library` and `hf_hub_download_with_retries` are made of words.
@@ -63,7 +63,7 @@ fn provider_key(site: &Site) -> Option<usize> {
         || head.split(['-', '_']).any(|part| part.len() >= 20);
     let is_example =
         head.contains("YOUR") || head.contains("your") || head.bytes().all(|byte| matches!(byte, b'x' | b'X'));
-    (head.len() >= shortest && is_random && !is_example).then(|| key_end(window, body, MAX_SECRET_BYTES, false))
+    (head.len() >= min_length && is_random && !is_example).then(|| key_end(window, body, MAX_SECRET_BYTES, false))
 }
 
 /// "api_key = 9f8e7d…"
@@ -75,15 +75,14 @@ fn labelled(site: &Site) -> Option<Match> {
     }
     let is_labelled = evidence == Evidence::Labelled;
     let head = window.slice(token.start..key_end(window, token.start, MAX_LINE_BYTES, evidence > Evidence::Near));
-    let shortest = if is_labelled {
-        8
-    } else if context.assigned && evidence == Evidence::Beside {
-        16
-    } else {
-        20
+    // The weaker the label, the longer a key must be.
+    let min_length = match evidence {
+        Evidence::Labelled => 8,
+        Evidence::Beside if context.assigned => 16,
+        _ => 20,
     };
     let is_key =
-        head.len() >= shortest && looks_random(head, is_labelled) && window.byte(token.start + head.len()) != b'(';
+        head.len() >= min_length && looks_random(head, is_labelled) && window.byte(token.start + head.len()) != b'(';
     is_key.then(|| Match {
         kind: Secret,
         end: key_end(window, token.start, MAX_SECRET_BYTES, true),
@@ -119,9 +118,10 @@ fn key_end(window: &Window, start: usize, limit: usize, is_base64: bool) -> usiz
 
 /// From `-----BEGIN … PRIVATE KEY-----` to the line that ends it or, if that is cut off, to the end of its Base64.
 fn private_key(window: &Window, start: usize) -> Option<usize> {
-    let mut end = armour(window, start, "-----BEGIN ")?;
+    let mut end = pem_boundary(window, start, "-----BEGIN ")?;
     let header_end = end;
     while end - start < MAX_SECRET_BYTES {
+        // Skip what can lie between two lines of a key that is quoted in JSON, code or mail.
         let mut at = end;
         while at - end < MAX_LINE_BYTES {
             match window.byte(at) {
@@ -130,7 +130,7 @@ fn private_key(window: &Window, start: usize) -> Option<usize> {
                 _ => break,
             }
         }
-        if let Some(end) = armour(window, at, "-----END ") {
+        if let Some(end) = pem_boundary(window, at, "-----END ") {
             return Some(end);
         }
         let line_end = match window.any_of(at, &["proc-type:", "dek-info:", "version:", "comment:"]) {
@@ -152,7 +152,8 @@ fn private_key(window: &Window, start: usize) -> Option<usize> {
     (end > header_end).then_some(end)
 }
 
-fn armour(window: &Window, start: usize, opening: &str) -> Option<usize> {
+/// The end of the line that begins or ends a private key, if it starts here.
+fn pem_boundary(window: &Window, start: usize, opening: &str) -> Option<usize> {
     let title = window.exactly(start, opening)?;
     let end = window.run(title, 40, |byte| byte.is_ascii_uppercase() || byte.is_ascii_digit() || byte == b' ');
     window.exactly(end, "-----").filter(|_| window.slice(title..end).contains("PRIVATE KEY"))

@@ -56,7 +56,7 @@ pub struct Sight<'a> {
 /// One token as the model sees it.
 #[derive(Clone, Copy, Default)]
 struct View {
-    /// Zero for a rare word, which the model must judge by its other features.
+    /// Zero for a rare word, which the model must classify by its other features.
     identity: u64,
     form: u64,
     word: Word,
@@ -214,7 +214,8 @@ impl Sight<'_> {
         let has_street = count(|token| token.is_street_word, 1);
         let has_postcode = read[1..].iter().any(|token| token.shape.has_digit() && token.end - token.start >= 5);
         let gap = self.tokens[entity.last + 1..at].iter().fold(0, |gap, mark| gap << 8 | mark.hash & 0xFF);
-        let (first, last) = (self.view(&read[0]), self.view(&self.tokens[entity.last]));
+        let first = self.view(&read[0]);
+        let last = self.view(&self.tokens[entity.last]);
         features.add(gap << 8 | words);
         features.add(gap << 16 | parts << 8 | has_street << 1 | u64::from(has_postcode));
         features.add(count(|token| token.shape.has_digit(), 3) << 32 | here.form);

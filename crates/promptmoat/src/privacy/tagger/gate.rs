@@ -16,7 +16,8 @@ const MAX_HOUSE_NUMBER_BYTES: usize = 7;
 #[inline]
 pub fn is_worth_a_look(token: &Token, wants_names: bool) -> bool {
     // Without branches, since the shapes of a text's tokens are hard to guess.
-    let (is_lower, is_ideograph) = (token.shape == Shape::Lower, token.shape == Shape::Ideograph);
+    let is_lower = token.shape == Shape::Lower;
+    let is_ideograph = token.shape == Shape::Ideograph;
     is_lower & (wants_names | token.is_street_word | (token.field == Field::Address))
         | is_ideograph & matches!(token.field, Field::Name | Field::Address)
         | !is_lower & !is_ideograph & token.shape.is_word()

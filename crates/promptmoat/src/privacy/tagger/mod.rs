@@ -30,7 +30,7 @@ const BEGIN_ODD_ADDRESS: f32 = 0.9;
 /// So must a name that is in no list, or in lower case.
 const BEGIN_ODD_NAME: f32 = 0.65;
 /// A candidate below this is not asked about again when a token after it is hidden.
-const HOPELESS: f32 = 0.0005;
+const MIN_RETRY_PROBABILITY: f32 = 0.0005;
 /// Hiding one token can lead to hiding the one before it, and so on, but no further back than this.
 const DOUBT_REACH: usize = 12;
 const REMEMBERED_NAMES: usize = 24;
@@ -90,7 +90,7 @@ impl Tagger {
             }
             let Some(token) = self.tokens.get(self.cursor) else { break };
             let verdict = if is_candidate(token) {
-                self.judge(config, folded, wants_names)
+                self.classify(config, folded, wants_names)
             } else {
                 Some(Verdict::Nothing(Standing::Settled))
             };
@@ -136,8 +136,9 @@ impl Tagger {
 
     /// `None` if more tokens must come first.
     #[inline]
-    fn judge(&self, config: &Config, folded: &Folded, wants_names: bool) -> Option<Verdict> {
-        let (tokens, at) = (&self.tokens[..], self.cursor);
+    fn classify(&self, config: &Config, folded: &Folded, wants_names: bool) -> Option<Verdict> {
+        let tokens = &self.tokens[..];
+        let at = self.cursor;
         let may_be_address = gate::may_begin_address(&tokens[at..], folded)?;
         let may_be_name = wants_names && gate::may_begin_name(tokens, at, folded, &config.tagger().lexicon());
         if !may_be_address && !may_be_name {
@@ -148,10 +149,12 @@ impl Tagger {
 
     #[inline(never)]
     fn ask(&self, model: &Model, folded: &Folded, may_be_name: bool, may_be_address: bool) -> Option<Verdict> {
-        let (tokens, at) = (&self.tokens[..], self.cursor);
+        let tokens = &self.tokens[..];
+        let at = self.cursor;
         let sight = Sight { tokens, folded, lexicon: model.lexicon() };
         let [_, name, address] = model.answer(&sight.features(at, None)?);
-        let (name, address) = (if may_be_name { name } else { 0.0 }, if may_be_address { address } else { 0.0 });
+        let name = if may_be_name { name } else { 0.0 };
+        let address = if may_be_address { address } else { 0.0 };
         let is_remembered = || {
             let is_plain_word = sight.lexicon.get(tokens[at].hash).is_mostly_lower_case();
             may_be_name && tokens[at].shape.is_capitalised() && !is_plain_word && self.names.contains(&tokens[at].hash)
@@ -161,7 +164,7 @@ impl Tagger {
         } else if name > BEGIN_NAME || is_remembered() {
             (PiiType::PersonName, name.max(BEGIN_NAME))
         } else {
-            return Some(Verdict::Nothing(if name.max(address) < HOPELESS {
+            return Some(Verdict::Nothing(if name.max(address) < MIN_RETRY_PROBABILITY {
                 Standing::Settled
             } else {
                 Standing::Doubtful

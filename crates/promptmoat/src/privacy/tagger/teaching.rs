@@ -54,10 +54,13 @@ pub fn words(text: &str) -> impl Iterator<Item = (u64, bool, bool)> {
 
 /// `spans` are the bytes of the text's names and addresses.
 pub fn lessons(guard: &PrivacyGuard, lexicon: Lexicon, text: &str, spans: &[(Range<usize>, PiiType)]) -> Vec<Lesson> {
-    let (mut folded, mut tagger) = (Folded::default(), Tagger::default());
+    let mut folded = Folded::default();
+    let mut tagger = Tagger::default();
     folded.push(text);
     Scanner::default().advance(&guard.0, &folded, true, tagger.inbox());
-    let (mut tokens, mut at, mut lessons) = (tagger.tokens, tagger.cursor, Vec::new());
+    let mut tokens = tagger.tokens;
+    let mut at = tagger.cursor;
+    let mut lessons = Vec::new();
     tokens.extend([token::Token::default(); super::AHEAD + 1]);
     let span_at = |token: &token::Token| {
         let start = folded.original_start(token.start);
@@ -101,7 +104,8 @@ pub fn lessons(guard: &PrivacyGuard, lexicon: Lexicon, text: &str, spans: &[(Ran
 
 impl Sight<'_> {
     fn lesson(&self, at: usize, entity: Option<Entity>, truth: Option<PiiType>) -> Option<Lesson> {
-        let (token, near) = (&self.tokens[at], &self.tokens[at - 2..=at + super::AHEAD]);
+        let token = &self.tokens[at];
+        let near = &self.tokens[at - 2..=at + super::AHEAD];
         let is_namelike = |token: &token::Token| {
             let word = self.lexicon.get(token.hash);
             let is_proper = !word.is_mostly_lower_case() && (word.is_listed_name() || !word.is_common());
