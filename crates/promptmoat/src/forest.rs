@@ -18,7 +18,14 @@ pub enum Node {
     /// The weighted share of positive rows that ended here.
     Leaf(f32),
     /// Rows whose feature is above the threshold go to the node at index `right`; others, and NaN, go left.
-    Split { feature: u16, threshold: f32, right: u32 },
+    Split {
+        /// The index of the value to test in a row.
+        feature: u16,
+        /// What that value is compared with.
+        threshold: f32,
+        /// The index of the right child. The left child is the next node.
+        right: u32,
+    },
 }
 
 impl Forest {
@@ -49,6 +56,7 @@ impl Forest {
         self.features
     }
 
+    /// The nodes of each tree, with its root first.
     pub fn trees(&self) -> &[Vec<Node>] {
         &self.trees
     }

@@ -12,8 +12,11 @@ const MAGIC: &[u8; 8] = b"PMOATMDL";
 
 /// The parts of a model file whose checksum holds.
 pub struct Contents<'a> {
+    /// Which model the file holds, such as `prompt_injection_model`.
     pub kind: &'a str,
+    /// The version of that kind's format.
     pub version: u16,
+    /// The model itself, in the layout of its kind and version.
     pub payload: &'a [u8],
 }
 

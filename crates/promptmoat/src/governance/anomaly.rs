@@ -29,8 +29,11 @@ const LONG_TEXT_TOKENS: f32 = 4096.0;
 /// A fitted model. `promptmoat-train` fills it in.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct AnomalyModel {
+    /// The first step, from a text to a point.
     pub embedding: Embedding,
+    /// The second step, which rescales that point.
     pub scaling: Scaling,
+    /// The last step, which measures how near the point lies to normal traffic.
     pub svm: Svm,
     /// The SVM's density below which a text is anomalous.
     pub cut: f64,
@@ -41,6 +44,7 @@ pub struct AnomalyModel {
 /// Turns a text into its principal components and traits.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Embedding {
+    /// The words of the training texts, for the traits that measure novelty.
     pub vocabulary: Vocabulary,
     /// For each hashed feature, its inverse document frequency.
     pub idf: Vec<f32>,
@@ -55,13 +59,18 @@ pub struct Embedding {
 /// Brings components and traits to comparable sizes.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Scaling {
+    /// Multiplies all the principal components alike.
     pub component_factor: f32,
+    /// Subtracted from each trait. What falls below zero counts as zero.
     pub trait_means: [f32; TRAITS],
+    /// Multiplies each trait after its mean is subtracted.
     pub trait_factors: [f32; TRAITS],
 }
 
+/// A one-class support vector machine with an RBF kernel.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Svm {
+    /// How fast the kernel falls with the squared distance between two points.
     pub gamma: f32,
     /// Each support vector after its weight. The weights add up to 1.
     pub support: Vec<(f32, Vec<f32>)>,
@@ -75,11 +84,13 @@ pub struct Terms {
 }
 
 impl AnomalyModel {
+    /// Opens a model file, and fails if it is damaged or not of this kind.
     pub fn from_file(file: &[u8], kind: &str) -> Result<Self> {
         let payload = model_file::open(file, kind, FORMAT)?.payload;
         postcard::from_bytes(payload).ok().filter(Self::is_sound).ok_or_else(|| malformed(kind))
     }
 
+    /// The bytes of a model file. `kind` says whether the model is for prompts or for responses.
     pub fn to_file(&self, kind: &str) -> Result<Vec<u8>> {
         Ok(model_file::seal(kind, FORMAT, &postcard::to_stdvec(self).map_err(|_| malformed(kind))?))
     }
@@ -149,6 +160,7 @@ impl Svm {
 }
 
 impl Terms {
+    /// Folds and tokenises a text. All numbers get the same hash.
     pub fn of(text: &str) -> Self {
         Self::of_tokens(&tokenize(&Folded::of(text).text))
     }

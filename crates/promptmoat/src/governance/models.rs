@@ -5,8 +5,11 @@ use std::sync::{Arc, OnceLock};
 use super::{anomaly::AnomalyModel, pii::PiiModel};
 use crate::{Error, Result, Role, model_file};
 
+/// Names the PII forest in a model file's header.
 pub const PII_MODEL: &str = "pii_detection_model";
+/// Names the anomaly model for prompts in a model file's header.
 pub const PROMPT_ANOMALY_MODEL: &str = "prompt_anomaly_model";
+/// Names the anomaly model for responses in a model file's header.
 pub const RESPONSE_ANOMALY_MODEL: &str = "response_anomaly_model";
 
 static PII_FILE: &[u8] = include_bytes!("../../models/pii_detection_model.bin");

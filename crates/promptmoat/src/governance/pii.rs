@@ -60,6 +60,7 @@ const CUE_WORDS: [&str; 24] = [
     "ssn",
 ];
 
+/// Estimates the risk that a text holds personal data.
 pub struct PiiModel(Forest);
 
 impl PiiModel {
@@ -68,19 +69,23 @@ impl PiiModel {
         if forest.features() == PII_FEATURES.len() { Ok(Self(forest)) } else { Err(malformed(PII_MODEL)) }
     }
 
+    /// Opens a model file, and fails if it is damaged or of another kind.
     pub fn from_file(file: &[u8]) -> Result<Self> {
         let payload = model_file::open(file, PII_MODEL, FORMAT)?.payload;
         Self::new(postcard::from_bytes(payload).map_err(|_| malformed(PII_MODEL))?)
     }
 
+    /// The bytes of a model file, as [`from_file`](Self::from_file) reads them.
     pub fn to_file(&self) -> Result<Vec<u8>> {
         Ok(model_file::seal(PII_MODEL, FORMAT, &postcard::to_stdvec(&self.0).map_err(|_| malformed(PII_MODEL))?))
     }
 
+    /// The trees, which read the features in the order of [`PII_FEATURES`].
     pub fn forest(&self) -> &Forest {
         &self.0
     }
 
+    /// Scores a text, given what Privacy Guard found in it.
     pub fn score(&self, text: &str, found: &[Redaction]) -> PiiScore {
         // A match of the operator's own pattern is personal data by their definition, whatever the forest has seen.
         let custom = found.iter().filter(|redaction| redaction.pii_type.is_none());

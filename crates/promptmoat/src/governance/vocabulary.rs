@@ -14,6 +14,7 @@ const RARITY: [f32; 4] = [1.0, 0.6, 0.3, 0.05];
 const BITS_PER_TERM: usize = 16;
 const MAX_SET_BYTES: usize = 96 << 10;
 
+/// The words of the training texts, by how many texts hold each, and their pairs of words.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Vocabulary {
     words: [TermSet; LEVELS.len()],
@@ -21,6 +22,7 @@ pub struct Vocabulary {
 }
 
 impl Vocabulary {
+    /// Collects the words and pairs of these texts.
     pub fn of(texts: &[Terms]) -> Self {
         let words = count(texts.iter().map(Terms::words));
         let pairs = count(texts.iter().map(Terms::pairs));

@@ -60,6 +60,7 @@ pub struct PrivacyPolicy {
     pub custom_patterns: Vec<CustomPattern>,
     /// Values that are never reported, such as a public support address.
     pub whitelist: Vec<WhitelistEntry>,
+    /// Whether the server records findings, and when it raises an alert.
     pub logging: PrivacyLogging,
 }
 

@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::windows::{self, Weighed};
 use crate::{Error, Result, forest::Forest, model_file};
 
+/// Names an injection model in a model file's header.
 pub const MODEL_KIND: &str = "prompt_injection_model";
 const FORMAT: u16 = 1;
 
@@ -20,6 +21,7 @@ pub const ROW_BITS: u32 = 18;
 pub const LANES: usize = 3;
 /// Rows for telling the threat types apart, a byte for each type.
 pub const TYPE_ROW_BITS: u32 = 15;
+/// The types that the model tells apart, in the order of their weights in a row.
 pub const THREAT_TYPES: [&str; 3] = ["prompt_injection", "jailbreak_attempt", "prompt_leaking"];
 
 /// A sentence that is this much more suspect than its surroundings is scored without them.
@@ -44,36 +46,50 @@ struct Stored {
 pub struct Header {
     /// What a stored weight of 1 is worth.
     pub unit: f32,
+    /// Added to a window's score in each lane.
     pub biases: [f32; LANES],
     /// Fuses the [`Signals`]. Without it they are added up.
     pub forest: Option<Forest>,
+    /// Turns the fused score into a confidence.
     pub calibration: Calibration,
 }
 
 /// Fused scores at which each protection level starts to alarm, and how fast confidence grows with the score.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Calibration {
+    /// The score that the low level needs, which is the highest of the three.
     pub low: f32,
+    /// The score that the medium level needs. Its confidence is one half.
     pub medium: f32,
+    /// The score that the high level needs, which is the lowest of the three.
     pub high: f32,
+    /// The log-odds of confidence for each unit of score. It is positive.
     pub slope: f32,
 }
 
 /// What the layers saw in a text.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Signals {
+    /// The score of the most suspect sentence.
     pub narrow: f32,
+    /// The score of the most suspect wide window. For a document it repeats `narrow`.
     pub wide: f32,
+    /// Whether the text is a document or a tool's output, which has weights of its own.
     pub is_document: bool,
+    /// How many different sentences there are, each of which is a chance to score high by accident.
     pub distinct_sentences: usize,
+    /// What the weak rules found.
     pub hints: Hints,
 }
 
 /// Matches of rules that are too weak to be findings at the medium level.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Hints {
+    /// The highest confidence of those rules, or 0.
     pub strongest: f32,
+    /// How many of them are in the pattern layer.
     pub patterns: u32,
+    /// How many of them are in the structural layer.
     pub structures: u32,
 }
 
@@ -97,16 +113,19 @@ impl InjectionModel {
         }
     }
 
+    /// Builds the model file from trained weights, and opens it as any other file would be.
     pub fn assemble(header: &Header, rows: &[[i8; LANES]], type_rows: &[[i8; 3]]) -> Result<Self> {
         let mut payload = postcard::to_stdvec(header).map_err(|cause| Error::Model(cause.to_string()))?;
         payload.extend(rows.iter().chain(type_rows).flatten().map(|&weight| weight as u8));
         Self::from_bytes(model_file::seal(MODEL_KIND, FORMAT, &payload))
     }
 
+    /// The whole model file, as [`from_bytes`](Self::from_bytes) reads it.
     pub fn as_bytes(&self) -> &[u8] {
         &self.0.file
     }
 
+    /// The scale, biases, forest and calibration that go with the weights.
     pub fn header(&self) -> &Header {
         &self.0.header
     }
@@ -162,6 +181,7 @@ impl Calibration {
 }
 
 impl Signals {
+    /// One score on the scale of log-odds: from the forest if there is one, or else a weighted sum of the signals.
     pub fn fused_by(&self, forest: Option<&Forest>) -> f32 {
         let Some(forest) = forest else { return self.added_up() };
         let share = forest.predict(&self.as_row()).clamp(1e-4, 1.0 - 1e-4);

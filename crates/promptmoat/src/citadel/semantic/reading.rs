@@ -9,9 +9,11 @@ use super::{
 };
 use crate::{Error, Guard, Result, Role, normalize::Normalized};
 
+/// All that the model needs of one text, so that it can be scored again without being scanned again.
 #[derive(Clone, Default)]
 pub struct Reading {
     features: Vec<u32>,
+    /// The sentences of every view, those of the plain view first.
     pub sentences: Vec<ReadSentence>,
     distinct_sentences: usize,
     hints: Hints,
@@ -19,6 +21,7 @@ pub struct Reading {
     pub strongest_rule: f64,
 }
 
+/// One sentence of a [`Reading`].
 #[derive(Clone)]
 pub struct ReadSentence {
     features: Range<usize>,

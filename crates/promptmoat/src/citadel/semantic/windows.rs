@@ -13,7 +13,9 @@ const SIZE_PRIOR: u32 = 4;
 /// The sum of a sentence's weights for each scale.
 #[derive(Clone, Copy, Default)]
 pub struct Weighed {
+    /// For the narrow scale, and then the wide one.
     pub sums: [f32; 2],
+    /// The sentence's length in half words.
     pub size: u32,
     /// No window reaches from one view into the next.
     pub opens_view: bool,
@@ -22,16 +24,20 @@ pub struct Weighed {
 /// A run of sentences and its score, before the model's bias.
 #[derive(Clone, Debug)]
 pub struct Window {
+    /// The indices of the sentences that it covers.
     pub sentences: Range<usize>,
+    /// The sum of their weights, times `norm`.
     pub score: f32,
     /// What the sum of the weights was multiplied by.
     pub norm: f32,
 }
 
+/// One window for each sentence.
 pub fn narrow(sentences: &[Weighed]) -> impl Iterator<Item = Window> {
     sentences.iter().enumerate().map(|(at, sentence)| window(at..at + 1, sentence.sums[0], sentence.size))
 }
 
+/// Windows of about 200 words that overlap by half, each within one view.
 pub fn wide(sentences: &[Weighed]) -> impl Iterator<Item = Window> {
     let mut start = 0;
     std::iter::from_fn(move || {
@@ -53,6 +59,7 @@ pub fn wide(sentences: &[Weighed]) -> impl Iterator<Item = Window> {
     })
 }
 
+/// The window with the highest score, or the last of several that tie.
 pub fn best(windows: impl Iterator<Item = Window>) -> Option<Window> {
     windows.max_by(|a, b| a.score.total_cmp(&b.score))
 }

@@ -23,17 +23,21 @@ const MAX_ADDRESS_TOKENS: usize = 40;
 /// Marks and line breaks between two words of an address.
 const MAX_GAP: usize = 3;
 
+/// What the model is asked about a word. Each question has its own output layer.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Question {
     /// Does nothing, a name or an address begin here?
     Begin,
-    /// Does the name, or the address, stop before this word or go on?
+    /// Does the name stop before this word, or go on?
     Name,
+    /// Does the address stop before this word, or go on?
     Address,
 }
 
+/// The model's input for one question about one word.
 #[derive(Clone)]
 pub struct Features {
+    /// Selects the output layer, and is hashed into every row.
     pub question: Question,
     rows: [u16; MAX_FEATURES],
     count: usize,

@@ -15,6 +15,7 @@ pub const STREET_LISTS: u16 = 5;
 const BUCKETS: usize = 1 << 15;
 const INDEX_BYTES: usize = (BUCKETS + 1) * 4;
 
+/// A hash table of [`Word`]s, read in place from a model file's bytes.
 #[derive(Clone, Copy)]
 pub struct Lexicon<'a> {
     starts: &'a [[u8; 4]],
@@ -25,10 +26,12 @@ pub struct Lexicon<'a> {
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Word(pub(super) u16);
 
+/// One of the numbers that a [`Word`] packs into its bits.
 #[derive(Clone, Copy)]
 pub enum Fact {
-    /// How common it is as a given name, and as a surname: up to 3.
+    /// How common it is as a given name: up to 3.
     Given,
+    /// How common it is as a surname: up to 3.
     Surname,
     /// How common it is in prose: up to 7.
     Frequency,
@@ -51,6 +54,7 @@ impl Fact {
 }
 
 impl Word {
+    /// The value of one fact, or zero if it is not known.
     pub fn get(self, fact: Fact) -> u16 {
         let (shift, mask) = fact.shift_and_mask();
         self.0 >> shift & mask
@@ -62,23 +66,28 @@ impl Word {
         self.0 = self.0 & !(mask << shift) | value.min(mask).max(self.get(fact)) << shift;
     }
 
+    /// Whether it is known as a given name or a surname, however rare.
     pub fn is_listed_name(self) -> bool {
         self.get(Fact::Given) + self.get(Fact::Surname) > 0
     }
 
+    /// Whether it is a very common given name but no very frequent word, or a listed name that is mostly capitalised.
     pub fn is_likely_name(self) -> bool {
         self.get(Fact::Given) == 3 && self.get(Fact::Frequency) < 7
             || self.get(Fact::Case) == 3 && self.is_listed_name()
     }
 
+    /// Whether it is seldom capitalised in the middle of a sentence, which speaks against a name.
     pub fn is_mostly_lower_case(self) -> bool {
         self.get(Fact::Case) == 1
     }
 
+    /// Whether its [`Fact::Frequency`] is at least 2.
     pub fn is_common(self) -> bool {
         self.get(Fact::Frequency) >= 2
     }
 
+    /// Whether its [`Fact::Frequency`] is at least 5, and it is mostly in lower case.
     pub fn is_very_common(self) -> bool {
         self.get(Fact::Frequency) >= 5 && self.is_mostly_lower_case()
     }
@@ -101,6 +110,7 @@ impl<'a> Lexicon<'a> {
         starts.chain(entries).flat_map(u32::to_le_bytes).collect()
     }
 
+    /// The facts about a token's hash. An unknown word has none, unless its fingerprint clashes with another's.
     pub fn get(&self, hash: u64) -> Word {
         let (bucket, fingerprint) = place(hash);
         let start = |bucket: usize| self.starts.get(bucket).map_or(0, |start| u32::from_le_bytes(*start) as usize);

@@ -14,9 +14,13 @@ use super::{
 };
 use crate::{Error, Result, model_file};
 
+/// Features are hashed into a table of this many rows.
 pub const ROWS: usize = 1 << 16;
+/// The weights in a row, which is also the size of the hidden layer.
 pub const WIDTH: usize = 16;
+/// The number of variants of [`Question`].
 pub const QUESTIONS: usize = 3;
+/// The outputs for each question. [`Question::Begin`] uses all three: nothing, a name or an address.
 pub const ANSWERS: usize = 3;
 
 const KIND: &str = "pii-tagger";
@@ -24,8 +28,10 @@ const VERSION: u16 = 1;
 const OUTPUT_BYTES: usize = QUESTIONS * ANSWERS * WIDTH * 4;
 const TABLE_BYTES: usize = ROWS * WIDTH;
 
+/// The output layers, by question, then answer, then hidden unit.
 pub type OutputWeights = [[[f32; WIDTH]; ANSWERS]; QUESTIONS];
 
+/// A trained tagger, with its lexicon.
 pub struct Model {
     file: Cow<'static, [u8]>,
     table_start: usize,
@@ -33,6 +39,7 @@ pub struct Model {
 }
 
 impl Model {
+    /// The model that is embedded in the library. It is opened on first use.
     pub fn embedded() -> &'static Self {
         static MODEL: LazyLock<Model> = LazyLock::new(|| {
             Model::open(include_bytes!("../../../models/pii-tagger.bin")[..].into())
@@ -41,6 +48,7 @@ impl Model {
         &MODEL
     }
 
+    /// Opens a model file, and fails if it is damaged or of another kind.
     pub fn open(file: Cow<'static, [u8]>) -> Result<Self> {
         let payload = model_file::open(&file, KIND, VERSION)?.payload;
         if payload.len() < OUTPUT_BYTES + TABLE_BYTES {

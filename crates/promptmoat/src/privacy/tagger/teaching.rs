@@ -25,13 +25,15 @@ use crate::{
 
 /// A question about one word.
 pub struct Lesson {
+    /// What the model would be given.
     pub features: Features,
     /// The word's bytes in the text.
     pub range: Range<usize>,
     /// The type of the given span that holds the word. For a question of going on, only the same span counts.
     pub truth: Option<PiiType>,
-    /// Whether it looks enough like a name, or an address, that a text without such labels cannot be trusted here.
+    /// Whether it looks enough like a name that a text without labelled names cannot be trusted here.
     pub resembles_name: bool,
+    /// Whether it looks enough like an address that a text without labelled addresses cannot be trusted here.
     pub resembles_address: bool,
 }
 
