@@ -12,13 +12,14 @@ impl Store {
              WHERE leases.until_ms <= $4 AND leases.done_ms < $5",
         );
         let sql = sql.bind(name).bind(holder).bind(until_ms).bind(now_ms()).bind(scheduled_ms);
-        Ok(self.backend.write(vec![sql]).await? == [1])
+        self.backend.write_if(vec![sql.must_change_a_row()]).await
     }
 
     /// False if another has taken it.
     pub(crate) async fn renew_lease(&self, name: &str, holder: &str, until_ms: i64) -> Result<bool> {
         let sql = Sql::new("UPDATE leases SET until_ms = $3 WHERE name = $1 AND holder = $2");
-        Ok(self.backend.write(vec![sql.bind(name).bind(holder).bind(until_ms)]).await? == [1])
+        let sql = sql.bind(name).bind(holder).bind(until_ms);
+        self.backend.write_if(vec![sql.must_change_a_row()]).await
     }
 
     pub(crate) async fn end_lease(&self, name: &str, holder: &str, done_ms: Option<i64>) -> Result<()> {

@@ -6,6 +6,8 @@
 mod copy;
 mod postgres;
 mod sqlite;
+#[cfg(test)]
+mod tests;
 
 use std::borrow::Cow;
 
@@ -21,6 +23,7 @@ use crate::domain::error::{Error, Result};
 pub(super) struct Sql {
     text: Cow<'static, str>,
     arguments: Vec<Value>,
+    must_change_a_row: bool,
 }
 
 /// An argument. A null keeps its type, which PostgreSQL needs.
@@ -43,7 +46,7 @@ pub(super) enum Backend {
 
 impl Sql {
     pub(super) fn new(text: impl Into<Cow<'static, str>>) -> Self {
-        Self { text: text.into(), arguments: Vec::new() }
+        Self { text: text.into(), arguments: Vec::new(), must_change_a_row: false }
     }
 
     /// `{head} VALUES ($1, $2), ($3, $4) {tail}`, in as many statements as it takes.
@@ -59,7 +62,7 @@ impl Sql {
             let arguments: Vec<Value> = rows.by_ref().take(ROWS).flatten().collect();
             let tuple = |row| (1..=N).map(|column| format!("${}", row * N + column)).collect::<Vec<_>>().join(", ");
             let tuples = (0..arguments.len() / N).map(tuple).collect::<Vec<_>>().join("), (");
-            (!arguments.is_empty()).then(|| Self { text: format!("{head} VALUES ({tuples}) {tail}").into(), arguments })
+            (!arguments.is_empty()).then(|| Self { arguments, ..Self::new(format!("{head} VALUES ({tuples}) {tail}")) })
         });
         statements.collect()
     }
@@ -75,6 +78,12 @@ impl Sql {
         self.arguments.extend(values.into_iter().map(Into::into));
         let places: Vec<_> = (first..=self.arguments.len()).map(|place| format!("${place}")).collect();
         Self { text: format!("{} ({})", self.text, places.join(", ")).into(), ..self }
+    }
+
+    /// Makes the statement a precondition of its transaction: if it changes no row, everything is rolled back and
+    /// [`Backend::write_if`] returns false. With the expected value in its `WHERE`, this is a compare-and-swap.
+    pub(super) fn must_change_a_row(self) -> Self {
+        Self { must_change_a_row: true, ..self }
     }
 }
 
@@ -114,18 +123,18 @@ impl Backend {
     /// Runs all of the statements or none, and gives the number of rows that each changed. After an error it may
     /// still have been all, if a connection broke during the commit.
     pub(super) async fn write(&self, statements: Vec<Sql>) -> Result<Vec<u64>> {
-        match self {
-            Self::Sqlite(sqlite) => sqlite.write(statements).await,
-            Self::Postgres(postgres) => Box::pin(postgres.write(statements, Timeouts::DEFAULT)).await,
-        }
+        self.transact(statements, Timeouts::DEFAULT).await?.ok_or_else(unmet_precondition)
+    }
+
+    /// As [`Backend::write`], but returns false, with nothing written, if a statement marked with
+    /// [`Sql::must_change_a_row`] changed none.
+    pub(super) async fn write_if(&self, statements: Vec<Sql>) -> Result<bool> {
+        Ok(self.transact(statements, Timeouts::DEFAULT).await?.is_some())
     }
 
     /// As [`Backend::write`], for statements that may take as long as their tables are large.
     pub(super) async fn change_schema(&self, statements: Vec<Sql>) -> Result<Vec<u64>> {
-        match self {
-            Self::Sqlite(sqlite) => sqlite.write(statements).await,
-            Self::Postgres(postgres) => postgres.write(statements, Timeouts::LONG).await,
-        }
+        self.transact(statements, Timeouts::LONG).await?.ok_or_else(unmet_precondition)
     }
 
     /// A migration in this engine's words. `{serial_key}` is a primary key that counts up and is never used twice.
@@ -180,6 +189,18 @@ impl Backend {
             Self::Postgres(_) => Ok(true),
         }
     }
+
+    /// The number of rows that each statement changed, or `None` if an unmet precondition rolled them back.
+    async fn transact(&self, statements: Vec<Sql>, timeouts: Timeouts) -> Result<Option<Vec<u64>>> {
+        match self {
+            Self::Sqlite(sqlite) => sqlite.write(statements).await,
+            Self::Postgres(postgres) => Box::pin(postgres.write(statements, timeouts)).await,
+        }
+    }
+}
+
+fn unmet_precondition() -> Error {
+    Error::store("a row that had to change was not there")
 }
 
 macro_rules! value_from {

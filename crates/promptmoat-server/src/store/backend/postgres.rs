@@ -89,17 +89,24 @@ impl Postgres {
         Ok(rows.map_err(Error::store)?.into_iter().map(Row::Postgres).collect())
     }
 
-    pub(super) async fn write(&self, statements: Vec<Sql>, timeouts: Timeouts) -> Result<Vec<u64>> {
+    pub(super) async fn write(&self, statements: Vec<Sql>, timeouts: Timeouts) -> Result<Option<Vec<u64>>> {
         let transaction = async {
             let mut writer = timeout(timeouts.lock, self.writer.lock()).await.map_err(|_| no_answer())?;
             let mut connection = self.begin(writer.take(), timeouts).await?;
             let mut changed = Vec::new();
             for sql in statements {
-                changed.push(within(timeouts.statement, query(sql).execute(&mut connection)).await?.rows_affected());
+                let must_change_a_row = sql.must_change_a_row;
+                let rows = within(timeouts.statement, query(sql).execute(&mut connection)).await?.rows_affected();
+                if must_change_a_row && rows == 0 {
+                    within(timeouts.statement, run(&mut connection, "ROLLBACK".into())).await?;
+                    *writer = Some(connection);
+                    return Ok(None);
+                }
+                changed.push(rows);
             }
             within(timeouts.statement, run(&mut connection, "COMMIT".into())).await?;
             *writer = Some(connection);
-            Ok::<_, sqlx::Error>(changed)
+            Ok::<_, sqlx::Error>(Some(changed))
         };
         transaction.await.map_err(Error::store)
     }

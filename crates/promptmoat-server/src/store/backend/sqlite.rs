@@ -56,7 +56,7 @@ impl Sqlite {
         Ok(rows.into_iter().map(Row::Sqlite).collect())
     }
 
-    pub(super) async fn write(&self, statements: Vec<Sql>) -> Result<Vec<u64>> {
+    pub(super) async fn write(&self, statements: Vec<Sql>) -> Result<Option<Vec<u64>>> {
         let mut writer = self.writer.lock().await;
         // The transaction is run by hand because SQLite rolls back by itself when the disk is full, after which
         // sqlx's count of open transactions is wrong for good.
@@ -68,14 +68,19 @@ impl Sqlite {
             if is_small(&statements) {
                 let results: Vec<_> = connection.execute_many(query(as_one(statements))).try_collect().await?;
                 let between = results.get(1..results.len().saturating_sub(1)).unwrap_or_default();
-                return Ok(between.iter().map(|result| result.rows_affected()).collect());
+                return Ok(Some(between.iter().map(|result| result.rows_affected()).collect()));
             }
             sqlx::query("BEGIN IMMEDIATE").execute(&mut *connection).await?;
             let mut changed = Vec::new();
             for sql in statements {
-                changed.push(query(sql).execute(&mut *connection).await?.rows_affected());
+                let must_change_a_row = sql.must_change_a_row;
+                let rows = query(sql).execute(&mut *connection).await?.rows_affected();
+                if must_change_a_row && rows == 0 {
+                    return sqlx::query("ROLLBACK").execute(&mut *connection).await.map(|_| None);
+                }
+                changed.push(rows);
             }
-            sqlx::query("COMMIT").execute(&mut *connection).await.map(|_| changed)
+            sqlx::query("COMMIT").execute(&mut *connection).await.map(|_| Some(changed))
         };
         let outcome = transaction.await;
         if outcome.is_err() {
@@ -138,7 +143,10 @@ async fn connect_in_wal_mode(options: SqliteConnectOptions) -> sqlx::Result<Sqli
 /// Whether to send the statements as one. Each such text is prepared and kept, so large ones would crowd the cache.
 fn is_small(statements: &[Sql]) -> bool {
     let is_plain = |sql: &Sql| !sql.arguments.is_empty() && !sql.text.contains([';', '\'']) && !sql.text.contains("--");
-    statements.iter().all(is_plain) && statements.iter().map(|sql| sql.arguments.len()).sum::<usize>() <= 48
+    let has_precondition = statements.iter().any(|sql| sql.must_change_a_row);
+    !has_precondition
+        && statements.iter().all(is_plain)
+        && statements.iter().map(|sql| sql.arguments.len()).sum::<usize>() <= 48
 }
 
 /// A whole transaction in one message to the connection's thread. On a quiet server, waking that thread for each
@@ -156,7 +164,7 @@ fn as_one(statements: Vec<Sql>) -> Sql {
         text.push(';');
         arguments.extend(sql.arguments);
     }
-    Sql { text: (text + "COMMIT").into(), arguments }
+    Sql { arguments, ..Sql::new(text + "COMMIT") }
 }
 
 fn query(sql: Sql) -> sqlx::query::Query<'static, sqlx::Sqlite, SqliteArguments> {
