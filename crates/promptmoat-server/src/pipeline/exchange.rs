@@ -4,11 +4,7 @@
 //! Exchange::authenticate → admit → screen (which calls identify) → conclude or record_verdicts → Trail::finish
 //! ```
 
-use std::{
-    net::IpAddr,
-    sync::{Arc, atomic::Ordering},
-    time::Duration,
-};
+use std::{net::IpAddr, sync::Arc, time::Duration};
 
 use promptmoat::{Action, Direction, policy::Unscannable};
 
@@ -64,7 +60,7 @@ impl Exchange {
                 if pipeline.ledger.take_request("", MAX_AUDITED_UNAUTHENTICATED_PER_MINUTE).await.is_ok() {
                     return Err(Unauthenticated { refusal, trail: Some(trail) });
                 }
-                pipeline.metrics.unaudited_refusals.fetch_add(1, Ordering::Relaxed);
+                pipeline.metrics.unaudited_refusals.inc();
                 trail.discard();
                 return Err(Unauthenticated { refusal, trail: None });
             }

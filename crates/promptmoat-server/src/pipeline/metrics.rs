@@ -1,149 +1,199 @@
-//! Counters in Prometheus's text format. Labels come from the server and its rules, never from a request.
+//! The server's Prometheus metrics. Labels come from the server and its rules, never from a request.
 
-use std::{
-    collections::BTreeMap,
-    fmt::Write,
-    sync::{
-        Arc, Mutex,
-        atomic::{AtomicU64, Ordering::Relaxed},
-    },
+use std::fmt;
+
+use prometheus_client::{
+    encoding::prometheus_text,
+    metrics::{counter::Counter, family::Family, gauge::Gauge, histogram::Histogram},
+    registry::{Metric, Registry},
 };
+use promptmoat::{Action, PiiType};
 
-use crate::domain::{event::Event, sync::lock};
+use crate::domain::event::Event;
 
-/// Each metric of [`Event::tallies`], with its label and help text.
-const TALLIES: [(&str, &str, &str); 8] = [
-    ("requests", "action", "Requests, by what the policy did with them."),
-    ("errors", "code", "Requests that the gateway refused or could not complete."),
-    ("threats", "type", "Requests with a threat."),
-    ("blocked_threats", "type", "Requests that Citadel blocked."),
-    ("rules", "rule_id", "Requests that set off each rule."),
-    ("threat_countries", "country", "Requests with a threat, from a known country."),
-    ("pii_requests", "action", "Requests with personal data."),
-    ("pii", "type", "Values of personal data found."),
-];
+const PREFIX: &str = "promptmoat";
 const LATENCY_BOUNDS: [f64; 12] = [0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1.0, 2.5, 10.0, 60.0, 600.0];
 
-#[derive(Default)]
+const ACTIONS: [Action; 5] = [Action::Allow, Action::Flag, Action::Warn, Action::Redact, Action::Block];
+/// The types of the built-in rules. An operator's rules can add others.
+const THREAT_TYPES: [&str; 7] = [
+    "command_injection",
+    "data_extraction",
+    "harmful_content",
+    "jailbreak_attempt",
+    "prompt_injection",
+    "prompt_leaking",
+    "role_manipulation",
+];
+/// The codes that an audit record can have. One that is missing here is still counted, from its first occurrence.
+const ERROR_CODES: [&str; 24] = [
+    "audit_unavailable",
+    "citadel_blocked",
+    "compressed_body",
+    "end_user_banned",
+    "incomplete_body",
+    "invalid_api_key",
+    "key_misconfigured",
+    "malformed_request",
+    "overloaded",
+    "pii_blocked",
+    "rate_limited",
+    "request_timeout",
+    "scan_failed",
+    "shutting_down",
+    "store_unavailable",
+    "too_large",
+    "unknown_route",
+    "unscannable_blocked",
+    "upstream_broke_off",
+    "upstream_interrupted",
+    "upstream_redirected",
+    "upstream_timeout",
+    "upstream_unreachable",
+    "upstream_unreadable",
+];
+
+/// Everything that `/metrics` shows. To add a counter, add a field and register it in [`Metrics::default`].
 pub(crate) struct Metrics {
-    pub connections: Gauge,
-    pub streams: Gauge,
-    pub cache_hits: AtomicU64,
-    pub cache_misses: AtomicU64,
-    pub judge_failures: AtomicU64,
-    pub unaudited_refusals: AtomicU64,
-    pub delivered: AtomicU64,
-    pub delivery_failures: AtomicU64,
-    audit_failures: AtomicU64,
-    audit_lost: AtomicU64,
-    events: Mutex<EventCounts>,
+    pub connections: OpenCount,
+    pub streams: OpenCount,
+    pub cache_hits: Counter,
+    pub cache_misses: Counter,
+    pub judge_failures: Counter,
+    pub unaudited_refusals: Counter,
+    pub delivered: Counter,
+    pub delivery_failures: Counter,
+    audit_failures: Counter,
+    audit_lost: Counter,
+    tallies: Vec<Tally>,
+    latency: Histogram,
+    registry: Registry,
 }
 
-/// Counts the [`GaugeGuard`] values that are alive.
-#[derive(Default)]
-pub(crate) struct Gauge(Arc<()>);
+/// A gauge of the [`GaugeGuard`] values that are alive.
+pub(crate) struct OpenCount(Gauge);
 
-pub(crate) struct GaugeGuard {
-    _count: Arc<()>,
-}
+/// Counts towards its gauge until it is dropped.
+pub(crate) struct GaugeGuard(Gauge);
 
-#[derive(Default)]
-struct EventCounts {
-    tallies: BTreeMap<&'static str, BTreeMap<String, u64>>,
-    latency_within: [u64; LATENCY_BOUNDS.len()],
-    latency_sum: f64,
-    count: u64,
-}
-
-impl Gauge {
-    pub(crate) fn hold(&self) -> GaugeGuard {
-        GaugeGuard { _count: self.0.clone() }
-    }
-
-    fn value(&self) -> u64 {
-        Arc::strong_count(&self.0) as u64 - 1
+impl Default for Metrics {
+    /// The library appends `_total` to a counter's name, and a full stop to each help text.
+    fn default() -> Self {
+        let mut registry = Registry::with_prefix(PREFIX);
+        let latency = Histogram::new(LATENCY_BOUNDS);
+        registry.register(
+            "request_duration_seconds",
+            "Time to the end of the reply, upstream included",
+            latency.clone(),
+        );
+        Self {
+            connections: OpenCount(register(&mut registry, "open_connections", "Clients that are connected")),
+            streams: OpenCount(register(&mut registry, "open_streams", "Streams that are being answered")),
+            cache_hits: register(&mut registry, "verdict_cache_hits", "Texts whose verdict was remembered"),
+            cache_misses: register(&mut registry, "verdict_cache_misses", "Texts that were judged"),
+            judge_failures: register(&mut registry, "judge_failures", "Calls to the LLM judge that gave no opinion"),
+            unaudited_refusals: register(
+                &mut registry,
+                "unaudited_refusals",
+                "Requests without a valid key, past those recorded",
+            ),
+            delivered: register(&mut registry, "delivered", "Alerts and events that a destination took"),
+            delivery_failures: register(&mut registry, "delivery_failures", "Attempts at delivery that failed"),
+            audit_failures: register(&mut registry, "audit_failures", "Commits of the audit log that failed"),
+            audit_lost: register(&mut registry, "audit_lost", "Records dropped while the store was down"),
+            tallies: register_tallies(&mut registry),
+            latency,
+            registry,
+        }
     }
 }
 
 impl Metrics {
     pub(crate) fn count_event(&self, event: &Event) {
-        let mut counts = lock(&self.events);
-        for (metric, name, count) in event.tallies() {
-            *counts.tallies.entry(metric).or_default().entry(name.to_owned()).or_default() += count as u64;
+        for (metric, value, count) in event.tallies() {
+            if let Some(tally) = self.tallies.iter().find(|tally| tally.metric == metric) {
+                tally.add(value, count as u64);
+            }
         }
-        let seconds = event.latency_ms / 1000.0;
-        for (within, bound) in counts.latency_within.iter_mut().zip(LATENCY_BOUNDS) {
-            *within += u64::from(seconds <= bound);
-        }
-        counts.latency_sum += seconds;
-        counts.count += 1;
+        self.latency.observe(event.latency_ms / 1000.0);
     }
 
     pub(crate) fn count_audit_failure(&self, lost_records: usize) {
-        self.audit_failures.fetch_add(1, Relaxed);
-        self.audit_lost.fetch_add(lost_records as u64, Relaxed);
+        self.audit_failures.inc();
+        self.audit_lost.inc_by(lost_records as u64);
     }
 
+    /// The classic text format (0.0.4), which every scraper reads. `is_redis_up` is `None` without Redis.
     pub(crate) fn render(&self, is_redis_up: Option<bool>) -> String {
         let mut text = String::new();
-        let mut family = |name: &str, kind: &str, help: &str, samples: &mut dyn Iterator<Item = (String, f64)>| {
-            let _ = writeln!(text, "# HELP promptmoat_{name} {help}\n# TYPE promptmoat_{name} {kind}");
-            for (suffix, value) in samples {
-                let _ = writeln!(text, "promptmoat_{name}{suffix} {value}");
-            }
-        };
-        let load = |counter: &AtomicU64| counter.load(Relaxed);
-        for (name, help, value) in [
-            ("open_connections", "Clients that are connected.", self.connections.value()),
-            ("open_streams", "Streams that are being answered.", self.streams.value()),
-            ("verdict_cache_hits_total", "Texts whose verdict was remembered.", load(&self.cache_hits)),
-            ("verdict_cache_misses_total", "Texts that were judged.", load(&self.cache_misses)),
-            ("judge_failures_total", "Calls to the LLM judge that gave no opinion.", load(&self.judge_failures)),
-            (
-                "unaudited_refusals_total",
-                "Requests without a valid key, past those recorded.",
-                load(&self.unaudited_refusals),
-            ),
-            ("delivered_total", "Alerts and events that a destination took.", load(&self.delivered)),
-            ("delivery_failures_total", "Attempts at delivery that failed.", load(&self.delivery_failures)),
-            ("audit_failures_total", "Commits of the audit log that failed.", load(&self.audit_failures)),
-            ("audit_lost_total", "Records dropped while the store was down.", load(&self.audit_lost)),
-        ] {
-            let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
-            family(name, kind, help, &mut [(String::new(), value as f64)].into_iter());
-        }
-        if let Some(is_up) = is_redis_up {
-            let help = "1 while limits are shared through Redis, and 0 while they are this replica's own.";
-            family("redis_up", "gauge", help, &mut [(String::new(), f64::from(is_up))].into_iter());
-        }
-        let counts = lock(&self.events);
-        for (metric, label, help) in TALLIES {
-            let sample = |(name, &count): (&String, &u64)| (format!("{{{label}=\"{}\"}}", escape(name)), count as f64);
-            family(
-                &format!("{metric}_total"),
-                "counter",
-                help,
-                &mut counts.tallies.get(metric).into_iter().flatten().map(sample),
-            );
-        }
-        let buckets = LATENCY_BOUNDS.iter().zip(counts.latency_within);
-        let totals = [
-            ("_bucket{le=\"+Inf\"}", counts.count as f64),
-            ("_sum", counts.latency_sum),
-            ("_count", counts.count as f64),
-        ];
-        let mut samples = (buckets.map(|(bound, count)| (format!("_bucket{{le=\"{bound}\"}}"), count as f64)))
-            .chain(totals.map(|(suffix, value)| (suffix.to_owned(), value)));
-        family(
-            "request_duration_seconds",
-            "histogram",
-            "Time to the end of the reply, upstream included.",
-            &mut samples,
-        );
+        // Only the writer can fail, and a `String` does not.
+        let _ = self.encode(&mut text, is_redis_up);
         text
+    }
+
+    fn encode(&self, text: &mut String, is_redis_up: Option<bool>) -> fmt::Result {
+        prometheus_text::encode(text, &self.registry)?;
+        let Some(is_up) = is_redis_up else { return Ok(()) };
+        // A registry of its own, because a constant 0 on a server without Redis would look like an outage.
+        let mut registry = Registry::with_prefix(PREFIX);
+        let help = "1 while limits are shared through Redis, and 0 while they are this replica's own";
+        let redis_up: Gauge = register(&mut registry, "redis_up", help);
+        redis_up.set(is_up.into());
+        prometheus_text::encode(text, &registry)
     }
 }
 
-fn escape(label: &str) -> String {
-    label.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")
+impl OpenCount {
+    pub(crate) fn hold(&self) -> GaugeGuard {
+        self.0.inc();
+        GaugeGuard(self.0.clone())
+    }
+}
+
+impl Drop for GaugeGuard {
+    fn drop(&mut self) {
+        self.0.dec();
+    }
+}
+
+/// The counters of one metric of [`Event::tallies`], which has one label.
+struct Tally {
+    metric: &'static str,
+    label: &'static str,
+    counters: Family<[(&'static str, String); 1], Counter>,
+}
+
+impl Tally {
+    fn add(&self, value: &str, count: u64) {
+        self.counters.get_or_create(&[(self.label, value.to_owned())]).inc_by(count);
+    }
+}
+
+fn register<M: Metric + Clone + Default>(registry: &mut Registry, name: &str, help: &str) -> M {
+    let metric = M::default();
+    registry.register(name, help, metric.clone());
+    metric
+}
+
+/// Known label values start at zero, because `rate` and `increase` miss the first event of a series that starts at 1.
+fn register_tallies(registry: &mut Registry) -> Vec<Tally> {
+    let actions = ACTIONS.map(Action::as_str);
+    let pii_types: Vec<_> = PiiType::ALL.iter().map(|kind| kind.as_str()).collect();
+    let mut tally = |metric, label, help, known_values: &[&str]| {
+        let tally = Tally { metric, label, counters: register(registry, metric, help) };
+        for value in known_values {
+            tally.add(value, 0);
+        }
+        tally
+    };
+    vec![
+        tally("requests", "action", "Requests, by what the policy did with them", &actions),
+        tally("errors", "code", "Requests that the gateway refused or could not complete", &ERROR_CODES),
+        tally("threats", "type", "Requests with a threat", &THREAT_TYPES),
+        tally("blocked_threats", "type", "Requests that Citadel blocked", &THREAT_TYPES),
+        tally("rules", "rule_id", "Requests that set off each rule", &[]),
+        tally("threat_countries", "country", "Requests with a threat, from a known country", &[]),
+        tally("pii_requests", "action", "Requests with personal data", &actions),
+        tally("pii", "type", "Values of personal data found", &pii_types),
+    ]
 }

@@ -12,6 +12,7 @@ mod layers;
 mod learning;
 mod limits;
 mod litellm;
+mod metrics;
 mod operations;
 mod portal;
 mod presidio;

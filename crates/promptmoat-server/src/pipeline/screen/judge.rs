@@ -1,6 +1,6 @@
 //! A second opinion from a language model that the operator names. It is sent redacted text only.
 
-use std::{collections::HashMap, ops::RangeInclusive, sync::atomic::Ordering, time::Duration};
+use std::{collections::HashMap, ops::RangeInclusive, time::Duration};
 
 use bytes::Bytes;
 use futures_util::future::{BoxFuture, join_all};
@@ -129,7 +129,7 @@ impl LlmJudge {
                 Ok(opinion) => drop(reviewed.insert(doubt.key, doubt.settle(tenant, &opinion))),
                 Err(reason) => {
                     tracing::warn!(reason, "the LLM judge gave no opinion");
-                    pipeline.metrics.judge_failures.fetch_add(1, Ordering::Relaxed);
+                    pipeline.metrics.judge_failures.inc();
                     judge_use = JudgeUse::Failed;
                 }
             }

@@ -2,7 +2,7 @@
 
 use std::{
     collections::{HashMap, VecDeque},
-    sync::{Arc, atomic::Ordering},
+    sync::Arc,
 };
 
 use promptmoat::{Action, CitadelReport, Guard, Role, internal};
@@ -161,10 +161,10 @@ impl Pass {
     ) -> promptmoat::Result<CachedVerdict> {
         let (cache, metrics) = (&self.pipeline.screener.verdicts, &self.pipeline.metrics);
         if let Some(cached) = lock(cache).get(&key) {
-            metrics.cache_hits.fetch_add(1, Ordering::Relaxed);
+            metrics.cache_hits.inc();
             return Ok(cached.clone());
         }
-        metrics.cache_misses.fetch_add(1, Ordering::Relaxed);
+        metrics.cache_misses.inc();
         let fresh = CachedVerdict { verdict: scan()?, is_reviewed: false };
         lock(cache).put(key, fresh.clone());
         Ok(fresh)

@@ -1,6 +1,6 @@
 //! Empties the outbox. Each destination has its own lease and back-off, so one that is down holds up no other.
 
-use std::{collections::HashSet, sync::atomic::Ordering, time::Duration};
+use std::{collections::HashSet, time::Duration};
 
 use futures_util::{StreamExt, stream::FuturesUnordered};
 use tokio::time::sleep;
@@ -108,7 +108,7 @@ impl Dispatcher<'_> {
             tracing::error!(destination_id = id, id = messages[index].id(), "the collector refused a message for good");
         }
         let (delivered, rejected) = (progress.settled - progress.rejected.len(), progress.rejected.len());
-        self.metrics.delivered.fetch_add(delivered as u64, Ordering::Relaxed);
+        self.metrics.delivered.inc_by(delivered as u64);
         let mut attempt = Attempt { settled: &settled, delivered, rejected, failure: None, signal: None };
         if let Some(failure) = &progress.failure {
             let (failures, intervals) = (destination.failures.saturating_add(1), self.config.intervals);
@@ -117,7 +117,7 @@ impl Dispatcher<'_> {
             attempt.failure = Some((&failure.reason, now_ms() + wait.as_millis() as i64));
             let is_worth_an_alert = failure.needs_operator || failures >= FAILURES_BEFORE_ALERT;
             attempt.signal = is_worth_an_alert.then(|| Signal::new(AlertKind::DeliveryFailing, id));
-            self.metrics.delivery_failures.fetch_add(1, Ordering::Relaxed);
+            self.metrics.delivery_failures.inc();
             if destination.failure.as_ref() != Some(&failure.reason) {
                 tracing::warn!(destination_id = id, reason = failure.reason, "cannot deliver: keeping the messages");
             }
