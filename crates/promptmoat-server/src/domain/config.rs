@@ -274,12 +274,8 @@ fn policy_from(written: Value, folder: &Path) -> Result<Policy, String> {
         return Policy::load(if file.is_file() { &file } else { Path::new(name) }).map_err(|cause| cause.to_string());
     }
     let yaml = serde_norway::to_string(&written).map_err(|cause| cause.to_string())?;
-    Policy::from_yaml(&yaml).map_err(|cause| {
-        // The line would be one of `yaml`, not of the user's file. The message also names the key.
-        let message = cause.to_string();
-        let without_line = message.strip_prefix("line ").and_then(|rest| rest.split_once(": "));
-        without_line.map_or(&*message, |(_, rest)| rest).to_owned()
-    })
+    // The line is left out because it would be one of `yaml`, not of the user's file. The cause names the key.
+    Policy::parse(&yaml).map_err(|error| error.cause().to_owned())
 }
 
 fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {

@@ -120,17 +120,14 @@ pub(crate) fn differences(before: Option<&str>, after: Option<&str>) -> Vec<Stri
     set.chain(before.keys().filter(|&path| !after.contains_key(path)).map(|path| format!("{path}: unset"))).collect()
 }
 
-/// YAML, or `None` if the document sets nothing. It is checked here, since a fault's line in it would tell nobody anything.
+/// Validates the document, and returns it as YAML, or `None` if it sets nothing.
 fn write(document: Value) -> Result<Option<String>> {
     let Value::Object(mut keys) = document else { return Ok(None) };
     keys.retain(|key, value| *value != json!({}) && !(key == "extends" && value.is_null()));
     let yaml = serde_norway::to_string(&keys).map_err(|cause| Error::Invalid(cause.to_string()))?;
-    Policy::from_yaml(&yaml).map_err(|error| Error::Invalid(without_place(&error.to_string()).into()))?;
+    // The line is left out because it would be one of generated YAML that the user has never seen.
+    Policy::parse(&yaml).map_err(|error| Error::Invalid(error.cause().into()))?;
     Ok((!keys.is_empty()).then_some(yaml))
-}
-
-fn without_place(error: &str) -> &str {
-    error.split_once(": ").filter(|(place, _)| place.starts_with("line ")).map_or(error, |(_, cause)| cause)
 }
 
 fn leaves(path: &str, value: Value, found: &mut BTreeMap<String, Value>) {
