@@ -41,6 +41,7 @@ pub use domain::{
     api_key::{ApiKey, KeySettings, policy_text},
     comparison::{Comparison, Pair, SetComparison, SweepPoint},
     config::{Config, ServiceUrl},
+    credential::CredentialMove,
     error::{Error, Result},
     figures::Figures,
     job::{Job, JobRun, JobState, JobStatus},

@@ -14,6 +14,7 @@ use serde::{Deserialize, Deserializer, de::Error as _};
 use serde_norway::Value;
 
 use super::{
+    credential::CredentialHosts,
     error::{Error, Result},
     log_source::LogSource,
     schedule::Schedules,
@@ -65,6 +66,7 @@ pub struct Config {
     pub(crate) scoring: Scoring,
     pub(crate) schedules: Schedules,
     pub(crate) log_sources: Vec<LogSource>,
+    pub(crate) credential_hosts: CredentialHosts,
     #[serde(skip)]
     pub(crate) credentials: Credentials,
 }
@@ -205,6 +207,7 @@ impl Default for Config {
             scoring: Scoring::default(),
             schedules: Schedules::new(),
             log_sources: Vec::new(),
+            credential_hosts: CredentialHosts::default(),
             credentials: Credentials::default(),
         }
     }

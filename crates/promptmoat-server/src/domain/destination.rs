@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{
     alert::Alert,
+    credential::Origin,
     error::{Error, Result},
     event::Event,
 };
@@ -66,6 +67,17 @@ impl DestinationSettings {
     pub(crate) fn place(&self) -> String {
         let origin = |url: Uri| Some(format!("{}://{}", url.scheme()?, url.authority()?));
         self.file.clone().or_else(|| origin(receiver_url(self.url.as_deref()?).ok()?)).unwrap_or_default()
+    }
+
+    /// The new origin, if a webhook moves there and keeps its secret. The secret itself is never sent, but the new
+    /// host could replay signed alerts to any receiver that still trusts it.
+    pub(crate) fn signing_secret_moves_from(&self, before: &Self) -> Option<Origin> {
+        if self.kind != DestinationKind::Webhook || self.secret != before.secret {
+            return None;
+        }
+        let origin_of = |settings: &Self| Origin::of(&settings.parsed_url().ok()?);
+        let origin = origin_of(self)?;
+        (origin_of(before).as_ref() != Some(&origin)).then_some(origin)
     }
 
     pub(crate) fn parsed_url(&self) -> Result<Uri> {

@@ -7,6 +7,7 @@ pub(crate) mod api_key;
 pub(crate) mod clock;
 pub(crate) mod comparison;
 pub(crate) mod config;
+pub(crate) mod credential;
 pub(crate) mod destination;
 pub(crate) mod error;
 pub(crate) mod event;

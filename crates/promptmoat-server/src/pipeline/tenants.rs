@@ -15,7 +15,8 @@ use super::models::{ModelsInUse, Observer};
 use crate::{
     domain::{
         api_key::{ApiKey, KeySettings, token_sha256},
-        config::{ANTHROPIC_CREDENTIAL, Config, OPENAI_CREDENTIAL},
+        config::Config,
+        credential::UpstreamTarget,
         error::{Error, Result},
         secret::Secret,
         upstream::{Provider, Upstream},
@@ -110,8 +111,11 @@ impl Tenants {
         let basis = TenantBase { engine: Engine::new(&config)?, global_policy: config.policy.clone() };
         basis.check()?;
         check_judge(&config, &config.policy)?;
-        upstream(&config, Provider::OpenAi, &None, &None)?;
-        upstream(&config, Provider::Anthropic, &None, &None)?;
+        check_upstreams(&config, &KeySettings::default())?;
+        // A misspelt name would leave the real variable unbound.
+        for variable in config.credential_hosts.variables().filter(|name| config.credentials.get(name).is_none()) {
+            tracing::warn!(variable, "`credential_hosts` binds a variable that is not set");
+        }
         Ok(Self { config, secret, store, basis: Mutex::new(Arc::new(basis)), by_token_sha256: RwLock::default() })
     }
 
@@ -200,10 +204,9 @@ impl Tenants {
         in_background(move || engine.guard(&policy, &placeholder_key)).await
     }
 
-    /// Fails if a key with these settings could not reach its upstreams.
+    /// Fails if a key with these settings lacks a credential, or would send one to a host that it is not bound to.
     pub(crate) fn check_upstreams(&self, settings: &KeySettings) -> Result<()> {
-        upstream(&self.config, Provider::OpenAi, &settings.openai_upstream, &settings.openai_key_env)?;
-        upstream(&self.config, Provider::Anthropic, &settings.anthropic_upstream, &settings.anthropic_key_env).map(drop)
+        check_upstreams(&self.config, settings)
     }
 
     async fn tenant(&self, slot: &Arc<Slot>) -> Result<Arc<Tenant>> {
@@ -254,13 +257,8 @@ impl Tenant {
             guard,
             judge_guard: judge_guard.transpose()?,
             generation: GENERATIONS.fetch_add(1, Ordering::Relaxed),
-            openai: upstream(config, Provider::OpenAi, &settings.openai_upstream, &settings.openai_key_env)?,
-            anthropic: upstream(
-                config,
-                Provider::Anthropic,
-                &settings.anthropic_upstream,
-                &settings.anthropic_key_env,
-            )?,
+            openai: UpstreamTarget::new(config, settings, Provider::OpenAi).build(config)?,
+            anthropic: UpstreamTarget::new(config, settings, Provider::Anthropic).build(config)?,
         })
     }
 }
@@ -272,21 +270,11 @@ fn check_judge(config: &Config, policy: &Policy) -> Result<()> {
     Ok(())
 }
 
-fn upstream(config: &Config, provider: Provider, url: &Option<String>, key_env: &Option<String>) -> Result<Upstream> {
-    let (global_url, global_variable) = match provider {
-        Provider::OpenAi => (&config.openai_upstream, OPENAI_CREDENTIAL),
-        Provider::Anthropic => (&config.anthropic_upstream, ANTHROPIC_CREDENTIAL),
-    };
-    let credential = match (key_env, url) {
-        (Some(variable), _) => {
-            let unset = || Error::Invalid(format!("{variable} is not set in the server's environment"));
-            Some(config.credentials.get(variable).ok_or_else(unset)?)
-        }
-        // The server's credential is for the server's upstream alone.
-        (None, Some(_)) => None,
-        (None, None) => config.credentials.get(global_variable),
-    };
-    Upstream::new(provider, url.as_ref().unwrap_or(global_url), credential)
+fn check_upstreams(config: &Config, settings: &KeySettings) -> Result<()> {
+    for provider in [Provider::OpenAi, Provider::Anthropic] {
+        UpstreamTarget::new(config, settings, provider).build(config)?;
+    }
+    Ok(())
 }
 
 pub(crate) async fn in_background<T: Send + 'static>(build: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {

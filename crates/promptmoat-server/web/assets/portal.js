@@ -7,6 +7,7 @@
 //   data-done="Saved"                 says so on the next page
 //   data-then="/portal/keys/{id}"     goes there, with fields of the answer; "stay" only fires `api:done`; else reloads
 //   data-changes                      sends only the fields that were changed
+// A route that ends in `?confirm=ask` lets the server ask a question of its own before it makes the change.
 // On a field: dots in its name nest, `name[]` collects an array, `data-optional` sends null for nothing, and
 // `data-list` splits at commas and spaces. A checkbox is a boolean, and a number is a number. `data-with="name"`
 // sends that field too when this one changed, and `data-all="word"` stands for an array with every box ticked.
@@ -21,8 +22,9 @@ export async function api(route, body) {
   });
   const answer = await response.json().catch(() => ({}));
   if (answer.error?.code === "not_signed_in") location.reload();
-  if (!response.ok) throw new Error(answer.error?.message ?? `The server answered ${response.status}.`);
-  return answer;
+  if (response.ok) return answer;
+  const error = new Error(answer.error?.message ?? `The server answered ${response.status}.`);
+  throw Object.assign(error, { confirmation: answer.error?.confirmation });
 }
 
 /** Strings among the children become text, never markup. */
@@ -80,18 +82,32 @@ function untilClosed(dialog) {
   return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
 }
 
+function ask(warning, button) {
+  find("#confirmation p").textContent = warning;
+  find("#confirmation [value=yes]").textContent = button?.textContent.trim() || "Confirm";
+  return untilClosed(find("#confirmation"));
+}
+
+/** As `api`, but shows the server's warnings to the user. Resolves to null if they cancel. */
+async function apiWithConfirmation(route, body, button) {
+  try {
+    return await api(route, body);
+  } catch (error) {
+    if (!error.confirmation) throw error;
+    if (!(await ask(error.message, button))) return null;
+    return apiWithConfirmation(route.replace(/confirm=\w+$/, `confirm=${error.confirmation}`), body, button);
+  }
+}
+
 async function call(source, button) {
   const { api: route, confirm, secret, done, then } = source.dataset;
   if (source.ariaBusy) return;
-  if (confirm) {
-    find("#confirmation p").textContent = confirm;
-    find("#confirmation [value=yes]").textContent = button.textContent.trim() || "Confirm";
-    if (!(await untilClosed(find("#confirmation")))) return;
-  }
+  if (confirm && !(await ask(confirm, button))) return;
   source.querySelector(".fault")?.remove();
   source.ariaBusy = "true";
   try {
-    const answer = await api(route, { ...fieldsOf(source), ...(button && fieldsOf(button)) });
+    const answer = await apiWithConfirmation(route, { ...fieldsOf(source), ...(button && fieldsOf(button)) }, button);
+    if (!answer) return;
     source.closest("dialog")?.close();
     if (secret) {
       find("#secret-title").textContent = `Copy the ${secret} now`;

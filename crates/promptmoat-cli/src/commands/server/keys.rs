@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::Result;
 use promptmoat::Guard;
-use promptmoat_server::{Admin, ApiKey, Config, KeySettings, policy_text};
+use promptmoat_server::{Admin, ApiKey, Config, CredentialMove, KeySettings, policy_text};
 
 use super::Location;
 use crate::commands::{Format, print, print_json};
@@ -87,7 +87,9 @@ pub async fn run(args: Args) -> Result<()> {
         Command::Edit { key, name, settings: changes } => {
             let admin = open().await?;
             let key = admin.keys().find(&key).await?;
-            admin.keys().edit(&key.id, &changes.apply(key.settings, name, &config)?).await?;
+            let settings = changes.apply(key.settings.clone(), name, &config)?;
+            admin.keys().edit(&key.id, &settings).await?;
+            config.credential_moves(&key.settings, &settings).iter().for_each(warn_of_move);
             tell(&format!("Saved {}.", key.id));
         }
         Command::Rotate { key } => {
@@ -128,8 +130,15 @@ impl Settings {
                 *setting = (!value.is_empty()).then_some(value);
             }
         }
+        config.check_credential_hosts(&settings)?;
         Ok(settings)
     }
+}
+
+fn warn_of_move(moved: &CredentialMove) {
+    // The server may have been given its upstream by a flag that this process cannot see.
+    let host = if moved.is_default_upstream { "the server's default upstream" } else { &moved.origin };
+    tell(&format!("warning: the credential in {} is now sent to {host}", moved.variable));
 }
 
 fn table(keys: &[ApiKey]) -> String {

@@ -12,8 +12,9 @@ use serde_json::{Map, Value, json};
 
 use super::{
     Portal,
+    confirmation::Confirmation,
     error::{Answer, PortalError, json_answer},
-    input::Input,
+    input::{Input, Params},
     operation::Operation,
     session::{AdminSession, Session},
 };
@@ -58,6 +59,7 @@ pub(super) fn describe(document: &mut OpenApi) {
             .takes(settings)
             .gives(json!({"id": "string", "secret": "string?"})),
         Operation::new("PATCH /admin/api/destinations/{id}", "Change the fields given, and keep what is waiting")
+            .query(json!({"confirm": "string?"}))
             .takes(changes),
         Operation::new("DELETE /admin/api/destinations/{id}", "Remove a destination, and what is waiting for it"),
         Operation::new("POST /admin/api/destinations/{id}/rotate", "Give a webhook a new secret")
@@ -116,7 +118,12 @@ async fn create(session: AdminSession, Input(mut settings): Input<DestinationSet
     json_answer(json!({"id": id, "secret": new_secret}))
 }
 
-async fn edit(session: AdminSession, Path(id): Path<String>, Input(changes): Input<Map<String, Value>>) -> Answer {
+async fn edit(
+    session: AdminSession,
+    Path(id): Path<String>,
+    Params(confirmation): Params<Confirmation>,
+    Input(changes): Input<Map<String, Value>>,
+) -> Answer {
     let before = find(&session, &id).await?.settings;
     let mut merged = serde_json::to_value(&before).map_err(PortalError::internal)?;
     for (field, value) in &changes {
@@ -131,6 +138,9 @@ async fn edit(session: AdminSession, Path(id): Path<String>, Input(changes): Inp
     if settings.kind == DestinationKind::Splunk && settings.place() != before.place() && !changes.contains_key("secret")
     {
         return Err(PortalError::invalid("Give the token again, since it will go to another server."));
+    }
+    if let Some(origin) = settings.signing_secret_moves_from(&before) {
+        confirmation.require(format!("Alerts signed with this webhook's current secret will be sent to {origin}."))?;
     }
     let fields: Vec<&str> = changes.keys().map(String::as_str).collect();
     save(&session, "destination.edit", &id, &settings, &format!("\nchanged: {}", fields.join(", "))).await?;

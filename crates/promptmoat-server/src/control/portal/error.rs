@@ -21,6 +21,8 @@ pub(crate) struct PortalError {
     code: &'static str,
     pub message: String,
     retry_after: Option<Duration>,
+    /// What the caller sends back to agree to the message.
+    confirmation: Option<String>,
 }
 
 pub(crate) fn json_answer(value: impl Serialize) -> Answer {
@@ -29,7 +31,7 @@ pub(crate) fn json_answer(value: impl Serialize) -> Answer {
 
 impl PortalError {
     pub(crate) fn new(status: StatusCode, code: &'static str, message: impl Into<String>) -> Self {
-        Self { status, code, message: message.into(), retry_after: None }
+        Self { status, code, message: message.into(), retry_after: None, confirmation: None }
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
@@ -44,6 +46,10 @@ impl PortalError {
     pub(crate) fn internal(cause: impl std::fmt::Display) -> Self {
         tracing::error!(error = format!("{cause:#}"), "an administrative request failed");
         Self::new(StatusCode::INTERNAL_SERVER_ERROR, "internal", "The request failed. The server's log says why.")
+    }
+
+    pub(super) fn unconfirmed(warning: String, token: String) -> Self {
+        Self { confirmation: Some(token), ..Self::new(StatusCode::CONFLICT, "confirmation_required", warning) }
     }
 
     pub(super) fn throttled(wait: Duration) -> Self {
@@ -71,7 +77,10 @@ impl From<promptmoat::Error> for PortalError {
 
 impl IntoResponse for PortalError {
     fn into_response(self) -> Response {
-        let body = json!({"error": {"message": self.message, "code": self.code}});
+        let mut body = json!({"error": {"message": self.message, "code": self.code}});
+        if let Some(token) = &self.confirmation {
+            body["error"]["confirmation"] = token.as_str().into();
+        }
         let mut response = json_response(self.status, body.to_string());
         if let Some(wait) = self.retry_after {
             response.headers_mut().insert(header::RETRY_AFTER, wait.as_secs().into());

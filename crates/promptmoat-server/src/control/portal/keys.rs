@@ -11,8 +11,9 @@ use serde_json::{Map, Value, json};
 
 use super::{
     Portal,
+    confirmation::Confirmation,
     error::{Answer, PortalError, json_answer},
-    input::Input,
+    input::{Input, Params},
     operation::Operation,
     policies,
     range::Range,
@@ -22,6 +23,7 @@ use crate::{
     control::openapi::OpenApi,
     domain::{
         api_key::{ApiKey, KeySettings},
+        credential::CredentialMove,
         error::Result,
         policy_document,
     },
@@ -58,6 +60,7 @@ pub(super) fn describe(document: &mut OpenApi) {
         Operation::new("GET /admin/api/keys/{id}", "One key").gives(json!("#Key")),
         Operation::new("PATCH /admin/api/keys/{id}", "Change the settings that are given; null clears one")
             .admin_only()
+            .query(json!({"confirm": "string?"}))
             .takes(settings("string?"))
             .gives(json!("#Key")),
         Operation::new("DELETE /admin/api/keys/{id}", "Revoke a key for good").admin_only(),
@@ -112,12 +115,19 @@ async fn create_key(session: AdminSession, Input(settings): Input<KeySettings>) 
     json_answer(json!({"id": key.id, "token": token}))
 }
 
-async fn edit_key(session: AdminSession, Path(id): Path<String>, Input(changes): Input<Map<String, Value>>) -> Answer {
+async fn edit_key(
+    session: AdminSession,
+    Path(id): Path<String>,
+    Params(confirmation): Params<Confirmation>,
+    Input(changes): Input<Map<String, Value>>,
+) -> Answer {
     let _editing = session.portal.editing.lock().await;
-    let mut settings = json!(find(&session.pipeline, &id).await?.settings);
+    let before = find(&session.pipeline, &id).await?.settings;
+    let mut settings = json!(before);
     changes.into_iter().for_each(|(name, value)| settings[name] = value);
     let settings = serde_json::from_value(settings)
         .map_err(|cause| PortalError::invalid(format!("The body is not valid: {cause}")))?;
+    confirm_moves(&session.pipeline, &confirmation, &before, &settings)?;
     save(&session, &id, &settings).await?;
     json_answer(find(&session.pipeline, &id).await?)
 }
@@ -139,4 +149,26 @@ async fn check(pipeline: &Pipeline, settings: &KeySettings) -> Result<()> {
     pipeline.tenants.check_upstreams(settings)?;
     let policy = policy_document::overlay(&pipeline.tenants.global_policy().await, settings.policy.as_deref())?;
     pipeline.tenants.trial_guard(policy).await.map(drop)
+}
+
+fn confirm_moves(
+    pipeline: &Pipeline,
+    confirmation: &Confirmation,
+    before: &KeySettings,
+    after: &KeySettings,
+) -> Result<(), PortalError> {
+    let moves = pipeline.config.credential_moves(before, after);
+    if moves.is_empty() {
+        return Ok(());
+    }
+    // Nobody should be asked to confirm an edit that is then refused.
+    after.check()?;
+    pipeline.tenants.check_upstreams(after)?;
+    let warnings: Vec<_> = moves.iter().map(move_warning).collect();
+    confirmation.require(warnings.join(" "))
+}
+
+fn move_warning(moved: &CredentialMove) -> String {
+    let note = if moved.is_default_upstream { ", the server's default upstream" } else { "" };
+    format!("The credential in {} will be sent to {}{note}.", moved.variable, moved.origin)
 }

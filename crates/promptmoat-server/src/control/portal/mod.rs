@@ -6,6 +6,7 @@
 mod access;
 mod alerts;
 mod anomalies;
+mod confirmation;
 mod dashboards;
 mod destinations;
 mod error;

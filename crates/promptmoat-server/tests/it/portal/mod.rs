@@ -2,6 +2,7 @@
 
 mod access;
 mod countries;
+mod credentials;
 mod events;
 mod policies;
 
