@@ -16,6 +16,9 @@ pub enum Error {
     /// The database could not be opened, read or written.
     #[error("the store failed: {0}")]
     Store(String),
+    /// Too many searches and other heavy reads are running. The same call may succeed later.
+    #[error("the store is busy with other searches: try again shortly")]
+    Busy,
     /// A file or socket could not be used.
     #[error("cannot {doing}: {cause}")]
     #[non_exhaustive]

@@ -16,6 +16,8 @@ pub(crate) mod redactor;
 pub(crate) mod refusal;
 pub(crate) mod screen;
 pub(crate) mod tenants;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
@@ -53,6 +55,8 @@ pub(crate) struct Pipeline {
     pub destinations: Arc<Destinations>,
     pub metrics: Arc<Metrics>,
     pub countries: Countries,
+    /// Reads on the reserved connection, so that no load on the store delays a revocation or fails `/readyz`.
+    reserved_store: Store,
     refreshed: Mutex<LastRefresh>,
 }
 
@@ -85,9 +89,10 @@ impl Pipeline {
         };
         let (audit, audit_receiver) = AuditLog::new();
         let (intake, intake_receiver) = Intake::new();
+        let reserved_store = store.reserved();
         let pipeline = Self {
-            tenants: Tenants::new(config.clone(), secret.clone(), store.clone())?,
-            ledger: Ledger::new(store.clone(), redis),
+            tenants: Tenants::new(config.clone(), secret.clone(), reserved_store.clone())?,
+            ledger: Ledger::new(reserved_store.clone(), redis),
             screener: Screener::new(&config, judge_client)?,
             countries: Countries::open(config.geoip.as_deref())?,
             refreshed: Mutex::new(LastRefresh { seen: store.revisions().await?, began: Instant::now(), failed: false }),
@@ -97,6 +102,7 @@ impl Pipeline {
             intake,
             config,
             store,
+            reserved_store,
             secret,
         };
         pipeline.tenants.reload_models().await?;
@@ -115,13 +121,14 @@ impl Pipeline {
         }
         let began = Instant::now();
         let outcome = self.apply_changes_since(&last.seen).await;
-        (last.began, last.failed) = (began, outcome.is_err());
+        last.began = began;
+        last.failed = outcome.is_err();
         last.seen = outcome?;
         Ok(())
     }
 
     async fn apply_changes_since(&self, seen: &Revisions) -> Result<Revisions> {
-        let revisions = self.store.revisions().await?;
+        let revisions = self.reserved_store.revisions().await?;
         if revisions.differ(seen, Topic::Keys) {
             self.tenants.reload().await?;
         }
@@ -129,7 +136,7 @@ impl Pipeline {
             self.ledger.reload_bans().await?;
         }
         if revisions.differ(seen, Topic::Destinations) {
-            self.destinations.reload(&self.store).await?;
+            self.destinations.reload(&self.reserved_store).await?;
         }
         if revisions.differ(seen, Topic::Models) {
             self.tenants.reload_models().await?;

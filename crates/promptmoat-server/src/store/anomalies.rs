@@ -81,7 +81,7 @@ impl Store {
              GROUP BY hour_ms, source, combined",
         );
         let rows =
-            self.backend.read(sql.bind(window.from_ms).bind(window.to_ms).bind(window.key_id.as_deref())).await?;
+            self.backend.read_heavy(sql.bind(window.from_ms).bind(window.to_ms).bind(window.key_id.as_deref())).await?;
         rows.iter()
             .map(|row| {
                 let (hour_ms, total) = (row.integer(0)?, row.integer(3)?);
@@ -98,7 +98,7 @@ impl Store {
              ORDER BY anomalies.time_ms DESC LIMIT $4",
         );
         let sql = sql.bind(window.from_ms).bind(window.to_ms).bind(window.key_id.as_deref());
-        let rows = self.backend.read(sql.bind(limit)).await?;
+        let rows = self.backend.read_heavy(sql.bind(limit)).await?;
         rows.iter().map(|row| parse(&row.text(0)?)).collect()
     }
 }

@@ -23,10 +23,9 @@ use std::{
     collections::{BTreeMap, HashMap},
     fs::{DirBuilder, File, OpenOptions},
     path::{Path, PathBuf},
-    sync::Arc,
 };
 
-use self::backend::{Backend, Postgres, Sql, Sqlite};
+use self::backend::{Backend, Lane, Postgres, Sql, Sqlite};
 pub(crate) use self::{
     anomalies::AnomalyBatch,
     bans::Ban,
@@ -49,7 +48,7 @@ const LOCK_FILE: &str = "serve.lock";
 /// A handle on the database. Clones share its connections.
 #[derive(Clone)]
 pub(crate) struct Store {
-    backend: Arc<Backend>,
+    backend: Backend,
     data_dir: PathBuf,
 }
 
@@ -76,7 +75,7 @@ impl Store {
     /// Opens the configured store, and makes it if it is not there: on SQLite, for its owner's eyes only.
     pub(crate) async fn open_or_create(config: &Config) -> Result<Self> {
         if let Some(url) = &config.database_url {
-            return Self::on(Backend::Postgres(Box::new(Postgres::connect(url).await?)), &config.data_dir).await;
+            return Self::migrated(Backend::postgres(Postgres::connect(url).await?), &config.data_dir).await;
         }
         private_folder(&config.data_dir)?;
         let file = config.data_dir.join(DATABASE_FILE);
@@ -94,7 +93,7 @@ impl Store {
         if !postgres.has_store().await? {
             return Err(no_store("that database", "--database-url"));
         }
-        Self::on(Backend::Postgres(Box::new(postgres)), &config.data_dir).await
+        Self::migrated(Backend::postgres(postgres), &config.data_dir).await
     }
 
     /// Copies the SQLite store in `data_dir` into the empty database at `database_url`, and counts each table's rows.
@@ -108,6 +107,30 @@ impl Store {
         }
         let target = Self::open_or_create(config).await?;
         source.backend.copy_into(&target.backend, migrations::tables()).await
+    }
+
+    /// A handle whose reads use the reserved connection, and so never wait for a search or a worker. It is only for
+    /// readiness and for reloading what a server keeps in memory: anything else would delay revocations.
+    pub(crate) fn reserved(&self) -> Self {
+        self.with_lane(Lane::Reserved)
+    }
+
+    /// A handle whose reads all count against the cap on searches, and so may fail with [`Error::Busy`].
+    pub(crate) fn heavy(&self) -> Self {
+        self.with_lane(Lane::Heavy)
+    }
+
+    /// Holds every connection that this handle reads with, until the result is dropped.
+    #[cfg(test)]
+    pub(crate) async fn occupy_readers(&self) -> Box<dyn Send> {
+        self.backend.occupy_lane().await
+    }
+
+    /// Marks every topic as changed.
+    #[cfg(test)]
+    pub(crate) async fn touch_every_topic(&self) {
+        let topics = [Topic::Keys, Topic::Models, Topic::Bans, Topic::Destinations];
+        self.backend.write(topics.map(Topic::changed).into()).await.unwrap();
     }
 
     /// The installation's secret, made on first use.
@@ -168,17 +191,21 @@ impl Store {
         self.backend.is_shared() || File::open(self.data_dir.join(LOCK_FILE)).is_ok_and(|file| file.try_lock().is_err())
     }
 
+    fn with_lane(&self, lane: Lane) -> Self {
+        Self { backend: self.backend.with_lane(lane), data_dir: self.data_dir.clone() }
+    }
+
     async fn open_folder(data_dir: &Path) -> Result<Self> {
         let file = data_dir.join(DATABASE_FILE);
         if !file.try_exists().map_err(Error::io(format!("open {}", file.display())))? {
             return Err(no_store(data_dir.display(), "--data-dir"));
         }
-        Self::on(Backend::Sqlite(Sqlite::open(&file).await?), data_dir).await
+        Self::migrated(Backend::sqlite(Sqlite::open(&file).await?), data_dir).await
     }
 
-    async fn on(backend: Backend, data_dir: &Path) -> Result<Self> {
+    async fn migrated(backend: Backend, data_dir: &Path) -> Result<Self> {
         migrations::migrate(&backend).await?;
-        Ok(Self { backend: Arc::new(backend), data_dir: data_dir.to_owned() })
+        Ok(Self { backend, data_dir: data_dir.to_owned() })
     }
 }
 

@@ -27,7 +27,7 @@ pub(crate) struct EventFilter {
     pub from_ms: Option<i64>,
     /// Not included.
     pub to_ms: Option<i64>,
-    /// The [`FoundEvent::place`] that the last page ended at.
+    /// The [`FoundEvent::position`] that the last page ended at.
     pub before: Option<(i64, i64)>,
 }
 
@@ -49,92 +49,172 @@ pub(crate) enum Reviewed {
 
 pub(crate) struct FoundEvent {
     /// Its time and row, which order events.
-    pub place: (i64, i64),
+    pub position: (i64, i64),
     pub event: Event,
     pub review: Option<Review>,
 }
 
-/// Conditions and their arguments.
+/// The table that a search walks. The others are looked up for each of its rows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Driver {
+    Events,
+    Reviews,
+    Findings,
+}
+
+/// The conditions of a `WHERE` clause, and their arguments.
 #[derive(Default)]
-struct Conditions(Vec<String>, Vec<Value>);
+struct Conditions {
+    clauses: Vec<String>,
+    arguments: Vec<Value>,
+}
+
+/// Cuts a name as the triggers on `audit_events` do. The database does it, as it may count bytes or characters.
+const INDEXED_NAME: &str = "substr(?, 1, 250)";
 
 impl Store {
     pub(crate) async fn find_events(&self, filter: &EventFilter, limit: i64) -> Result<Vec<FoundEvent>> {
-        let Conditions(conditions, arguments) = filter.conditions(self.backend.like());
-        let tables = match filter.review {
-            // CROSS JOIN makes SQLite start from the few reviews.
-            Some(Reviewed::Right | Reviewed::Wrong) => {
-                "reviews CROSS JOIN audit_events AS events WHERE reviews.request_id = events.request_id"
-            }
-            _ => "audit_events AS events LEFT JOIN reviews ON reviews.request_id = events.request_id WHERE TRUE",
+        let sql = filter.query(limit);
+        // One event by its id is a cheap lookup that feedback depends on, so it does not queue behind searches.
+        let rows = match filter.request_id {
+            Some(_) => self.backend.read(sql).await?,
+            None => self.backend.read_heavy(sql).await?,
         };
-        let conditions: String = conditions.iter().map(|condition| format!(" AND {condition}")).collect();
-        let sql = Sql::new(format!(
-            "SELECT events.time_ms, events.id, record, label, reviewer, reviewed_ms FROM {tables}{conditions}
-             ORDER BY events.time_ms DESC, events.id DESC LIMIT {limit}"
-        ));
-        self.backend.read(arguments.into_iter().fold(sql, Sql::bind)).await?.iter().map(found_from).collect()
+        rows.iter().map(found_from).collect()
     }
 }
 
 impl EventFilter {
-    fn conditions(&self, like: &str) -> Conditions {
-        let mut all = Conditions::default();
-        all.given("events.request_id = ?", self.request_id.as_deref());
-        // Of several indexes SQLite may pick the key's, which is the least selective. `|| ''` rules it out.
-        let is_narrow = self.end_user.is_some() || self.threat_type.is_some() || self.action > Some(Action::Allow);
-        all.given(if is_narrow { "events.key_id || '' = ?" } else { "events.key_id = ?" }, self.key_id.as_deref());
-        all.given("action = ?", self.action.map(Action::as_str));
-        all.given("threat_type = ?", self.threat_type.as_deref());
-        all.given("events.time_ms >= ?", self.from_ms);
-        all.given("events.time_ms < ?", self.to_ms);
+    fn query(&self, limit: i64) -> Sql {
+        let driver = self.driver();
+        let tables = driver.tables();
+        let time = driver.time_column();
+        let id = driver.id_column();
+        let Conditions { clauses, arguments } = self.conditions(driver);
+        let conditions: String = clauses.iter().map(|clause| format!(" AND {clause}")).collect();
+        let sql = Sql::new(format!(
+            "SELECT {time}, {id}, record, label, reviewer, reviewed_ms FROM {tables}{conditions}
+             ORDER BY {time} DESC, {id} DESC LIMIT {limit}"
+        ));
+        arguments.into_iter().fold(sql, Sql::bind)
+    }
+
+    /// The table that is likely to have the fewest rows to try.
+    fn driver(&self) -> Driver {
+        if matches!(self.review, Some(Reviewed::Right | Reviewed::Wrong)) {
+            Driver::Reviews
+        } else if !self.has_selective_index() && self.named_findings().next().is_some() {
+            Driver::Findings
+        } else {
+            Driver::Events
+        }
+    }
+
+    /// Whether an index of `audit_events` leaves few rows to try, and without reading their records.
+    fn has_selective_index(&self) -> bool {
+        self.request_id.is_some()
+            || self.end_user.is_some()
+            || self.threat_type.is_some()
+            || self.action > Some(Action::Allow)
+    }
+
+    /// The wanted rows of `audit_findings`, as their kind and name.
+    fn named_findings(&self) -> impl Iterator<Item = [Value; 2]> {
+        let wanted = [("rule", &self.rule_id), ("pii", &self.pii_type)];
+        wanted.into_iter().filter_map(|(kind, name)| Some([kind.into(), name.as_ref()?.to_ascii_lowercase().into()]))
+    }
+
+    fn conditions(&self, driver: Driver) -> Conditions {
+        let mut conditions = Conditions::default();
+        conditions.add_if_some("events.request_id = ?", self.request_id.as_deref());
+        conditions.add_if_some(self.key_condition(driver), self.key_id.as_deref());
+        conditions.add_if_some("action = ?", self.action.map(Action::as_str));
+        conditions.add_if_some("threat_type = ?", self.threat_type.as_deref());
         if let Some(names) = self.end_user.clone() {
-            all.add("events.end_user IN (?, ?)", names.map(Value::from));
+            conditions.add("events.end_user IN (?, ?)", names.map(Value::from));
         }
+
+        let time = driver.time_column();
+        conditions.add_if_some(&format!("{time} >= ?"), self.from_ms);
+        conditions.add_if_some(&format!("{time} < ?"), self.to_ms);
         if let Some((time_ms, id)) = self.before {
-            all.add(
-                "events.time_ms <= ? AND (events.time_ms < ? OR events.id < ?)",
-                [time_ms, time_ms, id].map(Value::from),
-            );
+            let is_earlier = format!("{time} <= ? AND ({time} < ? OR {} < ?)", driver.id_column());
+            conditions.add(&is_earlier, [time_ms, time_ms, id].map(Value::from));
         }
-        // Rules and types have no column. They are looked for in their own part of the record, among the few events
-        // that have a finding at all.
-        let in_record = |before: &str, name: &String, after: &str| {
-            let quoted = serde_json::Value::from(name.as_str()).to_string();
-            format!("%{before}%{}{after}%", quoted.replace('!', "!!").replace('%', "!%").replace('_', "!_"))
-        };
-        let rule = self.rule_id.as_ref().map(|id| in_record(r#""rule_ids":["#, id, r#"%"privacy_guard":{"#));
-        let pii = self.pii_type.as_ref().map(|kind| in_record(r#""privacy_guard":{"#, kind, r#":%"unscannable":["#));
-        [rule, pii].into_iter().for_each(|pattern| all.given(&format!("record {like} ? ESCAPE '!'"), pattern));
+
+        let is_named = format!("kind = ? AND name = {INDEXED_NAME}");
+        for (index, finding) in self.named_findings().enumerate() {
+            if index == 0 && driver == Driver::Findings {
+                conditions.add(&is_named, finding);
+            } else {
+                let exists = format!("EXISTS (SELECT 1 FROM audit_findings WHERE event_id = events.id AND {is_named})");
+                conditions.add(&exists, finding);
+            }
+        }
+
         // The first three are spelled as in the partial indexes, which are not used otherwise.
-        for (condition, applies) in [
+        for (clause, applies) in [
             ("action <> 'allow'", self.action > Some(Action::Allow)),
-            ("threat_type IS NOT NULL", self.finding == Some(Finding::Threat) || self.rule_id.is_some()),
-            ("pii_count > 0", self.finding == Some(Finding::Pii) || self.pii_type.is_some()),
+            ("threat_type IS NOT NULL", self.finding == Some(Finding::Threat)),
+            ("pii_count > 0", self.finding == Some(Finding::Pii)),
             ("label IS NULL", self.review == Some(Reviewed::Pending)),
             ("(label = 'attack') = (threat_type IS NOT NULL)", self.review == Some(Reviewed::Right)),
             ("(label = 'attack') = (threat_type IS NULL)", self.review == Some(Reviewed::Wrong)),
         ] {
-            all.0.extend(applies.then(|| condition.to_owned()));
+            if applies {
+                conditions.add(clause, []);
+            }
         }
-        all
+        conditions
+    }
+
+    fn key_condition(&self, driver: Driver) -> &'static str {
+        match driver {
+            Driver::Findings => "findings.key_id = ?",
+            // Of several indexes SQLite may pick the key's, which is the least selective. `|| ''` rules it out.
+            _ if self.has_selective_index() => "events.key_id || '' = ?",
+            _ => "events.key_id = ?",
+        }
+    }
+}
+
+impl Driver {
+    /// What follows `FROM`, up to the first condition. `CROSS JOIN` makes SQLite keep the tables in this order.
+    fn tables(self) -> &'static str {
+        match self {
+            Self::Events => "audit_events AS events LEFT JOIN reviews USING (request_id) WHERE TRUE",
+            Self::Reviews => "reviews CROSS JOIN audit_events AS events WHERE reviews.request_id = events.request_id",
+            Self::Findings => {
+                "audit_findings AS findings CROSS JOIN audit_events AS events LEFT JOIN reviews USING (request_id)
+                 WHERE events.id = findings.event_id"
+            }
+        }
+    }
+
+    /// Ordering by the driver's own columns lets its index give the order, so a search stops at its limit.
+    fn time_column(self) -> &'static str {
+        if self == Self::Findings { "findings.time_ms" } else { "events.time_ms" }
+    }
+
+    fn id_column(self) -> &'static str {
+        if self == Self::Findings { "findings.event_id" } else { "events.id" }
     }
 }
 
 impl Conditions {
     /// Each `?` takes the next argument.
-    fn add<const N: usize>(&mut self, condition: &str, arguments: [Value; N]) {
-        let mut condition = condition.to_owned();
+    fn add<const N: usize>(&mut self, clause: &str, arguments: [Value; N]) {
+        let mut clause = clause.to_owned();
         for argument in arguments {
-            self.1.push(argument);
-            condition = condition.replacen('?', &format!("${}", self.1.len()), 1);
+            self.arguments.push(argument);
+            clause = clause.replacen('?', &format!("${}", self.arguments.len()), 1);
         }
-        self.0.push(condition);
+        self.clauses.push(clause);
     }
 
-    fn given(&mut self, condition: &str, argument: Option<impl Into<Value>>) {
+    fn add_if_some(&mut self, clause: &str, argument: Option<impl Into<Value>>) {
         if let Some(argument) = argument {
-            self.add(condition, [argument.into()]);
+            self.add(clause, [argument.into()]);
         }
     }
 }
@@ -144,5 +224,5 @@ fn found_from(row: &Row) -> Result<FoundEvent> {
         Some(label) => Some(Review { label: label_from(&label), reviewer: row.text(4)?, reviewed_ms: row.integer(5)? }),
         None => None,
     };
-    Ok(FoundEvent { place: (row.integer(0)?, row.integer(1)?), event: parse(&row.text(2)?)?, review })
+    Ok(FoundEvent { position: (row.integer(0)?, row.integer(1)?), event: parse(&row.text(2)?)?, review })
 }

@@ -94,13 +94,13 @@ impl Store {
             "SELECT role, digest, sealed, record FROM review_texts JOIN audit_events USING (request_id)
              WHERE priority = $1 AND {UNREVIEWED} ORDER BY draw LIMIT $2"
         ));
-        let rows = self.backend.read(sql.bind(reason as i64).bind(limit as i64)).await?;
+        let rows = self.backend.read_heavy(sql.bind(reason as i64).bind(limit as i64)).await?;
         rows.iter().map(|row| Ok((sealed_text(row)?, parse(&row.text(3)?)?))).collect()
     }
 
     pub(crate) async fn count_queued(&self, reason: ReviewReason) -> Result<i64> {
         let sql = Sql::new(format!("SELECT COUNT(*) FROM review_texts WHERE priority = $1 AND {UNREVIEWED}"));
-        self.count(sql.bind(reason as i64)).await
+        self.heavy().count(sql.bind(reason as i64)).await
     }
 
     /// Up to `limit` reviewed and imported texts, the latest label first.

@@ -36,7 +36,7 @@ impl Store {
         let sql = format!(
             "SELECT (hour_ms - $2) / $5, name, CAST(SUM(total) AS BIGINT) FROM audit_hours WHERE {IN_WINDOW} GROUP BY 1, 2"
         );
-        let rows = self.backend.read(window.bind(sql, metric).bind(window.step_ms)).await?;
+        let rows = self.backend.read_heavy(window.bind(sql, metric).bind(window.step_ms)).await?;
         rows.iter()
             .map(|row| Ok(Total { point: row.integer(0)? as usize, name: row.text(1)?, count: row.integer(2)? }))
             .collect()
@@ -44,10 +44,12 @@ impl Store {
 
     /// The largest first, as for the method below.
     pub(crate) async fn totals_by_name(&self, metric: &str, window: &TimeWindow) -> Result<Vec<(String, i64)>> {
-        self.totals_by("name", metric, window).await
+        self.heavy().totals_by("name", metric, window).await
     }
 
     /// Requests without a valid key count under "".
+    ///
+    /// It is not capped like the others, because the page on which keys are revoked needs it.
     pub(crate) async fn totals_by_key(&self, metric: &str, window: &TimeWindow) -> Result<Vec<(String, i64)>> {
         self.totals_by("key_id", metric, window).await
     }
@@ -63,7 +65,7 @@ impl Store {
                AND (CAST($3 AS TEXT) IS NULL OR events.key_id = $3)",
         );
         let rows =
-            self.backend.read(sql.bind(window.from_ms).bind(window.to_ms).bind(window.key_id.as_deref())).await?;
+            self.backend.read_heavy(sql.bind(window.from_ms).bind(window.to_ms).bind(window.key_id.as_deref())).await?;
         let Some(row) = rows.first() else { return Ok(ReviewCounts::default()) };
         Ok(ReviewCounts { confirmed: row.integer(0)?, false_alarms: row.integer(1)?, missed: row.integer(2)? })
     }

@@ -1,4 +1,6 @@
 //! Everything that is held about requests and end users. Export, erasure and retention all work from [`TABLES`].
+//!
+//! `audit_findings` is not listed there: a trigger deletes its rows with their event.
 
 use std::{collections::BTreeMap, time::Instant};
 
@@ -73,15 +75,16 @@ const TABLES: &[Table] = &[
     },
     Table { name: "audit_hours", links: &[Link::Age { column: "hour_ms", span_ms: HOUR_MS }], export: None },
     Table { name: "anomaly_hours", links: &[Link::Age { column: "hour_ms", span_ms: HOUR_MS }], export: None },
+    Table {
+        name: "audit_rejected",
+        links: &[Link::EndUser { of_key: OF_KEY }, Link::Age { column: "time_ms", span_ms: 0 }],
+        export: Some(Export { section: "set_aside_events", columns: "record", read: event }),
+    },
     // These two come last, as the others' rows are found through them.
     Table {
         name: "audit_open",
         links: &[Link::EndUser { of_key: STREAM_OF_KEY }],
-        export: Some(Export {
-            section: "open_streams",
-            columns: "record",
-            read: |row, _| serde_json::to_value(parse(&row.text(0)?)?).map_err(Error::store),
-        }),
+        export: Some(Export { section: "open_streams", columns: "record", read: event }),
     },
     // Its rows may be millions, so they are exported by the page: see `Store::events_of`.
     Table { name: "audit_events", links: &[Link::Request], export: None },
@@ -132,7 +135,7 @@ impl Store {
         let mut counts = RowCounts::new();
         for table in TABLES {
             if let Some(sql) = table.about(person, "SELECT COUNT(*)") {
-                add(&mut counts, table.name, self.count(sql).await? as u64);
+                add(&mut counts, table.name, self.heavy().count(sql).await? as u64);
             }
         }
         Ok(counts)
@@ -144,7 +147,7 @@ impl Store {
         for table in TABLES {
             let Some(export) = &table.export else { continue };
             let Some(sql) = table.about(person, &format!("SELECT {}", export.columns)) else { continue };
-            let rows = self.backend.read(sql).await?;
+            let rows = self.backend.read_heavy(sql).await?;
             let key = (export.columns.contains("sealed") && !rows.is_empty()).then(|| self.text_key()).transpose()?;
             let values = rows.iter().map(|row| (export.read)(row, key.as_ref()));
             sections.push((export.section, values.collect::<Result<_>>()?));
@@ -153,6 +156,9 @@ impl Store {
     }
 
     /// Up to `limit` of an end user's events after `cursor`, in order, each with its own cursor.
+    ///
+    /// An export waits for its turn in [`Store::sections_of`]. Its pages are short reads of an index and are not
+    /// capped, since a refusal would cut off a download that has begun.
     pub(crate) async fn events_of(&self, person: &DataSubject, cursor: i64, limit: i64) -> Result<Vec<(i64, Event)>> {
         let mut events = Vec::new();
         // One name at a time, which the index has in order.
@@ -286,6 +292,10 @@ fn add(counts: &mut RowCounts, table: &'static str, rows: u64) {
     if rows > 0 {
         *counts.entry(table).or_default() += rows;
     }
+}
+
+fn event(row: &Row, _: Option<&TextKey>) -> Result<Value> {
+    serde_json::to_value(parse(&row.text(0)?)?).map_err(Error::store)
 }
 
 fn time(row: &Row, column: usize) -> Result<String> {

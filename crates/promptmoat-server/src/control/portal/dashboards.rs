@@ -252,9 +252,12 @@ async fn bans(pipeline: &Pipeline) -> Result<Vec<Value>> {
 
 /// The number of all requests, and the keys with the most of `metric`.
 async fn requests_and_top_keys(pipeline: &Pipeline, metric: &str, window: &TimeWindow) -> Result<(i64, Vec<Value>)> {
-    let store = &pipeline.store;
-    let (requests, ranked, keys) =
-        tokio::try_join!(store.totals_by_key("requests", window), store.totals_by_key(metric, window), store.keys())?;
+    let store = pipeline.store.heavy();
+    let (requests, ranked, keys) = tokio::try_join!(
+        store.totals_by_key("requests", window),
+        store.totals_by_key(metric, window),
+        pipeline.store.keys()
+    )?;
     let top = ranked.iter().take(TOP).map(|(id, count)| {
         let name = keys.iter().find(|key| key.id == *id).map_or(id, |key| &key.settings.name);
         let requests = requests.iter().find(|(other, _)| other == id).map_or(0, |&(_, count)| count);

@@ -64,6 +64,7 @@ impl From<Error> for PortalError {
         match error {
             Error::Invalid(_) | Error::Engine(_) => Self::invalid(error.to_string()),
             Error::NotFound(message) => Self::not_found(message),
+            Error::Busy => Self::new(StatusCode::SERVICE_UNAVAILABLE, "store_busy", error.to_string()),
             _ => Self::internal(error),
         }
     }

@@ -77,7 +77,7 @@ pub(super) async fn search(pipeline: &Pipeline, filter: &EventFilter, limit: usi
     let mut found = pipeline.store.find_events(filter, limit as i64 + 1).await?;
     let has_more = found.len() > limit;
     found.truncate(limit);
-    let next_cursor = found.last().filter(|_| has_more).map(|last| format!("{}.{}", last.place.0, last.place.1));
+    let next_cursor = found.last().filter(|_| has_more).map(|last| format!("{}.{}", last.position.0, last.position.1));
     Ok(json!({"events": found.iter().map(with_review).collect::<Vec<_>>(), "next_cursor": next_cursor}))
 }
 

@@ -6,12 +6,14 @@ use futures_util::TryStreamExt;
 use sqlx::{AssertSqlSafe, PgConnection, Row as _, SqliteConnection};
 
 use super::{
-    Backend,
+    Backend, Engine, Lane,
     postgres::{Timeouts, run, without_nul},
 };
 use crate::domain::error::{Error, Result};
 
 const CHUNK_BYTES: usize = 1 << 20;
+/// The target's own trigger fills this table as the events arrive.
+const DERIVED_TABLE: &str = "audit_findings";
 
 impl Backend {
     /// Copies `tables` as they are at one moment, in one commit, and gives the number of rows in each.
@@ -20,10 +22,10 @@ impl Backend {
         target: &Self,
         tables: Vec<&'static str>,
     ) -> Result<BTreeMap<&'static str, u64>> {
-        let (Self::Sqlite(source), Self::Postgres(target)) = (self, target) else {
+        let (Engine::Sqlite(source), Engine::Postgres(target)) = (&*self.engine, &*target.engine) else {
             return Err(Error::Invalid("a store can be copied only from SQLite into PostgreSQL".into()));
         };
-        let mut source = source.readers.begin().await.map_err(Error::store)?;
+        let mut source = source.readers.pool(Lane::General).begin().await.map_err(Error::store)?;
         let mut target = target.begin(None, Timeouts::LONG).await.map_err(Error::store)?;
         let mut counts = BTreeMap::new();
         for table in &tables {
@@ -32,7 +34,7 @@ impl Backend {
                 return Err(Error::Invalid("that database already holds a store: copy into a new, empty one".into()));
             }
         }
-        for table in &tables {
+        for table in tables.iter().filter(|table| **table != DERIVED_TABLE) {
             counts.insert(*table, copy_table(table, &mut source, &mut target).await.map_err(Error::store)?);
         }
         continue_ids(&mut source, &mut target).await.map_err(Error::store)?;

@@ -4,20 +4,24 @@
 //! times in milliseconds, `ON CONFLICT`, and `CAST(SUM(..) AS BIGINT)`.
 
 mod copy;
+mod lanes;
 mod postgres;
 mod sqlite;
 #[cfg(test)]
 mod tests;
 
-use std::borrow::Cow;
+use std::{borrow::Cow, sync::Arc};
 
-pub(super) use postgres::Postgres;
-use postgres::Timeouts;
-pub(super) use sqlite::Sqlite;
 use sqlx::{Row as _, postgres::PgRow, sqlite::SqliteRow};
 
-use super::migrations::tables;
+use self::postgres::Timeouts;
+pub(super) use self::{lanes::Lane, postgres::Postgres, sqlite::Sqlite};
+use super::migrations::{Migration, tables};
 use crate::domain::error::{Error, Result};
+
+/// Few enough that a statement of each length stays among a connection's prepared statements.
+pub(super) const MAX_ROWS_PER_STATEMENT: usize = 16;
+const STATEMENT_CACHE_CAPACITY: usize = 200;
 
 /// A statement and its arguments. Values go in through [`Sql::bind`], never into the text.
 pub(super) struct Sql {
@@ -38,8 +42,14 @@ pub(super) enum Row {
     Postgres(PgRow),
 }
 
-/// A database. In both, writes take turns among all processes, and reads see every commit so far.
-pub(super) enum Backend {
+/// A handle on a database. Writes take turns among all processes, and reads see every commit so far.
+#[derive(Clone)]
+pub(super) struct Backend {
+    engine: Arc<Engine>,
+    lane: Lane,
+}
+
+enum Engine {
     Sqlite(Sqlite),
     Postgres(Box<Postgres>),
 }
@@ -55,16 +65,15 @@ impl Sql {
         rows: impl IntoIterator<Item = [Value; N]>,
         tail: &str,
     ) -> Vec<Self> {
-        // Few enough that each length stays among a connection's prepared statements.
-        const ROWS: usize = 16;
-        let mut rows = rows.into_iter();
-        let statements = std::iter::from_fn(|| {
-            let arguments: Vec<Value> = rows.by_ref().take(ROWS).flatten().collect();
-            let tuple = |row| (1..=N).map(|column| format!("${}", row * N + column)).collect::<Vec<_>>().join(", ");
-            let tuples = (0..arguments.len() / N).map(tuple).collect::<Vec<_>>().join("), (");
-            (!arguments.is_empty()).then(|| Self { arguments, ..Self::new(format!("{head} VALUES ({tuples}) {tail}")) })
-        });
-        statements.collect()
+        let mut rows = rows.into_iter().peekable();
+        let mut statements = Vec::new();
+        while rows.peek().is_some() {
+            let arguments: Vec<Value> = rows.by_ref().take(MAX_ROWS_PER_STATEMENT).flatten().collect();
+            let tuples: Vec<String> = (0..arguments.len() / N).map(|row| placeholders(row * N + 1, N)).collect();
+            let text = format!("{head} VALUES {} {tail}", tuples.join(", "));
+            statements.push(Self { arguments, ..Self::new(text) });
+        }
+        statements
     }
 
     pub(super) fn bind(mut self, value: impl Into<Value>) -> Self {
@@ -74,10 +83,10 @@ impl Sql {
 
     /// Ends the text with `($n, $n+1, ..)`, for an `IN`. There must be at least one value.
     pub(super) fn bind_list(mut self, values: impl IntoIterator<Item = impl Into<Value>>) -> Self {
-        let first = self.arguments.len() + 1;
+        let bound = self.arguments.len();
         self.arguments.extend(values.into_iter().map(Into::into));
-        let places: Vec<_> = (first..=self.arguments.len()).map(|place| format!("${place}")).collect();
-        Self { text: format!("{} ({})", self.text, places.join(", ")).into(), ..self }
+        let list = placeholders(bound + 1, self.arguments.len() - bound);
+        Self { text: format!("{} {list}", self.text).into(), ..self }
     }
 
     /// Makes the statement a precondition of its transaction: if it changes no row, everything is rolled back and
@@ -112,12 +121,31 @@ impl Row {
 }
 
 impl Backend {
+    pub(super) fn sqlite(sqlite: Sqlite) -> Self {
+        Self { engine: Arc::new(Engine::Sqlite(sqlite)), lane: Lane::General }
+    }
+
+    pub(super) fn postgres(postgres: Postgres) -> Self {
+        Self { engine: Arc::new(Engine::Postgres(Box::new(postgres))), lane: Lane::General }
+    }
+
+    /// A handle on the same database whose reads use `lane`.
+    pub(super) fn with_lane(&self, lane: Lane) -> Self {
+        Self { engine: self.engine.clone(), lane }
+    }
+
     pub(super) async fn read(&self, sql: Sql) -> Result<Vec<Row>> {
-        match self {
-            Self::Sqlite(sqlite) => sqlite.read(sql).await,
+        match &*self.engine {
+            Engine::Sqlite(sqlite) => sqlite.read(sql, self.lane).await,
             // Boxed, so that its size is not added to every request's future.
-            Self::Postgres(postgres) => Box::pin(postgres.read(sql)).await,
+            Engine::Postgres(postgres) => Box::pin(postgres.read(sql, self.lane)).await,
         }
+    }
+
+    /// As [`Backend::read`], for a query whose cost grows with the audit log. Few run at once, and one that waits too
+    /// long for its turn fails with [`Error::Busy`].
+    pub(super) async fn read_heavy(&self, sql: Sql) -> Result<Vec<Row>> {
+        self.with_lane(Lane::Heavy).read(sql).await
     }
 
     /// Runs all of the statements or none, and gives the number of rows that each changed. After an error it may
@@ -137,66 +165,73 @@ impl Backend {
         self.transact(statements, Timeouts::LONG).await?.ok_or_else(unmet_precondition)
     }
 
-    /// A migration in this engine's words. `{serial_key}` is a primary key that counts up and is never used twice.
-    pub(super) fn spell(&self, migration: &str) -> String {
-        match self {
-            Self::Sqlite(_) => migration.replace("{serial_key}", "INTEGER PRIMARY KEY AUTOINCREMENT"),
-            // Text is in the order of its bytes, as in SQLite, whatever the database's locale.
-            Self::Postgres(_) => migration
-                .replace("{serial_key}", "BIGINT GENERATED BY DEFAULT AS IDENTITY PRIMARY KEY")
-                .replace(" TEXT", r#" TEXT COLLATE "C""#),
-        }
-    }
-
-    /// The operator that matches a pattern whatever the case of its ASCII letters.
-    pub(super) fn like(&self) -> &'static str {
-        match self {
-            Self::Sqlite(_) => "LIKE",
-            Self::Postgres(_) => "ILIKE",
-        }
+    /// A migration's statements in this engine's dialect. `{serial_key}` is a primary key that counts up and is never
+    /// used twice, and `{clustered}` stores a table in the order of its primary key where the engine can.
+    pub(super) fn statements_of(&self, migration: &Migration) -> Vec<Sql> {
+        let (shared, specific) = match &*self.engine {
+            Engine::Sqlite(_) => (sqlite::translate(migration.shared), migration.sqlite),
+            Engine::Postgres(_) => (postgres::translate(migration.shared), migration.postgres),
+        };
+        let texts = shared.split(";\n").chain(specific.split(";\n\n"));
+        texts.filter(|text| !text.trim().is_empty()).map(|text| Sql::new(text.to_owned())).collect()
     }
 
     /// Whether other machines may be using the database.
     pub(super) fn is_shared(&self) -> bool {
-        matches!(self, Self::Postgres(_))
+        matches!(*self.engine, Engine::Postgres(_))
     }
 
     pub(super) async fn checkpoint(&self) -> Result<()> {
-        match self {
-            Self::Sqlite(sqlite) => sqlite.checkpoint().await,
-            Self::Postgres(_) => Ok(()),
+        match &*self.engine {
+            Engine::Sqlite(sqlite) => sqlite.checkpoint().await,
+            Engine::Postgres(_) => Ok(()),
         }
     }
 
     pub(super) async fn size(&self) -> Result<u64> {
-        match self {
-            Self::Sqlite(sqlite) => sqlite.size().await,
-            Self::Postgres(postgres) => postgres.size(tables()).await,
+        match &*self.engine {
+            Engine::Sqlite(sqlite) => sqlite.size().await,
+            Engine::Postgres(postgres) => postgres.size(tables()).await,
         }
     }
 
     pub(super) async fn compact(&self) -> Result<()> {
-        match self {
-            Self::Sqlite(sqlite) => sqlite.compact().await,
-            Self::Postgres(postgres) => postgres.compact(tables()).await,
+        match &*self.engine {
+            Engine::Sqlite(sqlite) => sqlite.compact().await,
+            Engine::Postgres(postgres) => postgres.compact(tables()).await,
         }
     }
 
     pub(super) async fn empty_log(&self) -> Result<bool> {
-        match self {
-            Self::Sqlite(sqlite) => sqlite.empty_log().await,
+        match &*self.engine {
+            Engine::Sqlite(sqlite) => sqlite.empty_log().await,
             // Its log is its operator's, who may need it for standbys and backups.
-            Self::Postgres(_) => Ok(true),
+            Engine::Postgres(_) => Ok(true),
+        }
+    }
+
+    /// Holds every connection of this handle's lane until the result is dropped.
+    #[cfg(test)]
+    pub(super) async fn occupy_lane(&self) -> Box<dyn Send> {
+        match &*self.engine {
+            Engine::Sqlite(sqlite) => sqlite.readers.occupy(self.lane).await,
+            Engine::Postgres(postgres) => postgres.readers.occupy(self.lane).await,
         }
     }
 
     /// The number of rows that each statement changed, or `None` if an unmet precondition rolled them back.
     async fn transact(&self, statements: Vec<Sql>, timeouts: Timeouts) -> Result<Option<Vec<u64>>> {
-        match self {
-            Self::Sqlite(sqlite) => sqlite.write(statements).await,
-            Self::Postgres(postgres) => Box::pin(postgres.write(statements, timeouts)).await,
+        match &*self.engine {
+            Engine::Sqlite(sqlite) => sqlite.write(statements).await,
+            Engine::Postgres(postgres) => Box::pin(postgres.write(statements, timeouts)).await,
         }
     }
+}
+
+/// Such as `($3, $4, $5)`.
+fn placeholders(first: usize, count: usize) -> String {
+    let names: Vec<String> = (first..first + count).map(|number| format!("${number}")).collect();
+    format!("({})", names.join(", "))
 }
 
 fn unmet_precondition() -> Error {

@@ -8,14 +8,14 @@ use std::{io, time::Duration};
 
 use sqlx::{
     AssertSqlSafe, Connection,
-    postgres::{PgArguments, PgConnectOptions, PgConnection, PgPool, PgPoolOptions},
+    postgres::{PgArguments, PgConnectOptions, PgConnection},
 };
 use tokio::{
     sync::Mutex,
     time::{Instant, sleep, timeout},
 };
 
-use super::{Row, Sql, Value};
+use super::{Lane, Row, STATEMENT_CACHE_CAPACITY, Sql, Value, lanes::Readers};
 use crate::domain::{
     config::ServiceUrl,
     error::{Error, Result},
@@ -32,7 +32,7 @@ pub(in crate::store) struct Postgres {
     options: PgConnectOptions,
     /// Taken out during a write, so that one that is cancelled or fails closes it, which rolls back.
     writer: Mutex<Option<PgConnection>>,
-    readers: PgPool,
+    pub(super) readers: Readers<sqlx::Postgres>,
 }
 
 /// How long a write may take at each step.
@@ -56,17 +56,16 @@ impl Postgres {
             )
         })?;
         let name = options.get_application_name().unwrap_or("promptmoat").to_owned();
-        let options = options.application_name(&name).statement_cache_capacity(200);
+        let options = options.application_name(&name).statement_cache_capacity(STATEMENT_CACHE_CAPACITY);
         let writer =
             connect(&options).await.map_err(|cause| Error::Store(format!("cannot connect to PostgreSQL: {cause}")))?;
-        let readers = PgPoolOptions::new()
-            .max_connections(4)
-            .acquire_timeout(CONNECT_WAIT)
-            .after_connect(|connection, _| {
+        let readers = Readers::new(CONNECT_WAIT, |pool| {
+            pool.after_connect(|connection, _| {
                 let limit = format!("SET statement_timeout = {}", Timeouts::DEFAULT.statement.as_millis());
                 Box::pin(run(connection, limit))
             })
-            .connect_lazy_with(options.clone());
+            .connect_lazy_with(options.clone())
+        });
         let postgres = Self { options, writer: Mutex::new(Some(writer)), readers };
         // Any other encoding would refuse some end user's id, and with it every record in the same commit.
         if !postgres.holds(Sql::new("SELECT 1 WHERE getdatabaseencoding() IN ('UTF8', 'SQL_ASCII')")).await? {
@@ -79,8 +78,8 @@ impl Postgres {
         self.holds(Sql::new("SELECT to_regclass('migrations') WHERE to_regclass('migrations') IS NOT NULL")).await
     }
 
-    pub(super) async fn read(&self, sql: Sql) -> Result<Vec<Row>> {
-        let mut connection = self.readers.acquire().await.map_err(Error::store)?;
+    pub(super) async fn read(&self, sql: Sql, lane: Lane) -> Result<Vec<Row>> {
+        let mut connection = self.readers.pool(lane).acquire().await.map_err(|cause| lane.error(cause))?;
         let Ok(rows) = timeout(Timeouts::DEFAULT.statement, query(sql).fetch_all(&mut *connection)).await else {
             // The pool would wait for the answer too.
             drop(connection.detach());
@@ -130,16 +129,18 @@ impl Postgres {
             "SELECT CAST(SUM(pg_total_relation_size(oid)) AS BIGINT) FROM pg_class
              WHERE pg_table_is_visible(oid) AND relname IN",
         );
-        Ok(self.read(sql.bind_list(tables)).await?.first().map_or(Ok(0), |row| row.integer(0))? as u64)
+        let rows = self.read(sql.bind_list(tables), Lane::General).await?;
+        Ok(rows.first().map_or(Ok(0), |row| row.integer(0))? as u64)
     }
 
     /// Writes the tables afresh, and the planner's statistics, which quote their commonest values.
     pub(super) async fn compact(&self, tables: Vec<&str>) -> Result<()> {
-        let now = self.read(Sql::new("SELECT CAST(xid(pg_current_xact_id()) AS TEXT)")).await?;
-        let (now, began) = (now.first().map_or(Ok(String::new()), |row| row.text(0))?, Instant::now());
+        let rows = self.read(Sql::new("SELECT CAST(xid(pg_current_xact_id()) AS TEXT)"), Lane::General).await?;
+        let current_xid = rows.first().map_or(Ok(String::new()), |row| row.text(0))?;
+        let began = Instant::now();
         let older = "SELECT 1 FROM pg_stat_activity
                      WHERE datname = current_database() AND age(backend_xmin) >= age(CAST($1 AS xid))";
-        while self.holds(Sql::new(older).bind(&*now)).await? {
+        while self.holds(Sql::new(older).bind(&*current_xid)).await? {
             if began.elapsed() > READER_WAIT {
                 return Err(Error::store("an older transaction, such as a backup's, can still read them"));
             }
@@ -156,7 +157,7 @@ impl Postgres {
 
     /// Whether a query gives any row.
     async fn holds(&self, sql: Sql) -> Result<bool> {
-        Ok(!self.read(sql).await?.is_empty())
+        Ok(!self.read(sql, Lane::General).await?.is_empty())
     }
 }
 
@@ -181,6 +182,15 @@ impl Timeouts {
              WHERE nspname = current_schema()"
         )
     }
+}
+
+/// Puts the shared part of a migration into PostgreSQL's dialect.
+pub(super) fn translate(migration: &str) -> String {
+    migration
+        .replace("{serial_key}", "BIGINT GENERATED BY DEFAULT AS IDENTITY PRIMARY KEY")
+        .replace("{clustered}", "")
+        // Text is in the order of its bytes, as in SQLite, whatever the database's locale.
+        .replace(" TEXT", r#" TEXT COLLATE "C""#)
 }
 
 /// Runs statements that have no arguments, in one round trip.

@@ -5,14 +5,11 @@ use std::{path::Path, time::Duration};
 use futures_util::TryStreamExt;
 use sqlx::{
     AssertSqlSafe, Connection, Executor,
-    sqlite::{
-        SqliteArguments, SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqlitePool, SqlitePoolOptions,
-        SqliteSynchronous,
-    },
+    sqlite::{SqliteArguments, SqliteConnectOptions, SqliteConnection, SqliteJournalMode, SqliteSynchronous},
 };
 use tokio::sync::Mutex;
 
-use super::{Row, Sql, Value};
+use super::{Lane, Row, STATEMENT_CACHE_CAPACITY, Sql, Value, lanes::Readers};
 use crate::domain::error::{Error, Result};
 
 /// How long a statement waits for another process's lock, or for a free connection.
@@ -21,7 +18,7 @@ const LOCK_WAIT: Duration = Duration::from_secs(3);
 /// One connection that writes and a few that read.
 pub(in crate::store) struct Sqlite {
     writer: Mutex<Writer>,
-    pub(super) readers: SqlitePool,
+    pub(super) readers: Readers<sqlx::Sqlite>,
 }
 
 struct Writer {
@@ -35,7 +32,7 @@ impl Sqlite {
         let options = SqliteConnectOptions::new()
             .filename(file)
             .busy_timeout(LOCK_WAIT)
-            .statement_cache_capacity(200)
+            .statement_cache_capacity(STATEMENT_CACHE_CAPACITY)
             // A commit is in the operating system's hands when it returns, so it outlives the process.
             // `checkpoint` brings it to the disk.
             .synchronous(SqliteSynchronous::Normal)
@@ -47,12 +44,12 @@ impl Sqlite {
         let connection = connect_in_wal_mode(options.clone())
             .await
             .map_err(|cause| Error::Store(format!("cannot open {}: {cause}", file.display())))?;
-        let readers = SqlitePoolOptions::new().max_connections(4).acquire_timeout(LOCK_WAIT).connect_lazy_with(options);
+        let readers = Readers::new(LOCK_WAIT, |pool| pool.connect_lazy_with(options.clone()));
         Ok(Self { writer: Mutex::new(Writer { connection, maybe_in_transaction: false }), readers })
     }
 
-    pub(super) async fn read(&self, sql: Sql) -> Result<Vec<Row>> {
-        let rows = query(sql).fetch_all(&self.readers).await.map_err(Error::store)?;
+    pub(super) async fn read(&self, sql: Sql, lane: Lane) -> Result<Vec<Row>> {
+        let rows = query(sql).fetch_all(self.readers.pool(lane)).await.map_err(|cause| lane.error(cause))?;
         Ok(rows.into_iter().map(Row::Sqlite).collect())
     }
 
@@ -92,12 +89,12 @@ impl Sqlite {
 
     /// Moves committed writes from the log into the database file, without holding up the writer.
     pub(super) async fn checkpoint(&self) -> Result<()> {
-        self.read(Sql::new("PRAGMA wal_checkpoint(PASSIVE)")).await.map(drop)
+        self.read(Sql::new("PRAGMA wal_checkpoint(PASSIVE)"), Lane::General).await.map(drop)
     }
 
     pub(super) async fn size(&self) -> Result<u64> {
-        let rows =
-            self.read(Sql::new("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size")).await?;
+        let sql = Sql::new("SELECT page_count * page_size FROM pragma_page_count, pragma_page_size");
+        let rows = self.read(sql, Lane::General).await?;
         Ok(rows.first().map_or(Ok(0), |row| row.integer(0))? as u64)
     }
 
@@ -117,13 +114,18 @@ impl Sqlite {
         // So that this process's writes queue behind it, and do not time out on the file's lock.
         let _writer = self.writer.lock().await;
         let rows = async {
-            let mut connection = self.readers.acquire().await?.detach();
+            let mut connection = self.readers.pool(Lane::General).acquire().await?.detach();
             let wait = format!("PRAGMA busy_timeout = {}", lock_wait.as_millis());
             sqlx::query(AssertSqlSafe(wait)).execute(&mut connection).await?;
             sqlx::query(statement).fetch_all(&mut connection).await
         };
         Ok(rows.await.map_err(Error::store)?.into_iter().map(Row::Sqlite).collect())
     }
+}
+
+/// Puts the shared part of a migration into SQLite's dialect.
+pub(super) fn translate(migration: &str) -> String {
+    migration.replace("{serial_key}", "INTEGER PRIMARY KEY AUTOINCREMENT").replace("{clustered}", "WITHOUT ROWID")
 }
 
 /// SQLite does not wait for the lock that the switch to WAL needs, so processes that make a store together retry.

@@ -4,6 +4,7 @@ mod access;
 mod countries;
 mod credentials;
 mod events;
+mod findings;
 mod policies;
 
 use promptmoat_server::AccountRole;
