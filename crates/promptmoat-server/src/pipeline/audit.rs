@@ -34,7 +34,7 @@ pub(crate) struct AuditLog {
 /// The writer's end of the queue.
 pub(crate) struct AuditReceiver {
     pub entries: mpsc::Receiver<AuditEntry>,
-    /// The writer sets it after each commit.
+    /// The writer clears it when a commit fails or it stops, and sets it when it has recovered.
     pub healthy: Arc<AtomicBool>,
 }
 
@@ -73,7 +73,7 @@ impl AuditLog {
         (Self { queue, healthy: healthy.clone() }, AuditReceiver { entries, healthy })
     }
 
-    /// False from a failed commit until one succeeds.
+    /// False from a failed commit, or a stop of the writer, until a commit succeeds.
     pub(crate) fn is_healthy(&self) -> bool {
         self.healthy.load(Ordering::Relaxed)
     }
@@ -114,6 +114,26 @@ impl AuditLog {
         let (done, committed) = oneshot::channel();
         let _ = self.queue.send(AuditEntry::Flush(done)).await;
         let _ = wait_for(committed).await;
+    }
+}
+
+impl AuditEntry {
+    pub(crate) fn opened(&self) -> Option<&Event> {
+        match self {
+            Self::Open(event, _) => Some(event),
+            Self::Finish(..) | Self::Flush(_) => None,
+        }
+    }
+
+    pub(crate) fn finished(&self) -> Option<&FinishedEvent> {
+        match self {
+            Self::Finish(finished, _) => Some(finished),
+            Self::Open(..) | Self::Flush(_) => None,
+        }
+    }
+
+    pub(crate) fn event(&self) -> Option<&Event> {
+        self.opened().or_else(|| self.finished().map(|finished| &finished.event))
     }
 }
 

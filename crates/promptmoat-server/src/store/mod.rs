@@ -28,6 +28,7 @@ use std::{
 use self::backend::{Backend, Lane, Postgres, Sql, Sqlite};
 pub(crate) use self::{
     anomalies::AnomalyBatch,
+    backend::Commit,
     bans::Ban,
     keys::GLOBAL_POLICY_SETTING,
     outbox::{Attempt, AuditEffects},

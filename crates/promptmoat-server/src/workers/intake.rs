@@ -4,7 +4,13 @@
 
 use std::{collections::BTreeMap, sync::atomic::Ordering, time::Duration};
 
-use super::{background::at_low_priority, failure_log::FailureLog};
+use tokio::sync::Mutex;
+
+use super::{
+    background::at_low_priority,
+    failure_log::FailureLog,
+    supervisor::{Exit, supervise},
+};
 use crate::{
     domain::{
         error::Result,
@@ -31,8 +37,15 @@ struct Batch {
 
 /// Works through the queue until the pipeline is dropped.
 pub(super) async fn process_intake(store: Store, receiver: IntakeReceiver) {
-    let IntakeReceiver { mut entries, left_out } = receiver;
-    let (mut received, mut failures) = (Vec::new(), FailureLog::default());
+    // The queue survives a panic. The batch in hand does not: a text that caused one would cause it again.
+    let receiver = Mutex::new(receiver);
+    supervise("intake", || async { run(&store, &mut *receiver.lock().await).await }).await;
+}
+
+async fn run(store: &Store, receiver: &mut IntakeReceiver) -> Exit {
+    let IntakeReceiver { entries, left_out } = receiver;
+    let mut received = Vec::new();
+    let mut failures = FailureLog::default();
     while entries.recv_many(&mut received, MAX_BATCH_ENTRIES).await > 0 {
         let is_behind = received.len() == MAX_BATCH_ENTRIES;
         let (mut cases, mut waiting) = (Vec::new(), Vec::new());
@@ -42,7 +55,7 @@ pub(super) async fn process_intake(store: Store, receiver: IntakeReceiver) {
                 IntakeEntry::Flush(done) => waiting.push(done),
             }
         }
-        let outcome = if cases.is_empty() { Ok(()) } else { process_batch(&store, cases).await };
+        let outcome = if cases.is_empty() { Ok(()) } else { process_batch(store, cases).await };
         failures.note("keep texts for review or judge them in shadow", outcome);
         for done in waiting {
             let _ = done.send(());
@@ -54,6 +67,7 @@ pub(super) async fn process_intake(store: Store, receiver: IntakeReceiver) {
             tokio::time::sleep(PAUSE).await;
         }
     }
+    Exit::Finished
 }
 
 async fn process_batch(store: &Store, cases: Vec<IntakeText>) -> Result<()> {

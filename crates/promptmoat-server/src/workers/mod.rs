@@ -1,4 +1,5 @@
-//! Layer 4: the work that goes on beside requests. [`Workers`] starts all of it.
+//! Layer 4: the work that goes on beside requests. [`Workers`] starts all of it, each worker under
+//! [`supervise`].
 
 pub(crate) mod alerts;
 mod audit;
@@ -11,6 +12,7 @@ pub(crate) mod jobs;
 pub(crate) mod learning;
 pub(crate) mod lease;
 mod retention;
+mod supervisor;
 
 use std::{sync::Arc, time::Duration};
 
@@ -18,6 +20,7 @@ use tokio::time::sleep;
 
 use self::{
     delivery::Dispatcher, failure_log::FailureLog, http_client::HttpClient, jobs::run_on_schedule, lease::Leases,
+    supervisor::supervise,
 };
 use crate::{
     domain::{clock::now_ms, error::Result, event::MAX_STREAM_DURATION},
@@ -30,6 +33,9 @@ pub(crate) const REFRESH_INTERVAL: Duration = Duration::from_millis(100);
 /// it little to do.
 const CHECKPOINT_INTERVAL: Duration = Duration::from_millis(100);
 const ABANDONED_STREAMS_INTERVAL: Duration = Duration::from_secs(600);
+/// Added to the longest life of a stream, for its last commit and for clocks that differ.
+const ABANDONED_STREAMS_MARGIN: Duration = Duration::from_secs(60);
+const REJECTED_RECORDS_INTERVAL: Duration = Duration::from_secs(600);
 
 /// One server's background work.
 pub(crate) struct Workers {
@@ -52,17 +58,25 @@ impl Workers {
         let Self { pipeline, client, leases } = self;
         let Pipeline { config, store, metrics, ledger, .. } = &**pipeline;
         let dispatcher = Dispatcher { config, store, metrics, client };
-        tokio::join!(
-            run_on_schedule(config, store, leases),
-            repeat("read changes from the store", REFRESH_INTERVAL, || pipeline.refresh()),
-            repeat("write the store to disk", CHECKPOINT_INTERVAL, || store.checkpoint()),
-            repeat("raise alerts", config.intervals.delivery, || alerts::raise_due(pipeline, leases)),
-            dispatcher.run(leases),
-            retention::run(config, store, leases),
+        let refresh = || repeat("read changes from the store", REFRESH_INTERVAL, || pipeline.refresh());
+        let checkpoint = || repeat("write the store to disk", CHECKPOINT_INTERVAL, || store.checkpoint());
+        let raise_alerts = || repeat("raise alerts", config.intervals.delivery, || alerts::raise_due(pipeline, leases));
+        let close_streams = || {
             repeat("close the records of interrupted streams", ABANDONED_STREAMS_INTERVAL, || {
                 self.close_abandoned_streams()
-            }),
-            ledger.stay_connected(),
+            })
+        };
+        tokio::join!(
+            // It supervises each job by itself.
+            run_on_schedule(config, store, leases),
+            supervise("refresh", refresh),
+            supervise("checkpoint", checkpoint),
+            supervise("alerts", raise_alerts),
+            supervise("delivery", || dispatcher.run(leases)),
+            supervise("retention", || retention::run(config, store, leases)),
+            supervise("abandoned streams", close_streams),
+            supervise("rejected records", || self.retry_rejected_records()),
+            supervise("ledger connection", || ledger.stay_connected()),
         );
     }
 
@@ -79,11 +93,18 @@ impl Workers {
 
     /// Closes the records of streams that are too old for any server to be answering, unless another is at it.
     pub(crate) async fn close_abandoned_streams(&self) -> Result<()> {
-        let long_ago = now_ms() - (MAX_STREAM_DURATION + Duration::from_secs(60)).as_millis() as i64;
-        self.leases
-            .run("abandoned streams", self.pipeline.audit.close_interrupted(&self.pipeline.store, long_ago))
-            .await
-            .map(drop)
+        let cutoff_ms = now_ms() - (MAX_STREAM_DURATION + ABANDONED_STREAMS_MARGIN).as_millis() as i64;
+        let close = self.pipeline.audit.close_interrupted(&self.pipeline.store, cutoff_ms);
+        self.leases.run("abandoned streams", close).await.map(drop)
+    }
+
+    /// Runs at the start too, since a new release may be the fix. It needs no lease: a record is moved in one commit.
+    async fn retry_rejected_records(&self) {
+        let mut failures = FailureLog::default();
+        loop {
+            failures.note("retry the records that were set aside", audit::retry_rejected(&self.pipeline).await);
+            sleep(REJECTED_RECORDS_INTERVAL).await;
+        }
     }
 }
 

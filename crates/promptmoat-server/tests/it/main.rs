@@ -24,3 +24,4 @@ mod scan;
 mod store;
 mod streams;
 mod upstreams;
+mod workers;

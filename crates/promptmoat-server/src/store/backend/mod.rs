@@ -49,6 +49,15 @@ pub(super) struct Backend {
     lane: Lane,
 }
 
+/// How a write ended, when the database was up.
+pub(crate) enum Commit {
+    Accepted,
+    /// The database refused the values, and wrote nothing. Its message may quote them, so only its code is kept.
+    Rejected {
+        code: String,
+    },
+}
+
 enum Engine {
     Sqlite(Sqlite),
     Postgres(Box<Postgres>),
@@ -151,18 +160,35 @@ impl Backend {
     /// Runs all of the statements or none, and gives the number of rows that each changed. After an error it may
     /// still have been all, if a connection broke during the commit.
     pub(super) async fn write(&self, statements: Vec<Sql>) -> Result<Vec<u64>> {
-        self.transact(statements, Timeouts::DEFAULT).await?.ok_or_else(unmet_precondition)
+        let changed = self.transact(statements, Timeouts::DEFAULT).await.map_err(Error::store)?;
+        changed.ok_or_else(unmet_precondition)
     }
 
     /// As [`Backend::write`], but returns false, with nothing written, if a statement marked with
     /// [`Sql::must_change_a_row`] changed none.
     pub(super) async fn write_if(&self, statements: Vec<Sql>) -> Result<bool> {
-        Ok(self.transact(statements, Timeouts::DEFAULT).await?.is_some())
+        let changed = self.transact(statements, Timeouts::DEFAULT).await.map_err(Error::store)?;
+        Ok(changed.is_some())
+    }
+
+    /// As [`Backend::write`], but tells values that the database refuses apart from a database that is down, full or
+    /// locked. An unmet precondition writes nothing, and is not a rejection.
+    pub(super) async fn try_write(&self, statements: Vec<Sql>) -> Result<Commit> {
+        let Err(cause) = self.transact(statements, Timeouts::DEFAULT).await else { return Ok(Commit::Accepted) };
+        let is_rejection = match *self.engine {
+            Engine::Sqlite(_) => sqlite::is_rejection(&cause),
+            Engine::Postgres(_) => postgres::is_rejection(&cause),
+        };
+        match error_code(&cause) {
+            Some(code) if is_rejection => Ok(Commit::Rejected { code: code.into_owned() }),
+            _ => Err(Error::store(cause)),
+        }
     }
 
     /// As [`Backend::write`], for statements that may take as long as their tables are large.
     pub(super) async fn change_schema(&self, statements: Vec<Sql>) -> Result<Vec<u64>> {
-        self.transact(statements, Timeouts::LONG).await?.ok_or_else(unmet_precondition)
+        let changed = self.transact(statements, Timeouts::LONG).await.map_err(Error::store)?;
+        changed.ok_or_else(unmet_precondition)
     }
 
     /// A migration's statements in this engine's dialect. `{serial_key}` is a primary key that counts up and is never
@@ -220,7 +246,7 @@ impl Backend {
     }
 
     /// The number of rows that each statement changed, or `None` if an unmet precondition rolled them back.
-    async fn transact(&self, statements: Vec<Sql>, timeouts: Timeouts) -> Result<Option<Vec<u64>>> {
+    async fn transact(&self, statements: Vec<Sql>, timeouts: Timeouts) -> sqlx::Result<Option<Vec<u64>>> {
         match &*self.engine {
             Engine::Sqlite(sqlite) => sqlite.write(statements).await,
             Engine::Postgres(postgres) => Box::pin(postgres.write(statements, timeouts)).await,
@@ -232,6 +258,11 @@ impl Backend {
 fn placeholders(first: usize, count: usize) -> String {
     let names: Vec<String> = (first..first + count).map(|number| format!("${number}")).collect();
     format!("({})", names.join(", "))
+}
+
+/// SQLite's extended result code, or PostgreSQL's SQLSTATE.
+fn error_code(error: &sqlx::Error) -> Option<Cow<'_, str>> {
+    error.as_database_error()?.code()
 }
 
 fn unmet_precondition() -> Error {

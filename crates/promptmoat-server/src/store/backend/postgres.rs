@@ -15,7 +15,7 @@ use tokio::{
     time::{Instant, sleep, timeout},
 };
 
-use super::{Lane, Row, STATEMENT_CACHE_CAPACITY, Sql, Value, lanes::Readers};
+use super::{Lane, Row, STATEMENT_CACHE_CAPACITY, Sql, Value, error_code, lanes::Readers};
 use crate::domain::{
     config::ServiceUrl,
     error::{Error, Result},
@@ -26,6 +26,10 @@ const CONNECT_WAIT: Duration = Duration::from_secs(5);
 const LOCK_CLASS: i32 = 0x706d_6f61;
 /// How long compaction waits for older transactions, for whose sake deleted rows would be kept.
 const READER_WAIT: Duration = Duration::from_secs(30);
+
+/// The SQLSTATE classes that blame the values: a data exception, a broken constraint, an exceeded limit such as an
+/// index entry's size, and an exception that a trigger raised.
+const REJECTION_CLASSES: [&str; 4] = ["22", "23", "54", "P0"];
 
 /// One connection that writes and a few that read.
 pub(in crate::store) struct Postgres {
@@ -88,26 +92,23 @@ impl Postgres {
         Ok(rows.map_err(Error::store)?.into_iter().map(Row::Postgres).collect())
     }
 
-    pub(super) async fn write(&self, statements: Vec<Sql>, timeouts: Timeouts) -> Result<Option<Vec<u64>>> {
-        let transaction = async {
-            let mut writer = timeout(timeouts.lock, self.writer.lock()).await.map_err(|_| no_answer())?;
-            let mut connection = self.begin(writer.take(), timeouts).await?;
-            let mut changed = Vec::new();
-            for sql in statements {
-                let must_change_a_row = sql.must_change_a_row;
-                let rows = within(timeouts.statement, query(sql).execute(&mut connection)).await?.rows_affected();
-                if must_change_a_row && rows == 0 {
-                    within(timeouts.statement, run(&mut connection, "ROLLBACK".into())).await?;
-                    *writer = Some(connection);
-                    return Ok(None);
-                }
-                changed.push(rows);
+    pub(super) async fn write(&self, statements: Vec<Sql>, timeouts: Timeouts) -> sqlx::Result<Option<Vec<u64>>> {
+        let mut writer = timeout(timeouts.lock, self.writer.lock()).await.map_err(|_| no_answer())?;
+        let mut connection = self.begin(writer.take(), timeouts).await?;
+        let mut changed = Vec::new();
+        for sql in statements {
+            let must_change_a_row = sql.must_change_a_row;
+            let rows = within(timeouts.statement, query(sql).execute(&mut connection)).await?.rows_affected();
+            if must_change_a_row && rows == 0 {
+                within(timeouts.statement, run(&mut connection, "ROLLBACK".into())).await?;
+                *writer = Some(connection);
+                return Ok(None);
             }
-            within(timeouts.statement, run(&mut connection, "COMMIT".into())).await?;
-            *writer = Some(connection);
-            Ok::<_, sqlx::Error>(Some(changed))
-        };
-        transaction.await.map_err(Error::store)
+            changed.push(rows);
+        }
+        within(timeouts.statement, run(&mut connection, "COMMIT".into())).await?;
+        *writer = Some(connection);
+        Ok(Some(changed))
     }
 
     /// Begins a transaction that holds the write lock, on a new connection if `idle` has broken, as at a restart.
@@ -191,6 +192,11 @@ pub(super) fn translate(migration: &str) -> String {
         .replace("{clustered}", "")
         // Text is in the order of its bytes, as in SQLite, whatever the database's locale.
         .replace(" TEXT", r#" TEXT COLLATE "C""#)
+}
+
+/// Whether the error is about the values that were written.
+pub(super) fn is_rejection(error: &sqlx::Error) -> bool {
+    error_code(error).is_some_and(|code| REJECTION_CLASSES.iter().any(|class| code.starts_with(class)))
 }
 
 /// Runs statements that have no arguments, in one round trip.

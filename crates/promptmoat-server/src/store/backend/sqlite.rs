@@ -9,11 +9,17 @@ use sqlx::{
 };
 use tokio::sync::Mutex;
 
-use super::{Lane, Row, STATEMENT_CACHE_CAPACITY, Sql, Value, lanes::Readers};
+use super::{Lane, Row, STATEMENT_CACHE_CAPACITY, Sql, Value, error_code, lanes::Readers};
 use crate::domain::error::{Error, Result};
 
 /// How long a statement waits for another process's lock, or for a free connection.
 const LOCK_WAIT: Duration = Duration::from_secs(3);
+
+const SQLITE_BUSY: i32 = 5;
+const SQLITE_LOCKED: i32 = 6;
+const SQLITE_TOOBIG: i32 = 18;
+const SQLITE_CONSTRAINT: i32 = 19;
+const SQLITE_MISMATCH: i32 = 20;
 
 /// One connection that writes and a few that read.
 pub(in crate::store) struct Sqlite {
@@ -53,7 +59,7 @@ impl Sqlite {
         Ok(rows.into_iter().map(Row::Sqlite).collect())
     }
 
-    pub(super) async fn write(&self, statements: Vec<Sql>) -> Result<Option<Vec<u64>>> {
+    pub(super) async fn write(&self, statements: Vec<Sql>) -> sqlx::Result<Option<Vec<u64>>> {
         let mut writer = self.writer.lock().await;
         // The transaction is run by hand because SQLite rolls back by itself when the disk is full, after which
         // sqlx's count of open transactions is wrong for good.
@@ -84,7 +90,7 @@ impl Sqlite {
             let _ = sqlx::query("ROLLBACK").execute(&mut writer.connection).await;
         }
         writer.maybe_in_transaction = false;
-        outcome.map_err(Error::store)
+        outcome
     }
 
     /// Moves committed writes from the log into the database file, without holding up the writer.
@@ -128,13 +134,28 @@ pub(super) fn translate(migration: &str) -> String {
     migration.replace("{serial_key}", "INTEGER PRIMARY KEY AUTOINCREMENT").replace("{clustered}", "WITHOUT ROWID")
 }
 
+/// Whether the error is about the values that were written.
+pub(super) fn is_rejection(error: &sqlx::Error) -> bool {
+    matches!(primary_code(error), Some(SQLITE_TOOBIG | SQLITE_CONSTRAINT | SQLITE_MISMATCH))
+}
+
+fn is_locked(error: &sqlx::Error) -> bool {
+    matches!(primary_code(error), Some(SQLITE_BUSY | SQLITE_LOCKED))
+}
+
+/// The low byte of an extended result code.
+fn primary_code(error: &sqlx::Error) -> Option<i32> {
+    let extended: i32 = error_code(error)?.parse().ok()?;
+    Some(extended & 0xff)
+}
+
 /// SQLite does not wait for the lock that the switch to WAL needs, so processes that make a store together retry.
 async fn connect_in_wal_mode(options: SqliteConnectOptions) -> sqlx::Result<SqliteConnection> {
     let options = options.journal_mode(SqliteJournalMode::Wal);
     let deadline = tokio::time::Instant::now() + LOCK_WAIT;
     loop {
         match SqliteConnection::connect_with(&options).await {
-            Err(cause) if cause.to_string().contains("locked") && tokio::time::Instant::now() < deadline => {
+            Err(cause) if is_locked(&cause) && tokio::time::Instant::now() < deadline => {
                 tokio::time::sleep(Duration::from_millis(fastrand::u64(5..50))).await;
             }
             outcome => return outcome,

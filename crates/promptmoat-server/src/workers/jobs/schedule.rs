@@ -12,20 +12,23 @@ use crate::{
         schedule::{next_after, schedule_of},
     },
     store::Store,
-    workers::lease::Leases,
+    workers::{
+        lease::Leases,
+        supervisor::{Exit, supervise},
+    },
 };
 
 /// A timer does not follow the wall clock through a suspension or a correction, so the clock is read this often.
 const MAX_SLEEP_MS: i64 = 30_000;
 
-/// Runs each job at its times, for ever. A time that passes while no server runs is not made up for.
+/// Runs each job at its times, until none has any left. A time that passes while no server runs is not made up for.
 pub(crate) async fn run_on_schedule(config: &Config, store: &Store, leases: &Leases) {
-    futures_util::future::join_all(Job::ALL.map(|job| keep_running(config, store, leases, job))).await;
-    std::future::pending().await
+    let supervised = |job: Job| supervise(job.as_str(), move || keep_running(config, store, leases, job));
+    futures_util::future::join_all(Job::ALL.map(supervised)).await;
 }
 
-async fn keep_running(config: &Config, store: &Store, leases: &Leases, job: Job) {
-    let Some(cron) = schedule_of(config, job) else { return };
+async fn keep_running(config: &Config, store: &Store, leases: &Leases, job: Job) -> Exit {
+    let Some(cron) = schedule_of(config, job) else { return Exit::Finished };
     let actor = Actor { name: "the schedule".into(), address: None };
     let name = job.as_str();
     while let Some(due_ms) = next_after(&cron, now_ms()) {
@@ -42,4 +45,5 @@ async fn keep_running(config: &Config, store: &Store, leases: &Leases, job: Job)
             Err(error) => tracing::error!(job = name, %error, "a job failed"),
         }
     }
+    Exit::Finished
 }
