@@ -14,6 +14,8 @@ use crate::domain::error::{Error, Result};
 
 /// How long a statement waits for another process's lock, or for a free connection.
 const LOCK_WAIT: Duration = Duration::from_secs(3);
+/// Each joined text is prepared and kept, so larger transactions would crowd the statement cache.
+const MAX_JOINED_ARGUMENTS: usize = 48;
 
 const SQLITE_BUSY: i32 = 5;
 const SQLITE_LOCKED: i32 = 6;
@@ -66,26 +68,11 @@ impl Sqlite {
         if std::mem::replace(&mut writer.maybe_in_transaction, true) {
             let _ = sqlx::query("ROLLBACK").execute(&mut writer.connection).await;
         }
-        let connection = &mut writer.connection;
-        let transaction = async {
-            if is_small(&statements) {
-                let results: Vec<_> = connection.execute_many(query(as_one(statements))).try_collect().await?;
-                let between = results.get(1..results.len().saturating_sub(1)).unwrap_or_default();
-                return Ok(Some(between.iter().map(|result| result.rows_affected()).collect()));
-            }
-            sqlx::query("BEGIN IMMEDIATE").execute(&mut *connection).await?;
-            let mut changed = Vec::new();
-            for sql in statements {
-                let must_change_a_row = sql.must_change_a_row;
-                let rows = query(sql).execute(&mut *connection).await?.rows_affected();
-                if must_change_a_row && rows == 0 {
-                    return sqlx::query("ROLLBACK").execute(&mut *connection).await.map(|_| None);
-                }
-                changed.push(rows);
-            }
-            sqlx::query("COMMIT").execute(&mut *connection).await.map(|_| Some(changed))
+        let outcome = if can_join(&statements) {
+            run_joined(&mut writer.connection, statements).await.map(Some)
+        } else {
+            run_one_by_one(&mut writer.connection, statements).await
         };
-        let outcome = transaction.await;
         if outcome.is_err() {
             let _ = sqlx::query("ROLLBACK").execute(&mut writer.connection).await;
         }
@@ -163,26 +150,63 @@ async fn connect_in_wal_mode(options: SqliteConnectOptions) -> sqlx::Result<Sqli
     }
 }
 
-/// Whether to send the statements as one. Each such text is prepared and kept, so large ones would crowd the cache.
-fn is_small(statements: &[Sql]) -> bool {
-    let is_plain = |sql: &Sql| !sql.arguments.is_empty() && !sql.text.contains([';', '\'']) && !sql.text.contains("--");
-    let has_precondition = statements.iter().any(|sql| sql.must_change_a_row);
-    !has_precondition
-        && statements.iter().all(is_plain)
-        && statements.iter().map(|sql| sql.arguments.len()).sum::<usize>() <= 48
+/// Runs a transaction, or returns `None` and rolls it back if a precondition is not met.
+async fn run_one_by_one(connection: &mut SqliteConnection, statements: Vec<Sql>) -> sqlx::Result<Option<Vec<u64>>> {
+    sqlx::query("BEGIN IMMEDIATE").execute(&mut *connection).await?;
+    let mut changed = Vec::new();
+    for sql in statements {
+        let must_change_a_row = sql.must_change_a_row;
+        let rows = query(sql).execute(&mut *connection).await?.rows_affected();
+        if must_change_a_row && rows == 0 {
+            sqlx::query("ROLLBACK").execute(connection).await?;
+            return Ok(None);
+        }
+        changed.push(rows);
+    }
+    sqlx::query("COMMIT").execute(connection).await?;
+    Ok(Some(changed))
 }
 
-/// A whole transaction in one message to the connection's thread. On a quiet server, waking that thread for each
-/// statement takes longer than the statements do. sqlx has deprecated this, so check it when upgrading sqlx.
-fn as_one(statements: Vec<Sql>) -> Sql {
-    let (mut text, mut arguments) = (String::from("BEGIN IMMEDIATE;"), Vec::new());
+/// Runs a whole transaction in one message to the connection's thread.
+///
+/// Every request waits for a small commit, and waking that thread for each statement is a large part of its cost.
+/// Measured on commits of one audit event, [`run_one_by_one`] takes 25 to 40% more CPU time, and 7 to 9 more context
+/// switches. rusqlite on a blocking thread was no faster than this either.
+///
+/// sqlx has deprecated several statements in one query, and its replacement, `raw_sql`, takes no arguments. If a
+/// release drops the feature, delete this path: the other one gives the same results.
+async fn run_joined(connection: &mut SqliteConnection, statements: Vec<Sql>) -> sqlx::Result<Vec<u64>> {
+    let count = statements.len();
+    let results: Vec<_> = connection.execute_many(query(join(statements))).try_collect().await?;
+    let after_begin = results.iter().skip(1);
+    Ok(after_begin.take(count).map(|result| result.rows_affected()).collect())
+}
+
+fn can_join(statements: &[Sql]) -> bool {
+    let argument_count: usize = statements.iter().map(|sql| sql.arguments.len()).sum();
+    argument_count <= MAX_JOINED_ARGUMENTS && statements.iter().all(is_joinable)
+}
+
+fn is_joinable(sql: &Sql) -> bool {
+    // Without literals or comments every `$` starts a placeholder, and without `;` there is exactly one result.
+    let is_plain = !sql.text.contains([';', '\'']) && !sql.text.contains("--");
+    // One without arguments may have values in its text, and would add a new text to the cache each time.
+    let is_reusable = !sql.arguments.is_empty();
+    is_plain && is_reusable && !sql.must_change_a_row
+}
+
+/// One transaction's text, with each statement's placeholders renumbered to follow those before it.
+fn join(statements: Vec<Sql>) -> Sql {
+    let mut text = String::from("BEGIN IMMEDIATE;");
+    let mut arguments = Vec::new();
     for sql in statements {
         let mut parts = sql.text.split('$');
         text.extend(parts.next());
         for part in parts {
             let rest = part.trim_start_matches(|c: char| c.is_ascii_digit());
-            let number = part[..part.len() - rest.len()].parse::<usize>().unwrap_or(0);
-            text += &format!("${}{rest}", arguments.len() + number);
+            let digits = &part[..part.len() - rest.len()];
+            let number = arguments.len() + digits.parse::<usize>().unwrap_or(0);
+            text += &format!("${number}{rest}");
         }
         text.push(';');
         arguments.extend(sql.arguments);

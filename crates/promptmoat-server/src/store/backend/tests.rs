@@ -31,3 +31,21 @@ async fn an_unmet_precondition_rolls_back_the_whole_batch_and_is_not_a_failure()
     assert!(backend.write_if(vec![swap("colour", "blue", "blue")]).await.unwrap());
     assert!(backend.write_if(batch("blue")).await.is_err());
 }
+
+/// SQLite joins a small transaction into one query, which relies on a feature that sqlx has deprecated.
+#[tokio::test]
+async fn small_and_large_transactions_bind_count_and_roll_back_alike() {
+    for rows in [2, 40] {
+        let (config, _folder) = new_config().await;
+        let store = Store::open_or_create(&config).await.unwrap();
+        let batch = |last: Sql| (0..rows).map(|row| insert(&format!("row {row}"), "$1")).chain([last]).collect();
+
+        assert!(store.backend.write(batch(insert("row 0", "a duplicate"))).await.is_err());
+        assert_eq!(store.setting("row 1").await.unwrap(), None);
+
+        let update = Sql::new("UPDATE settings SET value = $2 || name WHERE value = $1").bind("$1").bind("was ");
+        let changed = store.backend.write(batch(update)).await.unwrap();
+        assert_eq!(changed, [vec![1; rows], vec![rows as u64]].concat());
+        assert_eq!(store.setting("row 1").await.unwrap().as_deref(), Some("was row 1"));
+    }
+}
