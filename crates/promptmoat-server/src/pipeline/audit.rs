@@ -58,7 +58,7 @@ pub(crate) struct Trail {
     pub observed: Observed,
     started: Instant,
     /// A place in the queue, taken at the start because `drop` cannot wait for one.
-    place: Option<mpsc::OwnedPermit<AuditEntry>>,
+    permit: Option<mpsc::OwnedPermit<AuditEntry>>,
     queue: mpsc::Sender<AuditEntry>,
 }
 
@@ -79,7 +79,7 @@ impl AuditLog {
     }
 
     pub(crate) fn begin(&self, route: &str, address: IpAddr) -> Result<Trail, Unrecorded> {
-        let place = self.queue.clone().try_reserve_owned().map_err(|_| Unrecorded)?;
+        let permit = self.queue.clone().try_reserve_owned().map_err(|_| Unrecorded)?;
         let time_ms = now_ms();
         let event = Event {
             request_id: timed_id("pmr", time_ms, fastrand::u64(..)),
@@ -94,7 +94,7 @@ impl AuditLog {
             tenant: None,
             observed: Observed::default(),
             started: Instant::now(),
-            place: Some(place),
+            permit: Some(permit),
             queue: self.queue.clone(),
         })
     }
@@ -162,15 +162,15 @@ impl Trail {
 
     /// Leaves no record.
     pub(crate) fn discard(mut self) {
-        self.place = None;
+        self.permit = None;
     }
 
     fn submit(&mut self, done: Option<oneshot::Sender<bool>>) {
-        if let Some(place) = self.place.take() {
+        if let Some(permit) = self.permit.take() {
             self.event.latency_ms = self.started.elapsed().as_micros() as f64 / 1000.0;
             self.event.scores = self.observed.fields();
             let finished = FinishedEvent { event: std::mem::take(&mut self.event), tenant: self.tenant.take() };
-            place.send(AuditEntry::Finish(finished, done));
+            permit.send(AuditEntry::Finish(finished, done));
         }
     }
 }

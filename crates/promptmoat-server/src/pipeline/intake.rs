@@ -21,14 +21,14 @@ const FLUSH_TIMEOUT: Duration = Duration::from_secs(10);
 #[derive(Clone)]
 pub(crate) struct Intake {
     queue: mpsc::Sender<IntakeEntry>,
-    left_out: Arc<AtomicU64>,
+    dropped: Arc<AtomicU64>,
 }
 
 /// The worker's end of the queue.
 pub(crate) struct IntakeReceiver {
     pub entries: mpsc::Receiver<IntakeEntry>,
     /// The requests that found the queue full.
-    pub left_out: Arc<AtomicU64>,
+    pub dropped: Arc<AtomicU64>,
 }
 
 /// A request's text, ready to be queued.
@@ -38,7 +38,7 @@ pub(crate) struct PendingIntake {
 }
 
 pub(crate) enum IntakeEntry {
-    IntakeText(Box<IntakeText>),
+    Text(Box<IntakeText>),
     Flush(oneshot::Sender<()>),
 }
 
@@ -53,8 +53,8 @@ pub(crate) struct IntakeText {
 impl Intake {
     pub(crate) fn new() -> (Self, IntakeReceiver) {
         let (queue, entries) = mpsc::channel(QUEUE_CAPACITY);
-        let left_out = Arc::<AtomicU64>::default();
-        (Self { queue, left_out: left_out.clone() }, IntakeReceiver { entries, left_out })
+        let dropped = Arc::<AtomicU64>::default();
+        (Self { queue, dropped: dropped.clone() }, IntakeReceiver { entries, dropped })
     }
 
     /// Waits, though not for long, until everything queued so far has had its commit.
@@ -79,8 +79,8 @@ impl Intake {
 
 impl PendingIntake {
     pub(crate) fn send(self) {
-        if self.intake.queue.try_send(IntakeEntry::IntakeText(self.case)).is_err() {
-            self.intake.left_out.fetch_add(1, Ordering::Relaxed);
+        if self.intake.queue.try_send(IntakeEntry::Text(self.case)).is_err() {
+            self.intake.dropped.fetch_add(1, Ordering::Relaxed);
         }
     }
 }

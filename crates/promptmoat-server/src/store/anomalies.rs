@@ -84,8 +84,12 @@ impl Store {
             self.backend.read_heavy(sql.bind(window.from_ms).bind(window.to_ms).bind(window.key_id.as_deref())).await?;
         rows.iter()
             .map(|row| {
-                let (hour_ms, total) = (row.integer(0)?, row.integer(3)?);
-                Ok(AnomalyTotal { hour_ms, source: row.text(1)?, combined: row.text(2)?, total })
+                Ok(AnomalyTotal {
+                    hour_ms: row.integer(0)?,
+                    source: row.text(1)?,
+                    combined: row.text(2)?,
+                    total: row.integer(3)?,
+                })
             })
             .collect()
     }

@@ -45,6 +45,7 @@ use crate::domain::{
 
 const DATABASE_FILE: &str = "promptmoat.db";
 const LOCK_FILE: &str = "serve.lock";
+const SECRET_BYTES: usize = 32;
 
 /// A handle on the database. Clones share its connections.
 #[derive(Clone)]
@@ -67,13 +68,13 @@ pub(crate) enum Topic {
 #[derive(Default)]
 pub(crate) struct Revisions(HashMap<String, i64>);
 
-/// Held by each running server. The operating system lets go of it however the process ends.
+/// Held by each running server. The operating system releases it however the process ends.
 pub(crate) struct ServerLock {
     _file: Option<File>,
 }
 
 impl Store {
-    /// Opens the configured store, and makes it if it is not there: on SQLite, for its owner's eyes only.
+    /// Opens the configured store, and makes it if it is not there: on SQLite, readable only by its owner.
     pub(crate) async fn open_or_create(config: &Config) -> Result<Self> {
         if let Some(url) = &config.database_url {
             return Self::migrated(Backend::postgres(Postgres::connect(url).await?), &config.data_dir).await;
@@ -141,7 +142,7 @@ impl Store {
                 return Ok(Secret::new(secret.as_bytes()));
             }
             let insert = Sql::new("INSERT INTO settings VALUES ('secret', $1) ON CONFLICT DO NOTHING");
-            self.backend.write(vec![insert.bind(random_hex(32)?)]).await?;
+            self.backend.write(vec![insert.bind(random_hex(SECRET_BYTES)?)]).await?;
         }
     }
 
@@ -186,7 +187,7 @@ impl Store {
         Ok(ServerLock { _file: Some(file) })
     }
 
-    /// False only if no server has this store open. Of PostgreSQL that is never known: a replica that has lost its
+    /// False only if no server has this store open. On PostgreSQL that is never known: a replica that has lost its
     /// connection may still be answering a stream.
     pub(crate) fn may_be_served(&self) -> bool {
         self.backend.is_shared() || File::open(self.data_dir.join(LOCK_FILE)).is_ok_and(|file| file.try_lock().is_err())

@@ -25,8 +25,11 @@ use crate::domain::{
 
 const TEXT_KEY_VARIABLE: &str = "PROMPTMOAT_TEXT_KEY";
 const TEXT_KEY_FILE: &str = "text.key";
+const TEXT_KEY_BYTES: usize = 32;
+/// Small, since audit commits wait for each deletion.
+const DELETE_BATCH_SIZE: usize = 250;
 /// The priority of a text that is already in the queue under another request.
-const REPEAT: i64 = 99;
+const DUPLICATE_PRIORITY: i64 = 99;
 const UNREVIEWED: &str = "NOT EXISTS (SELECT 1 FROM reviews WHERE reviews.request_id = review_texts.request_id)";
 
 /// A row of an import.
@@ -52,7 +55,9 @@ impl Store {
             })?;
             return TextKey::new(&secret, TEXT_KEY_FILE);
         }
-        let (mut file, fresh, mut secret) = (private_file(&path)?, random_hex(32)?, Vec::new());
+        let mut file = private_file(&path)?;
+        let fresh = random_hex(TEXT_KEY_BYTES)?;
+        let mut secret = Vec::new();
         let mut read_or_make = || {
             file.lock()?;
             if file.read_to_end(&mut secret)? == 0 {
@@ -81,7 +86,12 @@ impl Store {
                  FROM audit_events WHERE request_id = $1
                  ON CONFLICT DO NOTHING",
             );
-            let sql = sql.bind(request_id).bind(text.role.as_str()).bind(text.digest).bind(reason as i64).bind(REPEAT);
+            let sql = sql
+                .bind(request_id)
+                .bind(text.role.as_str())
+                .bind(text.digest)
+                .bind(reason as i64)
+                .bind(DUPLICATE_PRIORITY);
             sql.bind(fastrand::i64(0..)).bind(text.sealed)
         };
         let counts = shadows.into_iter().map(|(version, shadow)| count_shadow(version, shadow));
@@ -124,10 +134,10 @@ impl Store {
     pub(crate) async fn delete_unreviewed_texts(&self, time_ms: i64) -> Result<u64> {
         let mut total = 0;
         loop {
-            // In small commits, since the gateway's own wait for each.
             let sql = Sql::new(format!(
                 "DELETE FROM review_texts
-                 WHERE request_id IN (SELECT request_id FROM review_texts WHERE time_ms < $1 AND {UNREVIEWED} LIMIT 250)"
+                 WHERE request_id IN (SELECT request_id FROM review_texts
+                                      WHERE time_ms < $1 AND {UNREVIEWED} LIMIT {DELETE_BATCH_SIZE})"
             ));
             match self.backend.write(vec![sql.bind(time_ms)]).await?.iter().sum() {
                 0 => return Ok(total),
@@ -140,9 +150,15 @@ impl Store {
     pub(crate) async fn import_texts(&self, texts: Vec<ImportedText>) -> Result<()> {
         let time_ms = now_ms();
         let rows = texts.into_iter().map(|ImportedText { text, label, end_user, key_id }| {
-            let (role, label) = (text.role.as_str().into(), label.as_str().into());
-            let (end_user, key_id) = (end_user.as_deref().into(), key_id.as_deref().into());
-            [text.digest.into(), time_ms.into(), end_user, key_id, role, label, text.sealed.into()]
+            [
+                text.digest.into(),
+                time_ms.into(),
+                end_user.as_deref().into(),
+                key_id.as_deref().into(),
+                text.role.as_str().into(),
+                label.as_str().into(),
+                text.sealed.into(),
+            ]
         });
         // A row that names nobody does not take a text from its end user.
         let statements = Sql::insert_rows(

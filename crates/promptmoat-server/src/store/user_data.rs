@@ -93,7 +93,7 @@ const TABLES: &[Table] = &[
 const OF_KEY: &str = "key_id = $3";
 const STREAM_OF_KEY: &str = r#"record LIKE '%"key_id":"' || $3 || '"%'"#;
 /// Requests that are deleted in one commit. The gateway's own commits wait for it.
-const BATCH: i64 = 250;
+const DELETE_BATCH_SIZE: i64 = 250;
 
 /// An end user, as the store may know them.
 pub(crate) struct DataSubject {
@@ -134,19 +134,19 @@ impl Store {
     pub(crate) async fn count_rows_of(&self, person: &DataSubject) -> Result<RowCounts> {
         let mut counts = RowCounts::new();
         for table in TABLES {
-            if let Some(sql) = table.about(person, "SELECT COUNT(*)") {
-                add(&mut counts, table.name, self.heavy().count(sql).await? as u64);
+            if let Some(sql) = table.rows_about(person, "SELECT COUNT(*)") {
+                add_rows(&mut counts, table.name, self.heavy().count(sql).await? as u64);
             }
         }
         Ok(counts)
     }
 
-    /// The sections of an end user's export, but for their audit events.
+    /// The sections of an end user's export, except for their audit events.
     pub(crate) async fn sections_of(&self, person: &DataSubject) -> Result<Vec<(&'static str, Value)>> {
         let mut sections = Vec::new();
         for table in TABLES {
             let Some(export) = &table.export else { continue };
-            let Some(sql) = table.about(person, &format!("SELECT {}", export.columns)) else { continue };
+            let Some(sql) = table.rows_about(person, &format!("SELECT {}", export.columns)) else { continue };
             let rows = self.backend.read_heavy(sql).await?;
             let key = (export.columns.contains("sealed") && !rows.is_empty()).then(|| self.text_key()).transpose()?;
             let values = rows.iter().map(|row| (export.read)(row, key.as_ref()));
@@ -179,14 +179,18 @@ impl Store {
 
     /// Deletes every row about an end user. If it is cut short, running it again finishes it.
     pub(crate) async fn erase(&self, person: &DataSubject) -> Result<RowCounts> {
-        let requests =
-            || person.bind(format!("SELECT request_id FROM audit_events WHERE {} LIMIT {BATCH}", whose(OF_KEY)));
+        let requests = || {
+            person.bind(format!(
+                "SELECT request_id FROM audit_events WHERE {} LIMIT {DELETE_BATCH_SIZE}",
+                subject_condition(OF_KEY)
+            ))
+        };
         let mut counts = self.delete_requests(requests).await?;
         let (names, mut statements): (Vec<_>, Vec<_>) =
-            TABLES.iter().filter_map(|table| Some((table.name, table.about(person, "DELETE")?))).unzip();
+            TABLES.iter().filter_map(|table| Some((table.name, table.rows_about(person, "DELETE")?))).unzip();
         statements.push(Topic::Bans.changed());
         for (name, deleted) in names.into_iter().zip(self.backend.write(statements).await?) {
-            add(&mut counts, name, deleted);
+            add_rows(&mut counts, name, deleted);
         }
         Ok(counts)
     }
@@ -196,22 +200,24 @@ impl Store {
         let mut counts = RowCounts::new();
         for key_id in key_ids {
             let of_key = if key_id.is_empty() { "key_id IS NULL AND $1 = ''" } else { "key_id = $1" };
-            let sql = format!("SELECT request_id FROM audit_events WHERE {of_key} AND time_ms < $2 LIMIT {BATCH}");
+            let sql = format!(
+                "SELECT request_id FROM audit_events WHERE {of_key} AND time_ms < $2 LIMIT {DELETE_BATCH_SIZE}"
+            );
             for (name, deleted) in self.delete_requests(|| Sql::new(sql.clone()).bind(&**key_id).bind(time_ms)).await? {
-                add(&mut counts, name, deleted);
+                add_rows(&mut counts, name, deleted);
             }
         }
         for table in TABLES {
             for link in table.links {
                 let Link::Age { column, span_ms } = link else { continue };
-                for key_ids in key_ids.chunks(BATCH as usize) {
+                for key_ids in key_ids.chunks(DELETE_BATCH_SIZE as usize) {
                     let old = |verb: &str| {
                         let sql = format!("{verb} FROM {} WHERE {column} < $1 AND COALESCE(key_id, '') IN", table.name);
                         Sql::new(sql).bind(time_ms - span_ms).bind_list(key_ids.iter().map(String::as_str))
                     };
                     // Looking may take a scan, so it is done without the write lock.
                     if self.count(old("SELECT COUNT(*)")).await? > 0 {
-                        add(&mut counts, table.name, self.backend.write(vec![old("DELETE")]).await?.iter().sum());
+                        add_rows(&mut counts, table.name, self.backend.write(vec![old("DELETE")]).await?.iter().sum());
                     }
                 }
             }
@@ -248,9 +254,10 @@ impl Store {
                 Sql::new(format!("DELETE FROM {} WHERE request_id IN", table.name))
                     .bind_list(ids.iter().map(String::as_str))
             };
-            let (statements, began) = (tied.iter().map(delete).collect(), Instant::now());
+            let statements = tied.iter().map(delete).collect();
+            let began = Instant::now();
             for (table, deleted) in tied.iter().zip(self.backend.write(statements).await?) {
-                add(&mut counts, table.name, deleted);
+                add_rows(&mut counts, table.name, deleted);
             }
             // Leaves the write lock free half of the time, since SQLite keeps no queue among processes.
             tokio::time::sleep(began.elapsed()).await;
@@ -260,15 +267,15 @@ impl Store {
 
 impl Table {
     /// `{verb} FROM` this table's rows about `person`, unless it can have none.
-    fn about(&self, person: &DataSubject, verb: &str) -> Option<Sql> {
+    fn rows_about(&self, person: &DataSubject, verb: &str) -> Option<Sql> {
         let condition = |link: &Link| match link {
             Link::Request => Some(format!(
                 "request_id IN (SELECT request_id FROM audit_events WHERE {}
                                 UNION ALL SELECT request_id FROM audit_open WHERE {})",
-                whose(OF_KEY),
-                whose(STREAM_OF_KEY)
+                subject_condition(OF_KEY),
+                subject_condition(STREAM_OF_KEY)
             )),
-            Link::EndUser { of_key } => Some(whose(of_key)),
+            Link::EndUser { of_key } => Some(subject_condition(of_key)),
             Link::Age { .. } => None,
         };
         let conditions: Vec<String> = self.links.iter().filter_map(condition).collect();
@@ -284,11 +291,11 @@ impl DataSubject {
 }
 
 /// The condition that a row is about the [`DataSubject`] that is bound.
-fn whose(of_key: &str) -> String {
+fn subject_condition(of_key: &str) -> String {
     format!("(end_user IN ($1, $2) AND ($3 = '' OR {of_key}))")
 }
 
-fn add(counts: &mut RowCounts, table: &'static str, rows: u64) {
+fn add_rows(counts: &mut RowCounts, table: &'static str, rows: u64) {
     if rows > 0 {
         *counts.entry(table).or_default() += rows;
     }

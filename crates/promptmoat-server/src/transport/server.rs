@@ -23,6 +23,9 @@ use crate::{
     workers::{Workers, http_client::http_client},
 };
 
+/// For the store, Redis, deliveries and files.
+const SPARE_DESCRIPTORS: u64 = 256;
+
 /// A server that has its store open and its address bound.
 pub struct Server {
     app: Arc<App>,
@@ -40,14 +43,16 @@ impl Server {
     /// Opens or makes the store, checks every setting and binds the address.
     pub async fn bind(config: Config) -> Result<Self> {
         // A stream takes two descriptors, and the usual soft limit is 1,024.
-        if let Err(error) = rlimit::increase_nofile_limit(2 * u64::from(config.max_connections.get()) + 256) {
+        let descriptors = 2 * u64::from(config.max_connections.get()) + SPARE_DESCRIPTORS;
+        if let Err(error) = rlimit::increase_nofile_limit(descriptors) {
             tracing::warn!(%error, "cannot raise the limit on open files");
         }
         let cannot_listen = || Error::io(format!("listen on {}", config.listen));
         let listener = listen(&config.listen).await.map_err(cannot_listen())?;
         let address = listener.local_addr().map_err(cannot_listen())?;
         let store = Store::open_or_create(&config).await?;
-        let (is_alone, started_ms) = (!store.may_be_served(), now_ms());
+        let is_alone = !store.may_be_served();
+        let started_ms = now_ms();
         let lock = store.lock_as_server()?;
         let client = http_client()?;
         let bodies = BodyBudget::default();
@@ -77,8 +82,10 @@ impl Server {
     pub async fn bind_demo(mut config: Config) -> Result<Self> {
         let folder =
             tempfile::TempDir::with_prefix("promptmoat-demo-").map_err(Error::io("make a temporary folder"))?;
-        (config.data_dir, config.is_demo) = (folder.path().join("data"), true);
-        (config.database_url, config.redis_url) = (None, None);
+        config.data_dir = folder.path().join("data");
+        config.is_demo = true;
+        config.database_url = None;
+        config.redis_url = None;
         let mut server = Self::bind(config).await?;
         server.demo_folder = Some(folder);
         demo::fill(&server.app.pipeline, &server.workers.leases).await?;
@@ -123,7 +130,8 @@ impl Server {
         use tokio::signal::unix::{SignalKind, signal};
 
         let watch = |kind| signal(kind).map_err(Error::io("watch for signals"));
-        let (mut terminate, mut interrupt) = (watch(SignalKind::terminate())?, watch(SignalKind::interrupt())?);
+        let mut terminate = watch(SignalKind::terminate())?;
+        let mut interrupt = watch(SignalKind::interrupt())?;
         let mut hang_up = watch(SignalKind::hangup())?;
         let app = self.app.clone();
         let reloads = async move {

@@ -1,4 +1,4 @@
-//! Decides which signals become alerts. This is where floods end: each kind has a least time between two alerts on a key.
+//! Decides which signals become alerts. To prevent floods, each kind has a minimum time between two alerts on a key.
 
 use std::time::Duration;
 
@@ -13,7 +13,7 @@ use crate::{
     pipeline::Pipeline,
 };
 
-/// Raises the alerts that are due, unless another server is at it.
+/// Raises the alerts that are due, unless another server is doing so.
 pub(crate) async fn raise_due(pipeline: &Pipeline, leases: &Leases) -> Result<()> {
     // A read comes first, so that an idle server writes nothing.
     if due_signals(pipeline).await?.is_empty() {
@@ -39,7 +39,8 @@ pub(crate) async fn raise_due(pipeline: &Pipeline, leases: &Leases) -> Result<()
 }
 
 async fn due_signals(pipeline: &Pipeline) -> Result<Vec<Signal>> {
-    let (pending, now_ms) = (pipeline.store.pending_signals().await?, now_ms());
+    let pending = pipeline.store.pending_signals().await?;
+    let now_ms = now_ms();
     let due = pending
         .into_iter()
         .filter(|(signal, alerted_ms)| is_due(signal, *alerted_ms, now_ms, pipeline.config.intervals.alert_quiet));
@@ -84,15 +85,12 @@ async fn alert_for(pipeline: &Pipeline, signal: &Signal) -> Result<Option<Alert>
             let describe = |destination: Destination| {
                 Some(format!("Cannot deliver to {}: {}", destination.settings.name, destination.failure?))
             };
-            return Ok(pipeline
-                .store
-                .destination(subject)
-                .await?
-                .and_then(describe)
-                .map(|text| Alert::new(*kind, text)));
+            let destination = pipeline.store.destination(subject).await?;
+            return Ok(destination.and_then(describe).map(|text| Alert::new(*kind, text)));
         }
     };
-    let (key_id, request_id) = (Some(subject.clone()), signal.request_id.clone());
+    let key_id = Some(subject.clone());
+    let request_id = signal.request_id.clone();
     Ok(Some(Alert { count, key_id, request_id, ..Alert::new(*kind, summary) }))
 }
 

@@ -19,7 +19,9 @@ pub(crate) async fn at_low_priority<T: Send + 'static>(work: impl FnOnce() -> Re
 /// On Linux niceness belongs to the thread, and those that it starts inherit it. Elsewhere it is the whole process's.
 fn lower_priority() {
     #[cfg(target_os = "linux")]
-    let _ = rustix::process::nice(10);
+    const NICENESS_INCREMENT: i32 = 10;
+    #[cfg(target_os = "linux")]
+    let _ = rustix::process::nice(NICENESS_INCREMENT);
 }
 
 #[cfg(all(test, target_os = "linux"))]

@@ -1,4 +1,4 @@
-//! The work on a request after its answer: the challenger judges it in shadow, and its text is kept if its key opts in.
+//! The work on a request after its answer: the challenger scans it in shadow, and its text is kept if its key opts in.
 //!
 //! No request waits for this. When it falls behind, requests are left out, and the log says how many.
 
@@ -24,9 +24,9 @@ use crate::{
 
 const MAX_BATCH_ENTRIES: usize = 128;
 /// Lets a batch gather, so that a busy gateway shares the store's lock with few commits of ours.
-const PAUSE: Duration = Duration::from_millis(25);
+const BATCH_INTERVAL: Duration = Duration::from_millis(25);
 /// Findings that the text alone did not bring about, so that the challenger cannot be compared on it.
-const OUTSIDE_RULES: [&str; 2] = ["beh-002", "llm-001"];
+const CONTEXT_RULES: [&str; 2] = ["beh-002", "llm-001"];
 
 #[derive(Default)]
 struct Batch {
@@ -43,15 +43,16 @@ pub(super) async fn process_intake(store: Store, receiver: IntakeReceiver) {
 }
 
 async fn run(store: &Store, receiver: &mut IntakeReceiver) -> Exit {
-    let IntakeReceiver { entries, left_out } = receiver;
+    let IntakeReceiver { entries, dropped } = receiver;
     let mut received = Vec::new();
     let mut failures = FailureLog::default();
     while entries.recv_many(&mut received, MAX_BATCH_ENTRIES).await > 0 {
         let is_behind = received.len() == MAX_BATCH_ENTRIES;
-        let (mut cases, mut waiting) = (Vec::new(), Vec::new());
+        let mut cases = Vec::new();
+        let mut waiting = Vec::new();
         for entry in received.drain(..) {
             match entry {
-                IntakeEntry::IntakeText(case) => cases.push(*case),
+                IntakeEntry::Text(case) => cases.push(*case),
                 IntakeEntry::Flush(done) => waiting.push(done),
             }
         }
@@ -61,10 +62,10 @@ async fn run(store: &Store, receiver: &mut IntakeReceiver) -> Exit {
             let _ = done.send(());
         }
         if !is_behind {
-            if let requests @ 1.. = left_out.swap(0, Ordering::Relaxed) {
+            if let requests @ 1.. = dropped.swap(0, Ordering::Relaxed) {
                 tracing::warn!(requests, "under load, some requests were not kept for review or judged in shadow");
             }
-            tokio::time::sleep(PAUSE).await;
+            tokio::time::sleep(BATCH_INTERVAL).await;
         }
     }
     Exit::Finished
@@ -85,9 +86,9 @@ async fn process_batch(store: &Store, cases: Vec<IntakeText>) -> Result<()> {
 impl Batch {
     fn add(&mut self, case: IntakeText, key: Option<&TextKey>) -> Result<()> {
         let IntakeText { request_id, tenant, text, role, verdict } = case;
-        let stands_alone = verdict.detections.iter().all(|found| !OUTSIDE_RULES.contains(&&*found.rule_id));
+        let is_comparable = verdict.detections.iter().all(|found| !CONTEXT_RULES.contains(&&*found.rule_id));
         let mut challenger_differs = false;
-        if let Some((version, guard)) = tenant.observer.shadow.as_ref().filter(|_| stands_alone) {
+        if let Some((version, guard)) = tenant.observer.shadow.as_ref().filter(|_| is_comparable) {
             let detected = guard.judge(&text, role)?.threat_detected;
             challenger_differs = detected != verdict.threat_detected;
             let shadow = self.shadows.entry(*version).or_default();

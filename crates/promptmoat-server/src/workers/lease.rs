@@ -1,7 +1,7 @@
 //! Gives a background job one owner at a time among all the servers on a store.
 //!
 //! A lease is renewed while its job runs. If its owner dies, it lapses and another server takes over, so a job must be
-//! safe to begin again. The servers' clocks must agree to within [`MARGIN`].
+//! safe to begin again. The servers' clocks must agree to within [`CLOCK_MARGIN`].
 
 use std::time::Duration;
 
@@ -16,9 +16,9 @@ use crate::{
     store::Store,
 };
 
-const TERM: Duration = Duration::from_secs(15);
+const LEASE_DURATION: Duration = Duration::from_secs(15);
 /// An owner that cannot renew its lease stops its job this long before the lease lapses.
-const MARGIN: Duration = Duration::from_secs(3);
+const CLOCK_MARGIN: Duration = Duration::from_secs(3);
 const RENEWAL_INTERVAL: Duration = Duration::from_secs(3);
 
 pub(crate) struct Leases {
@@ -57,13 +57,13 @@ impl Leases {
         scheduled_ms: Option<i64>,
         job: impl Future<Output = Result<T>>,
     ) -> Result<Option<T>> {
-        let asked = Instant::now();
-        if !self.store.take_lease(name, &self.holder, end_of_term(), scheduled_ms.unwrap_or(i64::MAX)).await? {
+        let requested_at = Instant::now();
+        if !self.store.take_lease(name, &self.holder, new_expiry_ms(), scheduled_ms.unwrap_or(i64::MAX)).await? {
             return Ok(None);
         }
         let outcome = tokio::select! {
             outcome = job => outcome,
-            () = self.renew_until_lost(name, asked) => Err(Error::store(format!("the lease `{name}` was lost"))),
+            () = self.renew_until_lost(name, requested_at) => Err(Error::store(format!("the lease `{name}` was lost"))),
         };
         self.store.end_lease(name, &self.holder, scheduled_ms.filter(|_| outcome.is_ok())).await?;
         outcome.map(Some)
@@ -73,10 +73,10 @@ impl Leases {
         loop {
             let renewal = async {
                 sleep(RENEWAL_INTERVAL).await;
-                (Instant::now(), self.store.renew_lease(name, &self.holder, end_of_term()).await)
+                (Instant::now(), self.store.renew_lease(name, &self.holder, new_expiry_ms()).await)
             };
-            match timeout_at(renewed + TERM - MARGIN, renewal).await {
-                Ok((asked, Ok(true))) => renewed = asked,
+            match timeout_at(renewed + LEASE_DURATION - CLOCK_MARGIN, renewal).await {
+                Ok((requested_at, Ok(true))) => renewed = requested_at,
                 Ok((_, Err(_))) => {}
                 Ok((_, Ok(false))) | Err(_) => return,
             }
@@ -84,8 +84,8 @@ impl Leases {
     }
 }
 
-fn end_of_term() -> i64 {
-    now_ms() + TERM.as_millis() as i64
+fn new_expiry_ms() -> i64 {
+    now_ms() + LEASE_DURATION.as_millis() as i64
 }
 
 #[cfg(test)]
@@ -126,7 +126,7 @@ mod tests {
         let (first, second, _folder) = two_servers().await;
         let stalled = async {
             first.store.renew_lease("a", &first.holder, now_ms() - 1).await?;
-            assert!(second.store.take_lease("a", &second.holder, end_of_term(), i64::MAX).await?);
+            assert!(second.store.take_lease("a", &second.holder, new_expiry_ms(), i64::MAX).await?);
             // Waits for the renewal in real time: a paused clock would skip to the database's timeouts.
             std::future::pending::<Result<()>>().await
         };

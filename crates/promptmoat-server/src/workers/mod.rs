@@ -91,7 +91,7 @@ impl Workers {
         }
     }
 
-    /// Closes the records of streams that are too old for any server to be answering, unless another is at it.
+    /// Closes the records of streams that are too old for any server to be answering, unless another is doing so.
     pub(crate) async fn close_abandoned_streams(&self) -> Result<()> {
         let cutoff_ms = now_ms() - (MAX_STREAM_DURATION + ABANDONED_STREAMS_MARGIN).as_millis() as i64;
         let close = self.pipeline.audit.close_interrupted(&self.pipeline.store, cutoff_ms);

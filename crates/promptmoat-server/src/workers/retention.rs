@@ -18,14 +18,17 @@ const LEASE: &str = "retention";
 
 /// Runs at the start and then once an interval among all servers. Ends only by being dropped.
 pub(super) async fn run(config: &Config, store: &Store, leases: &Leases) {
-    let (interval, mut failures) = (config.intervals.retention, FailureLog::default());
+    let interval = config.intervals.retention;
+    let interval_ms = (interval.as_millis() as i64).max(1);
+    let mut failures = FailureLog::default();
     let mut outcome = leases.run(LEASE, enforce(config, store)).await;
     loop {
         failures.note("delete expired records", outcome.map(drop));
         tokio::time::sleep(interval).await;
         let now_ms = now_ms();
-        outcome =
-            leases.once(LEASE, now_ms - now_ms % (interval.as_millis() as i64).max(1), enforce(config, store)).await;
+        // Rounded down, so that all servers name the same scheduled time.
+        let scheduled_ms = now_ms - now_ms % interval_ms;
+        outcome = leases.once(LEASE, scheduled_ms, enforce(config, store)).await;
     }
 }
 

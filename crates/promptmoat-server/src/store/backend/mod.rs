@@ -1,4 +1,4 @@
-//! The seam between SQL and a database engine. Only this module knows which engine runs.
+//! The boundary between SQL and a database engine. Only this module knows which engine runs.
 //!
 //! Statements are written once, in what SQLite and PostgreSQL share: `$1` placeholders, `BIGINT` and `TEXT` columns,
 //! times in milliseconds, `ON CONFLICT`, and `CAST(SUM(..) AS BIGINT)`.

@@ -21,11 +21,14 @@ use crate::domain::{
     error::{Error, Result},
 };
 
-const CONNECT_WAIT: Duration = Duration::from_secs(5);
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 /// The first half of the write lock's key, "pmoa". The second is the schema, since each may hold a store.
 const LOCK_CLASS: i32 = 0x706d_6f61;
-/// How long compaction waits for older transactions, for whose sake deleted rows would be kept.
-const READER_WAIT: Duration = Duration::from_secs(30);
+/// How long compaction waits for older transactions, which would make it keep the deleted rows.
+const OLD_TRANSACTION_TIMEOUT: Duration = Duration::from_secs(30);
+const OLD_TRANSACTION_POLL_INTERVAL: Duration = Duration::from_millis(100);
+/// Added to a timeout that the database enforces, so that its own error arrives first.
+const RESPONSE_MARGIN: Duration = Duration::from_secs(1);
 
 /// The SQLSTATE classes that blame the values: a data exception, a broken constraint, an exceeded limit such as an
 /// index entry's size, and an exception that a trigger raised.
@@ -55,7 +58,7 @@ impl Postgres {
         let options = options.ok_or_else(|| {
             Error::Invalid(
                 "the database URL must be such as postgres://user:password@host:5432/name?sslmode=verify-full, with \
-                 any signs in the password percent-encoded"
+                 any special characters in the password percent-encoded"
                     .into(),
             )
         })?;
@@ -63,7 +66,7 @@ impl Postgres {
         let options = options.application_name(&name).statement_cache_capacity(STATEMENT_CACHE_CAPACITY);
         let writer =
             connect(&options).await.map_err(|cause| Error::Store(format!("cannot connect to PostgreSQL: {cause}")))?;
-        let readers = Readers::new(CONNECT_WAIT, |pool| {
+        let readers = Readers::new(CONNECT_TIMEOUT, |pool| {
             pool.after_connect(|connection, _| {
                 let limit = format!("SET statement_timeout = {}", Timeouts::DEFAULT.statement.as_millis());
                 Box::pin(run(connection, limit))
@@ -72,14 +75,15 @@ impl Postgres {
         });
         let postgres = Self { options, writer: Mutex::new(Some(writer)), readers };
         // Any other encoding would refuse some end user's id, and with it every record in the same commit.
-        if !postgres.holds(Sql::new("SELECT 1 WHERE getdatabaseencoding() IN ('UTF8', 'SQL_ASCII')")).await? {
+        if !postgres.returns_a_row(Sql::new("SELECT 1 WHERE getdatabaseencoding() IN ('UTF8', 'SQL_ASCII')")).await? {
             return Err(Error::Invalid("the database's encoding must be UTF8: make it with `createdb -E UTF8`".into()));
         }
         Ok(postgres)
     }
 
     pub(in crate::store) async fn has_store(&self) -> Result<bool> {
-        self.holds(Sql::new("SELECT to_regclass('migrations') WHERE to_regclass('migrations') IS NOT NULL")).await
+        self.returns_a_row(Sql::new("SELECT to_regclass('migrations') WHERE to_regclass('migrations') IS NOT NULL"))
+            .await
     }
 
     pub(super) async fn read(&self, sql: Sql, lane: Lane) -> Result<Vec<Row>> {
@@ -87,26 +91,26 @@ impl Postgres {
         let Ok(rows) = timeout(Timeouts::DEFAULT.statement, query(sql).fetch_all(&mut *connection)).await else {
             // The pool would wait for the answer too.
             drop(connection.detach());
-            return Err(Error::store(no_answer()));
+            return Err(Error::store(timed_out()));
         };
         Ok(rows.map_err(Error::store)?.into_iter().map(Row::Postgres).collect())
     }
 
     pub(super) async fn write(&self, statements: Vec<Sql>, timeouts: Timeouts) -> sqlx::Result<Option<Vec<u64>>> {
-        let mut writer = timeout(timeouts.lock, self.writer.lock()).await.map_err(|_| no_answer())?;
+        let mut writer = timeout(timeouts.lock, self.writer.lock()).await.map_err(|_| timed_out())?;
         let mut connection = self.begin(writer.take(), timeouts).await?;
         let mut changed = Vec::new();
         for sql in statements {
             let must_change_a_row = sql.must_change_a_row;
-            let rows = within(timeouts.statement, query(sql).execute(&mut connection)).await?.rows_affected();
+            let rows = with_timeout(timeouts.statement, query(sql).execute(&mut connection)).await?.rows_affected();
             if must_change_a_row && rows == 0 {
-                within(timeouts.statement, run(&mut connection, "ROLLBACK".into())).await?;
+                with_timeout(timeouts.statement, run(&mut connection, "ROLLBACK".into())).await?;
                 *writer = Some(connection);
                 return Ok(None);
             }
             changed.push(rows);
         }
-        within(timeouts.statement, run(&mut connection, "COMMIT".into())).await?;
+        with_timeout(timeouts.statement, run(&mut connection, "COMMIT".into())).await?;
         *writer = Some(connection);
         Ok(Some(changed))
     }
@@ -114,7 +118,7 @@ impl Postgres {
     /// Begins a transaction that holds the write lock, on a new connection if `idle` has broken, as at a restart.
     pub(super) async fn begin(&self, idle: Option<PgConnection>, timeouts: Timeouts) -> sqlx::Result<PgConnection> {
         let begin_on = async |mut connection| {
-            let begun = within(timeouts.lock + Duration::from_secs(1), run(&mut connection, timeouts.begin())).await;
+            let begun = with_timeout(timeouts.lock + RESPONSE_MARGIN, run(&mut connection, timeouts.begin())).await;
             begun.map(|()| connection)
         };
         if let Some(idle) = idle
@@ -141,11 +145,11 @@ impl Postgres {
         let began = Instant::now();
         let older = "SELECT 1 FROM pg_stat_activity
                      WHERE datname = current_database() AND age(backend_xmin) >= age(CAST($1 AS xid))";
-        while self.holds(Sql::new(older).bind(&*current_xid)).await? {
-            if began.elapsed() > READER_WAIT {
+        while self.returns_a_row(Sql::new(older).bind(&*current_xid)).await? {
+            if began.elapsed() > OLD_TRANSACTION_TIMEOUT {
                 return Err(Error::store("an older transaction, such as a backup's, can still read them"));
             }
-            sleep(Duration::from_millis(100)).await;
+            sleep(OLD_TRANSACTION_POLL_INTERVAL).await;
         }
         let rewrite = async {
             let mut connection = connect(&self.options).await?;
@@ -153,11 +157,10 @@ impl Postgres {
             run(&mut connection, "SET lock_timeout = 3000".into()).await?;
             run(&mut connection, format!("VACUUM (FULL, ANALYZE) {}", tables.join(", "))).await
         };
-        within(Timeouts::LONG.statement, rewrite).await.map_err(Error::store)
+        with_timeout(Timeouts::LONG.statement, rewrite).await.map_err(Error::store)
     }
 
-    /// Whether a query gives any row.
-    async fn holds(&self, sql: Sql) -> Result<bool> {
+    async fn returns_a_row(&self, sql: Sql) -> Result<bool> {
         Ok(!self.read(sql, Lane::General).await?.is_empty())
     }
 }
@@ -217,13 +220,13 @@ fn query(sql: Sql) -> sqlx::query::Query<'static, sqlx::Postgres, PgArguments> {
 }
 
 async fn connect(options: &PgConnectOptions) -> sqlx::Result<PgConnection> {
-    within(CONNECT_WAIT, PgConnection::connect_with(options)).await
+    with_timeout(CONNECT_TIMEOUT, PgConnection::connect_with(options)).await
 }
 
-async fn within<T>(limit: Duration, step: impl Future<Output = sqlx::Result<T>>) -> sqlx::Result<T> {
-    timeout(limit, step).await.map_err(|_| no_answer())?
+async fn with_timeout<T>(limit: Duration, step: impl Future<Output = sqlx::Result<T>>) -> sqlx::Result<T> {
+    timeout(limit, step).await.map_err(|_| timed_out())?
 }
 
-fn no_answer() -> sqlx::Error {
+fn timed_out() -> sqlx::Error {
     io::Error::new(io::ErrorKind::TimedOut, "no answer in time").into()
 }

@@ -13,7 +13,9 @@ use super::{Lane, Row, STATEMENT_CACHE_CAPACITY, Sql, Value, error_code, lanes::
 use crate::domain::error::{Error, Result};
 
 /// How long a statement waits for another process's lock, or for a free connection.
-const LOCK_WAIT: Duration = Duration::from_secs(3);
+const LOCK_TIMEOUT: Duration = Duration::from_secs(3);
+/// Writers wait while truncating the log waits for readers, so it gives up soon.
+const TRUNCATE_TIMEOUT: Duration = Duration::from_millis(100);
 /// Each joined text is prepared and kept, so larger transactions would crowd the statement cache.
 const MAX_JOINED_ARGUMENTS: usize = 48;
 
@@ -39,7 +41,7 @@ impl Sqlite {
     pub(in crate::store) async fn open(file: &Path) -> Result<Self> {
         let options = SqliteConnectOptions::new()
             .filename(file)
-            .busy_timeout(LOCK_WAIT)
+            .busy_timeout(LOCK_TIMEOUT)
             .statement_cache_capacity(STATEMENT_CACHE_CAPACITY)
             // A commit is in the operating system's hands when it returns, so it outlives the process.
             // `checkpoint` brings it to the disk.
@@ -52,7 +54,7 @@ impl Sqlite {
         let connection = connect_in_wal_mode(options.clone())
             .await
             .map_err(|cause| Error::Store(format!("cannot open {}: {cause}", file.display())))?;
-        let readers = Readers::new(LOCK_WAIT, |pool| pool.connect_lazy_with(options.clone()));
+        let readers = Readers::new(LOCK_TIMEOUT, |pool| pool.connect_lazy_with(options.clone()));
         Ok(Self { writer: Mutex::new(Writer { connection, maybe_in_transaction: false }), readers })
     }
 
@@ -93,22 +95,21 @@ impl Sqlite {
 
     /// `secure_delete` overwrites a row where it is, but not the copies that were left when it moved between pages.
     pub(super) async fn compact(&self) -> Result<()> {
-        self.alone("VACUUM", LOCK_WAIT).await.map(drop)
+        self.run_outside_transaction("VACUUM", LOCK_TIMEOUT).await.map(drop)
     }
 
     pub(super) async fn empty_log(&self) -> Result<bool> {
-        // Writers wait while this waits for readers, so it gives up soon.
-        let rows = self.alone("PRAGMA wal_checkpoint(TRUNCATE)", Duration::from_millis(100)).await?;
+        let rows = self.run_outside_transaction("PRAGMA wal_checkpoint(TRUNCATE)", TRUNCATE_TIMEOUT).await?;
         rows.first().map_or(Ok(false), |row| Ok(row.integer(0)? == 0))
     }
 
     /// Runs a statement that no transaction may hold, on a connection that is not used again.
-    async fn alone(&self, statement: &'static str, lock_wait: Duration) -> Result<Vec<Row>> {
+    async fn run_outside_transaction(&self, statement: &'static str, lock_timeout: Duration) -> Result<Vec<Row>> {
         // So that this process's writes queue behind it, and do not time out on the file's lock.
         let _writer = self.writer.lock().await;
         let rows = async {
             let mut connection = self.readers.pool(Lane::General).acquire().await?.detach();
-            let wait = format!("PRAGMA busy_timeout = {}", lock_wait.as_millis());
+            let wait = format!("PRAGMA busy_timeout = {}", lock_timeout.as_millis());
             sqlx::query(AssertSqlSafe(wait)).execute(&mut connection).await?;
             sqlx::query(statement).fetch_all(&mut connection).await
         };
@@ -139,7 +140,7 @@ fn primary_code(error: &sqlx::Error) -> Option<i32> {
 /// SQLite does not wait for the lock that the switch to WAL needs, so processes that make a store together retry.
 async fn connect_in_wal_mode(options: SqliteConnectOptions) -> sqlx::Result<SqliteConnection> {
     let options = options.journal_mode(SqliteJournalMode::Wal);
-    let deadline = tokio::time::Instant::now() + LOCK_WAIT;
+    let deadline = tokio::time::Instant::now() + LOCK_TIMEOUT;
     loop {
         match SqliteConnection::connect_with(&options).await {
             Err(cause) if is_locked(&cause) && tokio::time::Instant::now() < deadline => {

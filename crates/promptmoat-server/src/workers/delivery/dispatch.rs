@@ -24,7 +24,7 @@ use crate::{
     workers::{failure_log::FailureLog, http_client::HttpClient, lease::Leases},
 };
 
-const BATCH: usize = 500;
+const MAX_BATCH_MESSAGES: usize = 500;
 /// A receiver that is merely down or busy raises an alert after this many failures: one to two minutes, by default.
 const FAILURES_BEFORE_ALERT: u32 = 8;
 const MAX_RETRY_AFTER: Duration = Duration::from_secs(3600);
@@ -40,23 +40,24 @@ pub(crate) struct Dispatcher<'a> {
 impl Dispatcher<'_> {
     /// Ends only by being dropped.
     pub(crate) async fn run(&self, leases: &Leases) {
-        let (mut running, mut busy) = (FuturesUnordered::new(), HashSet::new());
+        let mut running = FuturesUnordered::new();
+        let mut busy = HashSet::new();
         let mut failures = FailureLog::default();
-        let look = || {
+        let poll_outbox = || {
             Box::pin(async {
                 sleep(self.config.intervals.delivery).await;
                 self.store.due_destinations().await
             })
         };
-        let mut due = look();
+        let mut due = poll_outbox();
         loop {
             tokio::select! {
                 ids = &mut due => {
-                    due = look();
+                    due = poll_outbox();
                     for id in ids.map_err(|error| failures.note("read the outbox", Err(error))).unwrap_or_default() {
                         if busy.insert(id.clone()) {
                             running.push(async move {
-                                let outcome = leases.run(&format!("deliver {id}"), self.empty_outbox( &id)).await;
+                                let outcome = leases.run(&format!("deliver {id}"), self.empty_outbox(&id)).await;
                                 (id, outcome.map(drop))
                             });
                         }
@@ -77,7 +78,7 @@ impl Dispatcher<'_> {
             let limit = match destination.settings.kind {
                 DestinationKind::Webhook => 1,
                 DestinationKind::Slack => slack::ALERTS_IN_A_MESSAGE,
-                DestinationKind::Splunk | DestinationKind::File => BATCH,
+                DestinationKind::Splunk | DestinationKind::File => MAX_BATCH_MESSAGES,
             };
             let waiting = self.store.waiting(id, limit).await?;
             let has_more = waiting.len() == limit;
@@ -107,11 +108,13 @@ impl Dispatcher<'_> {
         for &index in &progress.rejected {
             tracing::error!(destination_id = id, id = messages[index].id(), "the collector refused a message for good");
         }
-        let (delivered, rejected) = (progress.settled - progress.rejected.len(), progress.rejected.len());
+        let rejected = progress.rejected.len();
+        let delivered = progress.settled - rejected;
         self.metrics.delivered.inc_by(delivered as u64);
         let mut attempt = Attempt { settled: &settled, delivered, rejected, failure: None, signal: None };
         if let Some(failure) = &progress.failure {
-            let (failures, intervals) = (destination.failures.saturating_add(1), self.config.intervals);
+            let failures = destination.failures.saturating_add(1);
+            let intervals = self.config.intervals;
             let asked = failure.retry_after.unwrap_or_default().min(MAX_RETRY_AFTER);
             let wait = back_off(failures, intervals.delivery, intervals.max_retry_delay).max(asked);
             attempt.failure = Some((&failure.reason, now_ms() + wait.as_millis() as i64));
@@ -145,8 +148,8 @@ async fn send(config: &Config, client: &HttpClient, settings: &DestinationSettin
     let progress = async {
         Ok(match settings.kind {
             DestinationKind::Webhook => {
-                let (url, signer) =
-                    (settings.parsed_url()?, webhook::signer(settings.secret.as_deref().unwrap_or_default())?);
+                let url = settings.parsed_url()?;
+                let signer = webhook::signer(settings.secret.as_deref().unwrap_or_default())?;
                 let each = async {
                     for message in messages {
                         webhook::send(client, &url, &signer, message).await?;

@@ -14,10 +14,13 @@ use crate::{
     store::{private_file, private_folder},
 };
 
+const MAX_NAME_BYTES: usize = 100;
+
 /// Only a name is taken, so that whoever may add a destination cannot write elsewhere on the server.
 pub(super) fn check_name(name: &str) -> Result<()> {
     let is_plain = |letter: char| letter.is_ascii_alphanumeric() || "-_.".contains(letter);
-    if name.len() <= 100 && name.ends_with(".jsonl") && !name.starts_with('.') && name.chars().all(is_plain) {
+    if name.len() <= MAX_NAME_BYTES && name.ends_with(".jsonl") && !name.starts_with('.') && name.chars().all(is_plain)
+    {
         return Ok(());
     }
     Err(Error::Invalid("give a file name such as audit.jsonl; its folder is the configuration's `export_dir`".into()))

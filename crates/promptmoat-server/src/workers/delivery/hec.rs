@@ -20,7 +20,7 @@ use crate::{
 
 const EVENT_PATH: &str = "/services/collector/event";
 /// Collectors commonly refuse more than a megabyte.
-const BATCH_BYTES: usize = 900_000;
+const MAX_BATCH_BYTES: usize = 900_000;
 const FIRST_RETRY: Duration = Duration::from_millis(500);
 const MAX_RETRY_DELAY: Duration = Duration::from_secs(30);
 const NEAR_CAPACITY_PAUSE: Duration = Duration::from_secs(1);
@@ -77,15 +77,18 @@ impl Hec {
     ///
     /// Gives the indexes of the events that the collector refused as malformed or too large. It has all the others.
     pub async fn send(&self, events: &[&str], timeout: Duration) -> Result<Vec<usize>> {
-        let (mut sent, mut rejected) = (0, Vec::new());
-        let (mut failures, mut waited) = (0, Duration::ZERO);
+        let mut sent = 0;
+        let mut rejected = Vec::new();
+        let mut failures = 0;
+        let mut waited = Duration::ZERO;
         loop {
             let progress = self.attempt(&events[sent..]).await;
             rejected.extend(progress.rejected.iter().map(|index| sent + index));
             sent += progress.settled;
             let Some(failure) = progress.failure else { return Ok(rejected) };
             if progress.settled > 0 {
-                (failures, waited) = (0, Duration::ZERO);
+                failures = 0;
+                waited = Duration::ZERO;
             }
             if failure.needs_operator || waited >= timeout {
                 return Err(Error::io("send to Splunk")(std::io::Error::other(failure.reason)));
@@ -161,11 +164,12 @@ impl Hec {
 
     /// The envelopes of the first events, at least one and at most `max_events`, and their number.
     fn batch(&self, events: &[&str], max_events: usize) -> (String, usize) {
-        let (mut body, mut count) = (String::new(), 0);
+        let mut body = String::new();
+        let mut count = 0;
         for event in events.iter().take(max_events) {
             let time = epoch_seconds(event).map(|seconds| format!("\"time\":{seconds:.3},")).unwrap_or_default();
             let envelope = format!("{{{time}{}\"event\":{}}}\n", self.metadata, event.trim());
-            if count > 0 && body.len() + envelope.len() > BATCH_BYTES {
+            if count > 0 && body.len() + envelope.len() > MAX_BATCH_BYTES {
                 break;
             }
             body += &envelope;

@@ -23,7 +23,7 @@ pub(super) struct Reply {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Failure {
     pub reason: String,
-    /// Whether it will go on until someone mends a setting.
+    /// Whether it will go on until someone fixes a setting.
     pub needs_operator: bool,
     /// The wait that the receiver asked for.
     pub retry_after: Option<Duration>,
@@ -72,8 +72,12 @@ impl Reply {
 
     /// This reply as a failure, judged by its status alone.
     pub(super) fn failure(&self) -> Failure {
-        let passes = self.status.is_server_error() || matches!(self.status.as_u16(), 408 | 425 | 429);
-        Failure { reason: format!("HTTP {}", self.status), needs_operator: !passes, retry_after: self.retry_after }
+        let is_transient = self.status.is_server_error() || matches!(self.status.as_u16(), 408 | 425 | 429);
+        Failure {
+            reason: format!("HTTP {}", self.status),
+            needs_operator: !is_transient,
+            retry_after: self.retry_after,
+        }
     }
 }
 

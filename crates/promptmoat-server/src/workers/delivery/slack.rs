@@ -15,14 +15,16 @@ pub(super) const ALERTS_IN_A_MESSAGE: usize = 10;
 const MAX_FIELD_CHARS: usize = 380;
 
 pub(super) async fn send(client: &HttpClient, url: &Uri, messages: &[Message]) -> Result<(), Failure> {
-    let (mut lines, mut blocks) = (Vec::new(), Vec::new());
+    let mut lines = Vec::new();
+    let mut blocks = Vec::new();
     for message in messages {
         let Message::Alert(alert) = message else { continue };
-        let (title, fields) = (escape(&format!("promptmoat: {}", alert.summary)), fields(alert));
+        let title = escape(&format!("promptmoat: {}", alert.summary));
+        let fields = fields(alert);
         blocks.push(json!({"type": "section", "text": plain(&title), "fields": Value::from_iter(fields.iter().map(|field| plain(field)))}));
         lines.push(format!("{title}\n{}", fields.join(" | ")));
     }
-    // `text` is what notifications show, and all that Slack's imitators do.
+    // `text` is what notifications show, and all that Slack-compatible receivers show.
     let body = json!({"text": lines.join("\n\n"), "blocks": blocks, "mrkdwn": false, "unfurl_links": false, "unfurl_media": false});
     post(client, json_request(url), body.to_string()).await?.success()
 }

@@ -36,7 +36,8 @@ pub(super) async fn send(
     signer: &Hmac<Sha256>,
     message: &Message,
 ) -> Result<(), Failure> {
-    let (body, seconds) = (message.json(), now_ms() / 1000);
+    let body = message.json();
+    let seconds = now_ms() / 1000;
     let request = json_request(url)
         .header("webhook-id", message.id())
         .header("webhook-timestamp", seconds)

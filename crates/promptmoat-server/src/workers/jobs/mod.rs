@@ -24,7 +24,8 @@ pub(crate) struct JobOutcome(JobStatus, String);
 
 /// Runs a job and records the run. The caller must hold the job's lease.
 pub(crate) async fn run_job(config: &Config, store: &Store, actor: &Actor, job: Job) -> Result<JobRun> {
-    let (started_ms, started) = (now_ms(), Instant::now());
+    let started_ms = now_ms();
+    let started = Instant::now();
     let registry = Registry { store, actor };
     let outcome = match job {
         Job::ScoreLogs => logs::score(config, store).await,
