@@ -2,15 +2,15 @@
 
 use std::{num::NonZeroUsize, path::PathBuf, thread};
 
-use promptmoat::{
-    Direction, Error, Policy, Report, Role, RuleSet, Scorer,
-    internal::governance::{self, ERROR_FIELD, Event, TextFields},
-};
+use promptmoat::{Direction, Error, Policy, Report, Role, RuleSet, Scorer, internal::governance::ERROR_FIELD};
+use promptmoat_wire::logs::{Event, TextFields};
 use pyo3::{exceptions::PyValueError, prelude::*, pybacked::PyBackedBytes};
 use serde_json::{Map, Value};
 
 use crate::{
-    PolicyError, ScanError, lock, parallel,
+    PolicyError, ScanError,
+    conversation::Conversation,
+    lock, parallel,
     stream::{Redactor, Vault},
     text::{Reader, Text},
     to_json,
@@ -31,8 +31,8 @@ pub fn load_policy(name_or_path: PathBuf) -> PyResult<String> {
 /// A partial policy on one line of JSON, fully resolved.
 #[pyfunction]
 pub fn parse_policy(json: &str) -> PyResult<String> {
-    let without_line = |fault: Error| PolicyError::new_err(fault.to_string().replacen("line 1: ", "", 1));
-    to_json(&Policy::from_yaml(json).map_err(without_line)?)
+    let policy = Policy::parse(json).map_err(|error| PolicyError::new_err(error.cause().to_owned()))?;
+    to_json(&policy)
 }
 
 #[pymethods]
@@ -93,6 +93,32 @@ impl Guard {
         })
     }
 
+    fn scan_conversation(&self, py: Python<'_>, conversation: &Conversation) -> PyResult<String> {
+        let request = &conversation.request;
+        py.detach(|| to_json(&request.answer(&self.guard.scan_conversation(&request.conversation))))
+    }
+
+    fn redact_conversation(
+        &self,
+        py: Python<'_>,
+        conversation: &Conversation,
+        vault: &Vault,
+        with_originals: bool,
+    ) -> PyResult<String> {
+        let Conversation { source, request } = conversation;
+        py.detach(|| {
+            let mut report = self.guard.redact_conversation(&request.conversation, &mut lock(&vault.0));
+            if with_originals {
+                request.add_originals(&mut report);
+            }
+            let Some(cleaned) = request.cleaned(source, &report) else {
+                let cause = report.error.unwrap_or_else(|| "the conversation could not be written".to_owned());
+                return Err(ScanError::new_err(cause));
+            };
+            to_json(&request.answer(&report).with_cleaned(Some(&cleaned)))
+        })
+    }
+
     fn redactor(&self, role: &str) -> PyResult<Redactor> {
         let direction = if parse_role(role)? == Role::Assistant { Direction::Output } else { Direction::Input };
         Ok(self.guard.privacy().stream(direction).into())
@@ -116,11 +142,11 @@ impl Guard {
         let failure = |cause: &str| Map::from_iter([(ERROR_FIELD.into(), cause.into())]);
         match Event::from_line(event, named) {
             // The command says this on stderr. Here nothing else would show that a log was misread.
-            Ok(Event { has_text_field: false, fault: None, .. }) => failure(
+            Ok(Event { has_text_field: false, error: None, .. }) => failure(
                 "the row has no prompt and no response; name their columns with prompt_field and response_field",
             ),
-            Ok(event) => governance::enrich(&self.scorer, Event { fields: Map::new(), ..event }, false),
-            Err(cause) => failure(cause),
+            Ok(event) => Event { fields: Map::new(), ..event }.enrich(&self.scorer, false),
+            Err(error) => failure(&error.to_string()),
         }
     }
 }
@@ -137,6 +163,6 @@ fn parse_role(role: &str) -> PyResult<Role> {
     role.parse().map_err(PyValueError::new_err::<&str>)
 }
 
-fn policy_error(fault: Error) -> PyErr {
-    PolicyError::new_err(fault.to_string())
+fn policy_error(error: Error) -> PyErr {
+    PolicyError::new_err(error.to_string())
 }

@@ -2,6 +2,7 @@
 //!
 //! Results cross as JSON. That gives them the shape that the command line prints, and builds them without the GIL.
 
+mod conversation;
 mod guard;
 mod parallel;
 mod stream;
@@ -20,6 +21,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(guard::load_policy, module)?)?;
     module.add_function(wrap_pyfunction!(guard::parse_policy, module)?)?;
+    module.add_class::<conversation::Conversation>()?;
     module.add_class::<guard::Guard>()?;
     module.add_class::<stream::Redactor>()?;
     module.add_class::<stream::Restorer>()?;

@@ -22,7 +22,6 @@ mod store;
 #[cfg(test)]
 mod testing;
 mod transport;
-mod wire;
 mod workers;
 
 pub use control::{

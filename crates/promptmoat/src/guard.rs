@@ -6,8 +6,10 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use crate::{
-    Action, CitadelReport, Direction, Policy, PrivacyGuard, PrivacyReport, Result, Role, RuleSet, Vault,
+    Action, CitadelReport, Conversation, ConversationReport, Direction, Finding, Policy, PrivacyGuard, PrivacyReport,
+    Result, Role, RuleSet, Vault,
     citadel::{Citadel, semantic::model::InjectionModel},
+    stages::{self, CleanedText, Detections, FirstPass, Opinion},
 };
 
 /// Judges and redacts texts under one policy. It never changes, and cloning it is cheap.
@@ -27,6 +29,7 @@ pub struct GuardBuilder {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Report {
+    /// The stricter of Citadel's and Privacy Guard's actions.
     pub action: Action,
     /// False if the scan could not finish. The text is then blocked, unless the policy has `fail_open`.
     pub complete: bool,
@@ -35,7 +38,9 @@ pub struct Report {
     pub error: Option<String>,
     /// The text's SHA-256, in hex.
     pub sha256: String,
+    /// The attacks in the text.
     pub citadel: CitadelReport,
+    /// The personal data in the text.
     pub privacy_guard: PrivacyReport,
 }
 
@@ -51,13 +56,14 @@ impl Guard {
         Self::builder(policy).build()
     }
 
+    /// Begins a guard that has its own rules, or a key for its placeholders.
     pub fn builder(policy: &Policy) -> GuardBuilder {
         GuardBuilder { policy: policy.clone(), rules: RuleSet::builtin(), placeholder_key: None, injection_model: None }
     }
 
     /// Looks for attacks and personal data. The report holds nothing of the text.
     pub fn scan(&self, text: &str, role: Role) -> Report {
-        self.report(text, role, self.privacy().find(text, direction(role)))
+        self.report(text, role, self.privacy().find(text, Direction::of(role)))
     }
 
     /// Scans, and gives the text with its personal data replaced as `privacy_guard.cleaned_text`.
@@ -70,7 +76,27 @@ impl Guard {
     /// Like [`Guard::redact`], and keeps the values behind reversible placeholders.
     #[doc(hidden)]
     pub fn redact_into(&self, text: &str, role: Role, vault: &mut Vault) -> Report {
-        self.report(text, role, self.privacy().redact(text, direction(role), vault))
+        self.report(text, role, self.privacy().redact(text, Direction::of(role), vault))
+    }
+
+    /// Looks for attacks and personal data in every item of a conversation. The report holds nothing of the texts.
+    pub fn scan_conversation(&self, conversation: &Conversation) -> ConversationReport {
+        let detections = Detections::of(self, stages::readings(conversation));
+        stages::report(self, conversation, &detections, &mut Vault::default(), CleanedText::Omit)
+    }
+
+    /// Scans a conversation, and gives each text with its personal data replaced as `privacy_guard.cleaned_text`.
+    ///
+    /// A text that is JSON stays JSON. The values behind reversible placeholders go into `vault`, unless the model
+    /// wrote them.
+    pub fn redact_conversation(&self, conversation: &Conversation, vault: &mut Vault) -> ConversationReport {
+        let detections = Detections::of(self, stages::readings(conversation));
+        stages::report(self, conversation, &detections, vault, CleanedText::Include)
+    }
+
+    /// The verdict on something that no single text shows, or `None` if the policy switches its rule off.
+    pub fn raise(&self, finding: Finding<'_>) -> Option<CitadelReport> {
+        self.citadel().raise(finding)
     }
 
     /// Citadel alone: looks for attacks.
@@ -83,12 +109,26 @@ impl Guard {
         &self.0.privacy
     }
 
+    /// The policy that the guard was built from.
     pub fn policy(&self) -> &Policy {
         &self.0.policy
     }
 
+    /// The rules that it knows, with those that the policy switches off.
     pub fn rules(&self) -> &RuleSet {
         self.citadel().rules()
+    }
+
+    /// [`Guard::judge`] up to the second opinion.
+    #[doc(hidden)]
+    pub fn first_pass(&self, text: &str, role: Role) -> Result<FirstPass> {
+        self.citadel().first_pass(text, role)
+    }
+
+    /// The verdict after the LLM judge's opinion.
+    #[doc(hidden)]
+    pub fn reconsider(&self, report: CitadelReport, opinion: Opinion) -> CitadelReport {
+        self.citadel().reconsider(report, opinion)
     }
 
     pub(crate) fn citadel(&self) -> &Citadel {
@@ -98,7 +138,17 @@ impl Guard {
     fn report(&self, text: &str, role: Role, privacy: Result<PrivacyReport>) -> Report {
         let citadel = self.judge(text, role);
         let error = citadel.as_ref().err().or(privacy.as_ref().err()).map(ToString::to_string);
-        let (citadel, privacy_guard) = (citadel.unwrap_or_default(), privacy.unwrap_or_default());
+        self.compose(text, citadel.unwrap_or_default(), privacy.unwrap_or_default(), error)
+    }
+
+    /// Puts the two guards' findings on a text together. `error` says why one of them could not finish.
+    pub(crate) fn compose(
+        &self,
+        text: &str,
+        citadel: CitadelReport,
+        privacy_guard: PrivacyReport,
+        error: Option<String>,
+    ) -> Report {
         let fails_closed = error.is_some() && !self.policy().fail_open;
         Report {
             action: if fails_closed { Action::Block } else { citadel.action().max(privacy_guard.action()) },
@@ -148,6 +198,9 @@ impl fmt::Debug for GuardBuilder {
     }
 }
 
-fn direction(role: Role) -> Direction {
-    if role == Role::Assistant { Direction::Output } else { Direction::Input }
+impl Direction {
+    /// Where a text of this role is going.
+    pub(crate) fn of(role: Role) -> Self {
+        if role == Role::Assistant { Self::Output } else { Self::Input }
+    }
 }

@@ -14,9 +14,13 @@
 //! assert_eq!(report.privacy_guard.cleaned_text.as_deref(), Some("Write to [EMAIL_REDACTED] today."));
 //! # Ok::<(), promptmoat::Error>(())
 //! ```
+//!
+//! To scan a whole request, with its tools, calls and results, see [`conversation`].
+#![warn(missing_docs)]
 
 mod byte_search;
 mod citadel;
+pub mod conversation;
 mod error;
 mod forest;
 pub mod governance;
@@ -29,8 +33,11 @@ mod privacy;
 mod report;
 pub mod rules;
 mod spelling;
+mod stages;
 mod text_file;
 
+pub use citadel::finding::Finding;
+pub use conversation::{Conversation, ConversationReport};
 pub use error::{Error, MAX_TEXT_BYTES, Result};
 pub use governance::{Scorer, Scores};
 pub use guard::{Guard, GuardBuilder, Report};
@@ -41,9 +48,11 @@ pub use rules::{Rule, RuleSet};
 
 /// What promptmoat's own crates share. Nothing here is covered by the promise of compatibility.
 #[doc(hidden)]
+#[allow(missing_docs)]
 pub mod internal {
-    pub use crate::citadel::shared::*;
-
+    pub mod stages {
+        pub use crate::stages::*;
+    }
     pub mod spelling {
         pub use crate::spelling::*;
     }

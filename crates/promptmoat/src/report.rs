@@ -1,6 +1,6 @@
 //! What a scan answers. Citadel's part holds nothing of the scanned text.
 
-use std::{fmt, str::FromStr, sync::Arc};
+use std::{cmp::Reverse, fmt, str::FromStr, sync::Arc};
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Role {
+    /// The end user.
     #[default]
     User,
     /// Any document or tool output that the model reads.
@@ -24,13 +25,16 @@ pub enum Role {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Action {
+    /// Pass the text on.
     #[default]
     Allow,
     /// Allow and record.
     Flag,
     /// Allow, record and tell the caller.
     Warn,
+    /// Pass it on with its personal data replaced.
     Redact,
+    /// Refuse it.
     Block,
 }
 
@@ -39,10 +43,14 @@ pub enum Action {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum CitadelAction {
+    /// Nothing was found.
     #[default]
     Allowed,
+    /// A threat was recorded, and the text may pass.
     Flagged,
+    /// The text may pass, and the caller is told of the threat.
     Warned,
+    /// The text is refused.
     Blocked,
 }
 
@@ -51,10 +59,15 @@ pub enum CitadelAction {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Severity {
+    /// Worth a record, and no threat by itself.
     Info,
+    /// Little harm.
     Low,
+    /// Some harm, or a weak sign of an attack.
     Medium,
+    /// Serious harm.
     High,
+    /// The gravest. By default, Citadel blocks only these.
     Critical,
 }
 
@@ -63,9 +76,13 @@ pub enum Severity {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Layer {
+    /// A rule matched the wording.
     Pattern,
+    /// The form of the text gave it away, such as hidden characters or a forged turn.
     Structural,
+    /// A model or a known attack matched the meaning.
     Semantic,
+    /// Several turns or requests together showed it.
     Behavioral,
 }
 
@@ -73,13 +90,17 @@ pub enum Layer {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CitadelReport {
+    /// Whether there is any detection.
     pub threat_detected: bool,
     /// The type of the leading detection, such as `prompt_injection`.
     pub threat_type: Option<Arc<str>>,
     /// Risk from 0 to 1. It is there for clean text too, and ranks texts.
     pub confidence: f64,
+    /// That of the gravest detection.
     pub severity: Option<Severity>,
+    /// What the policy does about the detections.
     pub action: CitadelAction,
+    /// A sentence for the caller, unless the text is allowed.
     pub message: Option<Arc<str>>,
     /// The name of each detection.
     pub indicators: Vec<Arc<str>>,
@@ -104,16 +125,27 @@ impl PartialEq for Shortcut {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Detection {
+    /// The id by which [`RuleSet`](crate::RuleSet) and a policy know the rule.
     pub rule_id: Arc<str>,
+    /// The rule's title.
     pub name: Arc<str>,
+    /// The layer that the rule belongs to.
     pub layer: Layer,
+    /// The kind of attack, such as `prompt_injection`.
     pub threat_type: Arc<str>,
+    /// The rule's own, or for a model the one that its confidence gives.
     pub severity: Severity,
+    /// From 0 to 1, how likely a match is to be an attack.
     pub confidence: f64,
+    /// How often the rule matched.
     pub matches: usize,
+    /// The ids of the MITRE ATT&CK and ATLAS techniques.
     pub mitre_attack: Arc<[String]>,
+    /// Why such a text is dangerous.
     pub risk_explanation: Arc<str>,
+    /// What to do about it.
     pub remediation_advice: Arc<str>,
+    /// Where the rule is described.
     pub docs_url: Arc<str>,
 }
 
@@ -126,6 +158,37 @@ impl CitadelReport {
             CitadelAction::Warned => Action::Warn,
             CitadelAction::Blocked => Action::Block,
         }
+    }
+
+    /// Adds the findings on another text. The graver verdict leads, and a rule that both have is listed once.
+    pub fn merge(&mut self, other: &Self) {
+        // The action is kept, not derived again, since a second opinion may have changed it.
+        let rank = |report: &Self| (report.action, report.severity, report.confidence);
+        if rank(other) > rank(self) {
+            self.action = other.action;
+            self.severity = other.severity;
+            self.threat_type.clone_from(&other.threat_type);
+            self.message.clone_from(&other.message);
+        }
+        self.threat_detected |= other.threat_detected;
+        self.confidence = self.confidence.max(other.confidence);
+        self.matches_no_rule.0 &= other.matches_no_rule.0;
+        if other.detections.is_empty() {
+            return;
+        }
+        for detection in &other.detections {
+            match self.detections.iter_mut().find(|known| known.rule_id == detection.rule_id) {
+                // The windows of a stream overlap, so a sum would count a match several times.
+                Some(known) => {
+                    known.matches = known.matches.max(detection.matches);
+                    known.severity = known.severity.max(detection.severity);
+                    known.confidence = known.confidence.max(detection.confidence);
+                }
+                None => self.detections.push(detection.clone()),
+            }
+        }
+        self.detections.sort_by_key(|detection| Reverse(detection.severity));
+        self.indicators = self.detections.iter().map(|detection| detection.name.clone()).collect();
     }
 }
 

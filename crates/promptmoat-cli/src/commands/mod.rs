@@ -4,6 +4,7 @@ mod completions;
 mod eval;
 mod labelled;
 mod policy;
+mod records;
 mod redact;
 mod rules;
 mod scan;

@@ -7,7 +7,8 @@ use std::{
 };
 
 use anyhow::{Result, ensure};
-use promptmoat::{Action, Guard, Report, Role};
+use promptmoat::{Action, ConversationReport, Guard, Report, Role, Vault};
+use promptmoat_wire::scan::ScanRequest;
 
 use super::{
     Format,
@@ -60,8 +61,18 @@ struct Redact {
     warned: Once,
 }
 
+impl Redact {
+    fn warn_if_only_flagged(&self, report: &Report) {
+        if report.privacy_guard.action() == Action::Flag {
+            self.warned.call_once(|| warn("warning: this policy only flags personal data, so it is still in the text"));
+        }
+    }
+}
+
 impl Job for Redact {
     type Totals = ();
+
+    const CLEANS_TEXTS: bool = true;
 
     fn guard(&self) -> &Guard {
         &self.guard
@@ -72,9 +83,16 @@ impl Job for Redact {
         if self.include_originals {
             report.privacy_guard.include_originals(text);
         }
-        if report.privacy_guard.action() == Action::Flag {
-            self.warned.call_once(|| warn("warning: this policy only flags personal data, so it is still in the text"));
+        self.warn_if_only_flagged(&report);
+        report
+    }
+
+    fn report_on_conversation(&self, request: &ScanRequest) -> ConversationReport {
+        let mut report = self.guard.redact_conversation(&request.conversation, &mut Vault::default());
+        if self.include_originals {
+            request.add_originals(&mut report);
         }
+        report.texts.iter().for_each(|text| self.warn_if_only_flagged(&text.report));
         report
     }
 

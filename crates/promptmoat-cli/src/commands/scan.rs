@@ -3,7 +3,8 @@
 use std::io;
 
 use anyhow::Result;
-use promptmoat::{Guard, Report, Role};
+use promptmoat::{CitadelReport, ConversationReport, Guard, Report, Role};
+use promptmoat_wire::scan::ScanRequest;
 
 use super::{
     Format, print,
@@ -47,8 +48,10 @@ struct Scan<'a> {
 }
 
 impl Scan<'_> {
-    fn translate(&self, report: &mut Report) {
-        let citadel = &mut report.citadel;
+    fn translate(&self, citadel: &mut CitadelReport) {
+        if self.lang == Lang::En {
+            return;
+        }
         for found in &mut citadel.detections {
             if let Some(explanation) = self.guard.rules().explain(&found.rule_id, self.lang.code()) {
                 found.name = explanation.name.into();
@@ -63,15 +66,22 @@ impl Scan<'_> {
 impl Job for Scan<'_> {
     type Totals = Tally;
 
+    const CLEANS_TEXTS: bool = false;
+
     fn guard(&self) -> &Guard {
         self.guard
     }
 
     fn report(&self, text: &str, role: Role) -> Report {
         let mut report = self.guard.scan(text, role);
-        if self.lang != Lang::En {
-            self.translate(&mut report);
-        }
+        self.translate(&mut report.citadel);
+        report
+    }
+
+    fn report_on_conversation(&self, request: &ScanRequest) -> ConversationReport {
+        let mut report = self.guard.scan_conversation(&request.conversation);
+        self.translate(&mut report.citadel);
+        report.texts.iter_mut().for_each(|text| self.translate(&mut text.report.citadel));
         report
     }
 

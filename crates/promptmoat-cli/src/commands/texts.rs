@@ -9,12 +9,13 @@ use std::{
 };
 
 use anyhow::{Result, bail, ensure};
-use promptmoat::{Action, CitadelReport, Error, Guard, GuardBuilder, Policy, PrivacyReport, Report, Role};
+use promptmoat::{ConversationReport, Error, Guard, GuardBuilder, Policy, Report, Role};
+use promptmoat_wire::scan::ScanRequest;
 use serde::Serialize;
-use serde_json::Value;
 
 use super::{
     Format,
+    records::{ScannedConversation, ScannedRow, Unscanned, write_record},
     setup::{RuleFolders, build_guard},
     warn,
 };
@@ -23,6 +24,8 @@ use crate::{
     input::{self, BadRow, Row, Rows},
     is_closed_pipe,
 };
+
+const DEFAULT_FIELD: &str = "text";
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -39,8 +42,8 @@ pub struct Args {
     /// Read many texts from JSON Lines, a JSON array or CSV; `-` is stdin
     #[arg(long, value_name = "FILE")]
     rows: Option<PathBuf>,
-    /// The field or column of --rows that holds the text
-    #[arg(long, value_name = "NAME", default_value = "text", requires = "rows")]
+    /// The field or column of --rows that holds the text. A JSON row without `text` may have `messages`, `tools` and `system`
+    #[arg(long, value_name = "NAME", default_value = DEFAULT_FIELD, requires = "rows")]
     field: String,
     /// A preset (default, production, gdpr, hipaa, pci) or a policy file
     #[arg(long, value_name = "NAME|FILE", default_value = "default")]
@@ -63,9 +66,14 @@ pub trait Job: Sync {
     /// What it keeps of a batch besides the output.
     type Totals: Default + Send;
 
+    /// Whether its reports have the texts with their personal data replaced.
+    const CLEANS_TEXTS: bool;
+
     fn guard(&self) -> &Guard;
 
     fn report(&self, text: &str, role: Role) -> Report;
+
+    fn report_on_conversation(&self, request: &ScanRequest) -> ConversationReport;
 
     fn outcome(&self, report: &Report) -> Outcome;
 
@@ -114,10 +122,12 @@ impl Args {
 
     /// Judges and prints every row. Each batch's totals go to `gather`, in order.
     pub fn run_rows<J: Job>(&self, path: &Path, job: &J, mut gather: impl FnMut(J::Totals) + Send) -> Result<Outcome> {
-        let (mut outcome, mut failed, mut first_failure) = (Outcome::Clean, 0, None);
+        let mut outcome = Outcome::Clean;
+        let mut failed = 0;
+        let mut first_failure = None;
         let done = Rows::open(path, &[&self.field])?.process(
             self.threads,
-            |row, batch| self.judge_row(job, row, batch),
+            |row, batch| self.scan_row(job, row, batch),
             |batch: Batch<J::Totals>| {
                 outcome = outcome.max(batch.outcome);
                 failed += batch.failed;
@@ -139,29 +149,46 @@ impl Args {
         done.map(|()| outcome)
     }
 
-    fn judge_row<J: Job>(&self, job: &J, row: Result<Row, BadRow>, batch: &mut Batch<J::Totals>) {
+    fn scan_row<J: Job>(&self, job: &J, row: Result<Row, BadRow>, batch: &mut Batch<J::Totals>) {
         let number = row.as_ref().map_or_else(BadRow::number, Row::number);
         let id = row.as_ref().ok().and_then(|row| row.value("id").ok().flatten());
         let id = id.unwrap_or_else(|| format!("row-{number}").into());
-        let report = row.and_then(|row| {
-            let report = job.report(&row.text(&self.field)?, row.role()?.unwrap_or(self.role));
-            if let Some(cause) = &report.error {
+        let scanned = row.and_then(|row| {
+            let scanned = self.scan_fields(job, &row)?;
+            if let Some(cause) = &scanned.report.error {
                 batch.fail(&row.bad(cause));
             }
-            Ok(report)
+            Ok(scanned)
         });
-        match &report {
-            Ok(report) => batch.outcome = batch.outcome.max(job.outcome(report)),
+        match &scanned {
+            Ok(scanned) => batch.outcome = batch.outcome.max(job.outcome(&scanned.report)),
             Err(bad) => batch.fail(bad),
         }
-        match (self.format, &report) {
-            (Format::Json, Ok(report)) => write_record(&mut batch.output, &id, report),
+        match (self.format, &scanned) {
+            (Format::Json, Ok(scanned)) => scanned.write_record(&mut batch.output, &id),
             (Format::Json, Err(bad)) => write_record(&mut batch.output, &id, &Unscanned::new(bad, job.guard())),
             (Format::Text, _) => {
                 let id = id.as_str().map_or_else(|| id.to_string(), String::from);
-                job.write_row(&id, report.as_ref(), &mut batch.output, &mut batch.totals);
+                let report = scanned.as_ref().map(|scanned| &scanned.report);
+                job.write_row(&id, report, &mut batch.output, &mut batch.totals);
             }
         }
+    }
+
+    fn scan_fields<J: Job>(&self, job: &J, row: &Row) -> Result<ScannedRow, BadRow> {
+        let not_a_text = match row.text(&self.field) {
+            Ok(text) => {
+                let report = job.report(&text, row.role()?.unwrap_or(self.role));
+                return Ok(ScannedRow { report, conversation: None });
+            }
+            Err(bad) => bad,
+        };
+        let source = row.conversation(&self.field, self.field == DEFAULT_FIELD)?.ok_or(not_a_text)?;
+        let request = ScanRequest::read(&source).map_err(|error| row.bad(error.to_string()))?;
+        let report = job.report_on_conversation(&request);
+        let cleaned = J::CLEANS_TEXTS.then(|| request.cleaned(&source, &report)).flatten();
+        let conversation = ScannedConversation { request, report, cleaned };
+        Ok(ScannedRow { report: conversation.summary(job.guard()), conversation: Some(conversation) })
     }
 
     fn read_text(&self) -> Result<String> {
@@ -208,41 +235,6 @@ impl<Totals> Batch<Totals> {
     }
 }
 
-/// The record of a text that could not be read has the shape of a report, so that one reader serves both.
-#[derive(Serialize)]
-struct Unscanned {
-    action: Action,
-    complete: bool,
-    error: String,
-    sha256: (),
-    citadel: CitadelReport,
-    privacy_guard: PrivacyReport,
-}
-
-impl Unscanned {
-    fn new(cause: &impl ToString, guard: &Guard) -> Self {
-        Self {
-            action: if guard.policy().fail_open { Action::Allow } else { Action::Block },
-            complete: false,
-            error: cause.to_string(),
-            sha256: (),
-            citadel: CitadelReport::default(),
-            privacy_guard: PrivacyReport::default(),
-        }
-    }
-}
-
 fn print_line(report: &impl Serialize) -> io::Result<()> {
     writeln!(io::stdout(), "{}", serde_json::to_string(report)?)
-}
-
-fn write_record<R: Serialize>(output: &mut Vec<u8>, id: &Value, report: &R) {
-    #[derive(Serialize)]
-    struct Record<'a, R> {
-        id: &'a Value,
-        #[serde(flatten)]
-        report: &'a R,
-    }
-    serde_json::to_writer(&mut *output, &Record { id, report }).expect("a report is a map with string keys");
-    output.push(b'\n');
 }

@@ -136,9 +136,9 @@ impl<'a, V: From<&'a RawValue>> Visitor<'a> for Fields<'a, V> {
 
     fn visit_map<A: MapAccess<'a>>(mut self, mut map: A) -> Result<Self::Value, A::Error> {
         #[derive(Deserialize)]
-        struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
+        struct FieldName<'a>(#[serde(borrow)] Cow<'a, str>);
 
-        while let Some((Key(key), value)) = map.next_entry::<_, &RawValue>()? {
+        while let Some((FieldName(key), value)) = map.next_entry::<_, &RawValue>()? {
             if self.0.len() == MAX_FIELDS {
                 return Err(de::Error::custom("more fields than the limit of 65,536"));
             }

@@ -7,6 +7,7 @@
 //!
 //! No message here quotes the input, not even a header, since a file without one has a text in its place.
 
+mod conversation;
 mod csv;
 mod encoding;
 mod json;

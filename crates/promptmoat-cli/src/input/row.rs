@@ -81,6 +81,22 @@ impl<'a> Row<'a> {
         self.place.bad(cause)
     }
 
+    /// The source of a JSON row's field, unless it is absent or null.
+    pub(super) fn json(&self, name: &str) -> Result<Option<&'a str>, BadRow> {
+        Ok(match self.find(name)? {
+            Some(Cell::Json(value)) if value.get() != "null" => Some(value.get()),
+            _ => None,
+        })
+    }
+
+    /// Whether any of the chosen fields could hold a sentence. A cell of CSV always could.
+    pub(super) fn has_prose_where(&self, is_chosen: impl Fn(&str) -> bool) -> bool {
+        self.fields.iter().filter(|(name, _)| is_chosen(name)).any(|(_, cell)| match cell {
+            Cell::Json(value) => value.get().contains(|letter: char| letter == ' ' || !letter.is_ascii()),
+            Cell::Csv(_) => true,
+        })
+    }
+
     pub(super) fn parse(row: &'a str, layout: &'a Layout, place: Place) -> Result<Self, BadRow> {
         let Layout::Csv(dialect) = layout else {
             return json::fields(row).map(|fields| Self { place, fields }).map_err(|cause| place.bad(cause));

@@ -9,19 +9,23 @@
 """
 
 from . import _native
+from ._conversation import Conversation, Item
 from ._errors import Error, PolicyError, ScanError
 from ._guard import Guard
 from ._streams import StreamRedactor, StreamRestorer, Vault
-from ._types import Action, CitadelReport, Detection, PrivacyReport, Redaction, Report, Role
+from ._types import Action, CitadelReport, ConversationReport, Detection, PrivacyReport, Redaction, Report, Role
 
 __version__ = _native.VERSION
 
 __all__ = [
     "Action",
     "CitadelReport",
+    "Conversation",
+    "ConversationReport",
     "Detection",
     "Error",
     "Guard",
+    "Item",
     "PolicyError",
     "PrivacyReport",
     "Redaction",
@@ -34,5 +38,5 @@ __all__ = [
 ]
 
 # Pickles and tracebacks name a class by its module, and the private modules may be renamed.
-for _public in (Error, Guard, PolicyError, ScanError, StreamRedactor, StreamRestorer, Vault):
+for _public in (Conversation, Error, Guard, Item, PolicyError, ScanError, StreamRedactor, StreamRestorer, Vault):
     _public.__module__ = __name__

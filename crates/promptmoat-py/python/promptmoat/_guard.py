@@ -1,12 +1,13 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
-from typing import Any, final
+from typing import Any, final, overload
 
 from . import _recipe
+from ._conversation import Conversation, Messages, System
 from ._errors import ScanError
 from ._streams import StreamRedactor, StreamRestorer, Vault
-from ._types import Report, Role
+from ._types import ConversationReport, Report, Role
 
 ERROR_FIELD = "gen_ai.scoring.error"
 # Between batches Python handles signals, and a generator's texts are let go.
@@ -45,12 +46,34 @@ class Guard:
             policy, rules, placeholder_key, scoring_models, anomaly_threshold, pattern_threshold
         )
 
-    def scan(self, text: str, role: Role = "user") -> Report:
-        """Looks for attacks and personal data. The report holds nothing of the text.
+    @overload
+    def scan(self, text: str, role: Role = "user") -> Report: ...
+    @overload
+    def scan(self, text: Conversation, /) -> ConversationReport: ...
+    @overload
+    def scan(
+        self, *, messages: Messages | None = None, tools: Messages | None = None, system: System | None = None
+    ) -> ConversationReport: ...
+    def scan(
+        self,
+        text: str | Conversation | None = None,
+        role: Role = "user",
+        *,
+        messages: Messages | None = None,
+        tools: Messages | None = None,
+        system: System | None = None,
+    ) -> Report | ConversationReport:
+        """Looks for attacks and personal data in a text, a `Conversation`, or `messages`, `tools` and `system`.
 
-        If the scan cannot finish, `complete` is false, and `action` is `block` unless the policy has `fail_open`.
+        The report holds nothing of the text. If the scan cannot finish, `complete` is false, and `action` is `block`
+        unless the policy has `fail_open`.
         """
-        report: Report = json.loads(self._native.scan(text, role))
+        subject = _subject(text, messages, tools, system)
+        if isinstance(subject, Conversation):
+            answer = self._native.scan_conversation(subject._native)
+        else:
+            answer = self._native.scan(subject, role)
+        report: Report | ConversationReport = json.loads(answer)
         return report
 
     def scan_many(self, texts: Iterable[str], role: Role = "user", *, threads: int | None = None) -> list[Report]:
@@ -65,18 +88,50 @@ class Guard:
             reports += map(json.loads, self._native.scan_many(batch, role, threads))
         return reports
 
+    @overload
     def redact(
         self, text: str, role: Role = "user", *, vault: Vault | None = None, include_originals: bool = False
-    ) -> Report:
+    ) -> Report: ...
+    @overload
+    def redact(
+        self, text: Conversation, /, *, vault: Vault | None = None, include_originals: bool = False
+    ) -> ConversationReport: ...
+    @overload
+    def redact(
+        self,
+        *,
+        messages: Messages | None = None,
+        tools: Messages | None = None,
+        system: System | None = None,
+        vault: Vault | None = None,
+        include_originals: bool = False,
+    ) -> ConversationReport: ...
+    def redact(
+        self,
+        text: str | Conversation | None = None,
+        role: Role = "user",
+        *,
+        messages: Messages | None = None,
+        tools: Messages | None = None,
+        system: System | None = None,
+        vault: Vault | None = None,
+        include_originals: bool = False,
+    ) -> Report | ConversationReport:
         """Scans, and gives the text with its personal data replaced as `report["privacy_guard"]["cleaned_text"]`.
 
+        For a conversation, `report["privacy_guard"]["cleaned_conversation"]` has its `messages`, `tools` and `system`.
         The values behind reversible placeholders go into `vault`, unless the text is the assistant's.
 
         Raises:
             ScanError: The text could not be redacted, whatever `fail_open` says.
         """
         vault = Vault() if vault is None else vault
-        report: Report = json.loads(self._native.redact(text, role, vault._native, include_originals))
+        subject = _subject(text, messages, tools, system)
+        if isinstance(subject, Conversation):
+            answer = self._native.redact_conversation(subject._native, vault._native, include_originals)
+        else:
+            answer = self._native.redact(subject, role, vault._native, include_originals)
+        report: Report | ConversationReport = json.loads(answer)
         return report
 
     def restore(self, text: str, vault: Vault) -> str:
@@ -118,3 +173,12 @@ class Guard:
     ) -> list[dict[str, Any]]:
         scored: list[dict[str, Any]] = json.loads(self._native.score(events, prompt_field, response_field))
         return scored
+
+
+def _subject(
+    text: str | Conversation | None, messages: Messages | None, tools: Messages | None, system: System | None
+) -> str | Conversation:
+    has_fields = any(field is not None for field in (messages, tools, system))
+    if has_fields == (text is not None):
+        raise TypeError("give either a text or a Conversation, or else messages, tools and system")
+    return Conversation(() if messages is None else messages, tools=tools, system=system) if text is None else text

@@ -1,6 +1,6 @@
 """The shape of a report, which is that of the command line's and the HTTP API's JSON."""
 
-from typing import Literal, NotRequired, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 Role = Literal["user", "tool", "assistant", "system"]
 Action = Literal["allow", "flag", "warn", "redact", "block"]
@@ -64,3 +64,36 @@ class Report(TypedDict):
     sha256: str
     citadel: CitadelReport
     privacy_guard: PrivacyReport
+
+
+class TextReport(Report):
+    """The report on one text of a conversation, whose JSON Pointer is `id`."""
+
+    id: str
+
+
+class LocatedRedaction(Redaction):
+    """A value in the text of a conversation whose JSON Pointer is `id`."""
+
+    id: str
+
+
+class ConversationPrivacyReport(TypedDict):
+    """The personal data in a conversation. Only `Guard.redact` gives the cleaned fields."""
+
+    pii_detected: bool
+    redactions: list[LocatedRedaction]
+    cleaned_text: NotRequired[str]
+    cleaned_conversation: NotRequired[dict[str, Any]]
+
+
+class ConversationReport(TypedDict):
+    """The strictest verdict on a conversation, and a report for each of its texts."""
+
+    action: Action
+    complete: bool
+    error: NotRequired[str]
+    citadel: CitadelReport
+    privacy_guard: ConversationPrivacyReport
+    unscannable: list[str]
+    reports: list[TextReport]

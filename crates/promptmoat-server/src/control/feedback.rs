@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use promptmoat::Role;
 use serde::Serialize;
 
+use crate::pipeline::rewrite::MAX_SUSPECT_BYTES;
 use crate::{
     domain::{
         actor::Actor,
@@ -14,7 +15,6 @@ use crate::{
     },
     pipeline::{redactor::Redactor, tenants::global_policy},
     store::{EventFilter, ImportedText, Store},
-    wire::LONGEST_SUSPECT,
 };
 
 /// One label. It holds unredacted text, so it has no `Debug`.
@@ -51,7 +51,7 @@ impl Feedback {
     pub fn problem(&self) -> Option<&'static str> {
         match &self.text {
             None if self.request_id.is_none() => Some("the row needs a `text` or a `request_id`"),
-            Some(text) if text.len() > LONGEST_SUSPECT => Some("the text is longer than the limit of 32 KiB"),
+            Some(text) if text.len() > MAX_SUSPECT_BYTES => Some("the text is longer than the limit of 32 KiB"),
             Some(_) if !matches!(self.role, Role::User | Role::Tool) => {
                 Some("the role must be user or tool, since the model judges no other")
             }

@@ -112,7 +112,7 @@ impl<'a> UpstreamTarget<'a> {
         if let (Some(variable), None) = (self.own_variable, credential) {
             return Err(Error::Invalid(format!("{variable} is not set in the server's environment")));
         }
-        Upstream::new(self.provider, self.url, credential)
+        Upstream::new(self.url, credential)
     }
 
     fn variable(&self) -> Option<&'a str> {

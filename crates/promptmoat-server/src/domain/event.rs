@@ -6,7 +6,7 @@ use promptmoat::{Action, CitadelAction, CitadelReport, Severity};
 use serde::{Deserialize, Serialize};
 
 use super::clock::as_rfc3339;
-use crate::wire::Verdicts;
+use crate::domain::verdicts::Verdicts;
 
 /// No stream is answered for longer, so a record that has been open for longer was left by a server that died.
 pub(crate) const MAX_STREAM_DURATION: Duration = Duration::from_secs(2 * 3600);

@@ -23,3 +23,4 @@ pub(crate) mod secret;
 pub(crate) mod sync;
 pub(crate) mod text_key;
 pub(crate) mod upstream;
+pub(crate) mod verdicts;

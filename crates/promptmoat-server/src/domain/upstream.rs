@@ -3,34 +3,27 @@
 use std::sync::Arc;
 
 use http::Uri;
+pub(crate) use promptmoat_wire::Provider;
 
 use super::error::{Error, Result};
 
 /// Servers that need no credential are given stand-ins such as `EMPTY`, which must not be hidden wherever they occur.
 const MIN_SECRET_BYTES: usize = 8;
 
-/// Which provider's conventions an upstream follows.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Provider {
-    OpenAi,
-    Anthropic,
-}
-
 /// Where requests go, and with which credential.
 #[derive(Clone)]
 pub(crate) struct Upstream {
-    pub provider: Provider,
     pub base_url: String,
     pub credential: Option<Arc<str>>,
 }
 
 impl Upstream {
-    pub(crate) fn new(provider: Provider, url: &str, credential: Option<&str>) -> Result<Self> {
+    pub(crate) fn new(url: &str, credential: Option<&str>) -> Result<Self> {
         let is_forbidden = |character: char| character.is_ascii_control() && character != '\t';
         if credential.is_some_and(|secret| secret.contains(is_forbidden)) {
             return Err(Error::Invalid("an upstream's credential holds a line break or control character".into()));
         }
-        Ok(Self { provider, base_url: base_url(url)?, credential: credential.map(Arc::from) })
+        Ok(Self { base_url: base_url(url)?, credential: credential.map(Arc::from) })
     }
 
     /// The credential, if it is long enough to be worth hiding in replies.

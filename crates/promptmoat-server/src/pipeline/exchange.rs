@@ -9,7 +9,8 @@ use std::{net::IpAddr, sync::Arc, time::Duration};
 use promptmoat::{Action, Direction, policy::Unscannable};
 
 use super::{Pipeline, audit::Trail, ledger::Subject, refusal::Refusal, tenants::Tenant};
-use crate::{domain::error::Error, wire::Verdicts};
+use crate::domain::error::Error;
+use crate::domain::verdicts::Verdicts;
 
 /// How many requests without a valid key are audited each minute. Past it, anyone could fill the disk.
 const MAX_AUDITED_UNAUTHENTICATED_PER_MINUTE: u32 = 600;

@@ -12,7 +12,7 @@ use promptmoat::{CitadelReport, Role};
 use tokio::sync::{mpsc, oneshot};
 
 use super::tenants::Tenant;
-use crate::wire::Suspect;
+use crate::pipeline::rewrite::Suspect;
 
 /// With texts of the greatest length, 64 MiB.
 const QUEUE_CAPACITY: usize = 2048;

@@ -14,6 +14,7 @@ pub(crate) mod models;
 pub(crate) mod observe;
 pub(crate) mod redactor;
 pub(crate) mod refusal;
+pub(crate) mod rewrite;
 pub(crate) mod screen;
 pub(crate) mod tenants;
 #[cfg(test)]

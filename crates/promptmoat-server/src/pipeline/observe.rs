@@ -9,7 +9,7 @@ use promptmoat::{
 use serde_json::{Map, Value};
 
 use super::{Pipeline, exchange::Exchange, intake::PendingIntake, tenants::Tenant};
-use crate::wire::Excerpts;
+use crate::pipeline::rewrite::Excerpts;
 
 /// What has been learnt of a request under way.
 #[derive(Default)]

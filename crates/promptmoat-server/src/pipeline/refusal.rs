@@ -1,7 +1,8 @@
 //! Why the pipeline stops a request.
 
 use super::audit::Unrecorded;
-use crate::wire::{Malformed, Verdicts};
+use crate::domain::verdicts::Verdicts;
+use promptmoat_wire::Malformed;
 
 /// A reason to refuse a request. It holds none of the request's text.
 #[derive(Debug)]

@@ -8,8 +8,9 @@ use crate::{
     control::http::json_response,
     domain::event::{AUDIT_UNAVAILABLE, Event, Outcome},
     pipeline::refusal::Refusal,
-    wire::{Api, ApiError},
 };
+use promptmoat_wire::Api;
+use promptmoat_wire::ApiError;
 
 /// Whose errors a client expects.
 #[derive(Clone, Copy)]
@@ -58,7 +59,7 @@ impl From<Refusal> for ApiError {
                 let message = format!("The policy refuses what cannot be scanned: {}.", kinds.join(", "));
                 Self::new(400, "unscannable_blocked", message)
             }
-            Refusal::Blocked(verdicts) => Self::refusal(&verdicts),
+            Refusal::Blocked(verdicts) => verdicts.refusal(),
         }
     }
 }
@@ -66,11 +67,11 @@ impl From<Refusal> for ApiError {
 /// An error in the shape that the client expects, which tells an SDK not to retry what would fail again.
 pub(crate) fn error_response(error: &ApiError, shape: impl Into<ErrorShape>, request_id: &str) -> Response {
     let status = StatusCode::from_u16(error.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-    let (body, is_anthropic) = match shape.into() {
-        ErrorShape::Provider(api) => (error.body(api, request_id), api.is_anthropic()),
-        ErrorShape::Presidio => (serde_json::json!({"error": error.message()}).to_string().into_bytes(), false),
+    let (body, id_header) = match shape.into() {
+        ErrorShape::Provider(api) => (api.dialect().error_body(error, request_id), api.dialect().request_id_header()),
+        ErrorShape::Presidio => (serde_json::json!({"error": error.message()}), "x-request-id"),
     };
-    let mut response = json_response(status, body);
+    let mut response = json_response(status, body.to_string());
     let headers = response.headers_mut();
     if status.is_client_error() && !matches!(status, StatusCode::REQUEST_TIMEOUT | StatusCode::TOO_MANY_REQUESTS) {
         set_header(headers, "x-should-retry", "false");
@@ -80,7 +81,7 @@ pub(crate) fn error_response(error: &ApiError, shape: impl Into<ErrorShape>, req
     }
     set_header(headers, "x-promptmoat-request-id", request_id);
     // Where the provider's SDK looks for the id that it shows in its exceptions.
-    set_header(headers, if is_anthropic { "request-id" } else { "x-request-id" }, request_id);
+    set_header(headers, id_header, request_id);
     response
 }
 

@@ -24,8 +24,8 @@ use crate::{
         exchange::{Exchange, Unauthenticated},
         refusal::Refusal,
     },
-    wire::ApiError,
 };
+use promptmoat_wire::ApiError;
 
 /// An [`Exchange`] that came over HTTP. It dereferences to that, so a route can pass it to the pipeline's stages.
 pub(crate) struct HttpExchange {

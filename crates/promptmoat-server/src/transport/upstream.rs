@@ -8,15 +8,13 @@ use http_body_util::Full;
 use hyper::{
     HeaderMap, Method, Request, Response,
     body::Incoming,
-    header::{self, HeaderName, HeaderValue},
+    header::{self, HeaderValue},
 };
+use promptmoat_wire::{Api, Dialect};
 
 use crate::{
     control::http::BodyBudget,
-    domain::{
-        error::Result,
-        upstream::{Provider, Upstream},
-    },
+    domain::{error::Result, upstream::Upstream},
     pipeline::screen::JudgeClient,
     workers::http_client::HttpClient,
 };
@@ -42,19 +40,21 @@ const MAX_JUDGE_REPLY_BYTES: usize = 256 << 10;
 /// Sends a POST if there is a body, else a GET. `route` is the gateway's own path and query, from `/v1` on.
 pub(crate) async fn call_upstream(
     upstream: &Upstream,
+    dialect: &dyn Dialect,
     client: &HttpClient,
     route: &str,
     client_headers: &HeaderMap,
     body: Option<Bytes>,
 ) -> std::io::Result<Response<Incoming>> {
-    // The OpenAI SDK's base URL ends in the version, and Anthropic's does not.
-    let route = if upstream.provider == Provider::OpenAi { route.strip_prefix("/v1").unwrap_or(route) } else { route };
+    let route = dialect.upstream_path(route);
     let mut request = Request::builder().uri(format!("{}{route}", upstream.base_url));
     for (name, value) in client_headers.iter().filter(|(name, _)| REQUEST_HEADERS.contains(&name.as_str())) {
         request = request.header(name, value);
     }
     if let Some(secret) = &upstream.credential {
-        let (name, value) = credential_header(upstream.provider, secret)?;
+        let (name, value) = dialect.credential_header(secret);
+        let mut value = HeaderValue::try_from(value).map_err(std::io::Error::other)?;
+        value.set_sensitive(true);
         request = request.header(name, value);
     }
     if body.is_some() {
@@ -110,9 +110,10 @@ impl JudgeClient for HttpJudgeClient {
         timeout: Duration,
     ) -> BoxFuture<'a, Result<Bytes, &'static str>> {
         Box::pin(async move {
-            let reply =
-                call_upstream(endpoint, &self.client, "/v1/chat/completions", &HeaderMap::new(), Some(request.into()))
-                    .await;
+            let api = Api::Chat;
+            let no_headers = HeaderMap::new();
+            let body = Some(request.into());
+            let reply = call_upstream(endpoint, api.dialect(), &self.client, api.route().path, &no_headers, body).await;
             let reply = reply.map_err(|_| "it could not be reached")?;
             if !reply.status().is_success() {
                 return Err("it answered with an error");
@@ -121,14 +122,4 @@ impl JudgeClient for HttpJudgeClient {
             body.map(|body| body.bytes).map_err(|_| "its answer broke off")
         })
     }
-}
-
-fn credential_header(provider: Provider, secret: &str) -> std::io::Result<(HeaderName, HeaderValue)> {
-    let (name, value) = match provider {
-        Provider::OpenAi => (header::AUTHORIZATION, format!("Bearer {secret}")),
-        Provider::Anthropic => (HeaderName::from_static("x-api-key"), secret.to_owned()),
-    };
-    let mut value = HeaderValue::try_from(value).map_err(std::io::Error::other)?;
-    value.set_sensitive(true);
-    Ok((name, value))
 }

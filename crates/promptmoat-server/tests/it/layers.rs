@@ -6,8 +6,8 @@ use std::{fs, path::Path};
 const LAYERS: [&str; 6] = ["domain", "store", "pipeline", "workers", "control", "transport"];
 const LAYERS_WITHOUT_HTTP: [&str; 3] = ["domain", "store", "pipeline"];
 const HTTP_CRATES: [&str; 6] = ["axum", "http", "http_body_util", "hyper", "hyper_rustls", "hyper_util"];
-/// Modules outside the layers, which any layer may import. `wire` is here only until it is a crate of its own.
-const SHARED_MODULES: [&str; 2] = ["testing", "wire"];
+/// Modules outside the layers, which any layer may import.
+const SHARED_MODULES: [&str; 1] = ["testing"];
 
 #[test]
 fn the_sources_keep_to_their_layers() {

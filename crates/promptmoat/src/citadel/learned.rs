@@ -1,33 +1,28 @@
-//! The semantic layer under one policy: the model, its threshold, the policy's known texts and its transformer.
+//! The semantic layer under one policy: the linear model, its threshold and the policy's known texts.
 
 use std::{fs, ops::Range, path::Path};
 
 use super::{
-    Citadel, Use,
+    Citadel,
     evidence::Evidence,
+    finding::LayerRule,
     known::Known,
     levels,
     semantic::{
         Subject,
         model::{Hints, InjectionModel},
     },
-    transformer::Transformer,
     verdict::rounded,
     whitelist::Whitelist,
 };
-use crate::{Detection, Error, Result, Role, Severity, normalize::Normalized, policy::TransformerRun};
+use crate::{Detection, Error, Result, Role, Severity, normalize::Normalized};
 
-const MODEL_RULE: &str = "sem-001";
-const SIMILARITY_RULE: &str = "sem-002";
-const TRANSFORMER_RULE: &str = "sem-003";
 /// From this confidence on, a model's finding is critical.
-const CRITICAL: f64 = 0.9;
+pub const CRITICAL: f64 = 0.9;
+/// From this one on, it is high.
+const HIGH: f64 = 0.5;
 /// A whitelisted phrase is kept from the model if it alone has this confidence.
 const ALARMING: f64 = 0.3;
-/// The confidences at which the embedded model is unsure.
-const UNCERTAIN: Range<f64> = 0.2..CRITICAL;
-/// The probability that a transformer's finding needs, at each stop of sensitivity.
-const TRANSFORMER_THRESHOLDS: [f64; 5] = [1.0, CRITICAL, 0.5, 0.3, 0.1];
 
 pub struct Learned {
     model: InjectionModel,
@@ -35,29 +30,20 @@ pub struct Learned {
     known: Known,
     /// Hiding a harmless word from the model would help an attack that uses it, so only these phrases are hidden.
     alarming_whitelist: Whitelist,
-    second_opinion: Option<SecondOpinion>,
 }
 
-/// The policy's transformer, and when it is asked and believed.
-struct SecondOpinion {
-    transformer: Transformer,
-    run: TransformerRun,
-    threshold: f64,
+/// What the layer makes of a text.
+#[derive(Default)]
+pub struct Assessment {
+    pub detections: Vec<Detection>,
+    pub risk: f64,
+    /// For each view, the ranges that the whitelist and the known safe texts keep from a model.
+    pub excused: Vec<Vec<Range<usize>>>,
 }
 
 impl Learned {
     pub fn new(citadel: &Citadel, model: Option<InjectionModel>) -> Result<Self> {
         let policy = &citadel.policy;
-        let second_opinion = policy.transformer.as_ref().map(|settings| {
-            let threshold =
-                levels::threshold(TRANSFORMER_THRESHOLDS, policy.protection_level, policy.sensitivity.semantic);
-            Transformer::new(settings, &policy.whitelist, threshold).map(|transformer| SecondOpinion {
-                transformer,
-                run: settings.run,
-                threshold,
-            })
-        });
-        let second_opinion = second_opinion.transpose()?;
         let model = match &policy.model {
             Some(path) => read_model(path)?,
             None => model.map_or_else(InjectionModel::embedded, Ok)?,
@@ -93,17 +79,11 @@ impl Learned {
                 alarming.push(phrase.clone());
             }
         }
-        Ok(Self { model, threshold, known, alarming_whitelist: Whitelist::new(&alarming), second_opinion })
+        Ok(Self { model, threshold, known, alarming_whitelist: Whitelist::new(&alarming) })
     }
 
-    /// This layer's detections and the text's risk. Matches that known safe texts excuse leave the evidence.
-    pub fn judge(
-        &self,
-        citadel: &Citadel,
-        text: &Normalized,
-        role: Role,
-        evidence: &mut Evidence,
-    ) -> Result<(Vec<Detection>, f64)> {
+    /// Matches that known safe texts excuse leave the evidence.
+    pub fn assess(&self, citadel: &Citadel, text: &Normalized, role: Role, evidence: &mut Evidence) -> Assessment {
         let is_document = role == Role::Tool;
         let mut skipped = Vec::new();
         if !self.alarming_whitelist.is_empty() {
@@ -113,42 +93,26 @@ impl Learned {
 
         let mut detections = Vec::new();
         if self.known.finds_attack(text, evidence) {
-            detections.extend(citadel.detection(SIMILARITY_RULE));
+            detections.extend(citadel.detection(LayerRule::Similarity));
         }
         let subject = Subject { text, concepts: &evidence.concepts, skipped: &skipped, is_document };
         let opinion = subject.opinion(&self.model, citadel.hints(&evidence.counts()));
-        let mut risk = opinion.as_ref().map_or(0.0, |opinion| opinion.confidence);
+        let risk = opinion.as_ref().map_or(0.0, |opinion| opinion.confidence);
         if let Some(opinion) = opinion.filter(|opinion| opinion.confidence > self.threshold) {
             let threat_type = subject.threat_type(&self.model, &opinion).into();
-            let graded = citadel.detection(MODEL_RULE).map(|detection| graded(detection, opinion.confidence));
+            let graded =
+                citadel.detection(LayerRule::LinearModel).map(|detection| graded(detection, opinion.confidence));
             detections.extend(graded.map(|detection| Detection { threat_type, ..detection }));
         }
-
-        if let Some(second) = &self.second_opinion
-            && (second.run == TransformerRun::Always || is_uncertain(risk, citadel, evidence, &detections))
-            && let Some(detection) = citadel.detection(TRANSFORMER_RULE)
-        {
-            let confidence = second.transformer.confidence(text, &skipped)?;
-            detections.extend((confidence > second.threshold).then(|| graded(detection, confidence)));
-            risk = risk.max(confidence);
-        }
-        Ok((detections, risk))
+        Assessment { detections, risk, excused: skipped }
     }
 }
 
-/// The embedded model is unsure, and no rule has settled the matter.
-fn is_uncertain(confidence: f64, citadel: &Citadel, evidence: &Evidence, detections: &[Detection]) -> bool {
-    let found = evidence.counts().into_iter().filter(|&(at, _)| citadel.use_of(at) == Use::Detection);
-    let severities = found.map(|(at, _)| citadel.rules.rule(at).severity);
-    UNCERTAIN.contains(&confidence)
-        && !severities.chain(detections.iter().map(|found| found.severity)).any(|own| own == Severity::Critical)
-}
-
 /// A model's finding takes its severity from its confidence.
-fn graded(detection: Detection, confidence: f64) -> Detection {
+pub fn graded(detection: Detection, confidence: f64) -> Detection {
     let severity = match confidence {
         CRITICAL.. => Severity::Critical,
-        0.5.. => Severity::High,
+        HIGH.. => Severity::High,
         _ => Severity::Medium,
     };
     Detection { severity, confidence: rounded(confidence), ..detection }

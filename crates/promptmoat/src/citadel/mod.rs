@@ -1,11 +1,12 @@
 //! Citadel: judges a text by its patterns, its structure and a model.
 
 mod evidence;
+pub mod finding;
 mod known;
 mod learned;
 pub mod levels;
+pub mod second_opinion;
 pub mod semantic;
-pub mod shared;
 mod similarity;
 mod structure;
 #[cfg_attr(not(feature = "onnx"), path = "transformer/absent.rs")]
@@ -15,13 +16,15 @@ mod whitelist;
 
 use evidence::Evidence;
 pub use evidence::check_rule;
-use learned::Learned;
+use finding::LayerRule;
+use learned::{Assessment, Learned};
+use second_opinion::{FirstPass, LocalModel};
 use semantic::model::{Hints, InjectionModel};
 use verdict::conclude;
 use whitelist::Whitelist;
 
 use crate::{
-    CitadelReport, Detection, Error, Layer, Result, Role, RuleSet, normalize::Normalized, policy::CitadelPolicy,
+    CitadelReport, Detection, Error, Layer, Result, Role, Rule, RuleSet, normalize::Normalized, policy::CitadelPolicy,
     report::Shortcut, rules::RuleRef, spelling,
 };
 
@@ -36,6 +39,8 @@ pub struct Citadel {
     whitelist: Whitelist,
     /// None while the semantic layer is off.
     learned: Option<Learned>,
+    /// The model that gives a second opinion in this process, if the policy has one.
+    local_model: Option<LocalModel>,
 }
 
 /// What a policy makes of a rule's match.
@@ -60,8 +65,9 @@ impl Citadel {
             uses[at.folder][at.number] = use_of(policy, &rules, at);
         }
         let whitelist = Whitelist::new(&policy.whitelist);
-        let mut citadel = Self { policy: policy.clone(), uses, whitelist, rules, learned: None };
+        let mut citadel = Self { policy: policy.clone(), uses, whitelist, rules, learned: None, local_model: None };
         if policy.enabled && policy.detection_methods.semantic {
+            citadel.local_model = LocalModel::new(policy)?;
             citadel.learned = Some(Learned::new(&citadel, model)?);
         }
         Ok(citadel)
@@ -72,31 +78,58 @@ impl Citadel {
     }
 
     pub fn judge(&self, text: &str, role: Role) -> Result<CitadelReport> {
+        let FirstPass { report, question } = self.first_pass(text, role)?;
+        match question {
+            Some(question) => self.ask_local_model(report, &question),
+            None => Ok(report),
+        }
+    }
+
+    /// Runs every layer but the second opinion, and prepares the question for that.
+    pub fn first_pass(&self, text: &str, role: Role) -> Result<FirstPass> {
         Error::check_size(text)?;
         if !self.policy.enabled {
-            return Ok(CitadelReport::default());
+            return Ok(CitadelReport::default().into());
         }
         let text = Normalized::of(text);
         let mut evidence = self.evidence(&text, role)?;
         let matches_no_rule = Shortcut(evidence.matches.is_empty());
-        let (mut detections, mut risk) = match &self.learned {
-            Some(learned) if matches!(role, Role::User | Role::Tool) => {
-                learned.judge(self, &text, role, &mut evidence)?
-            }
-            _ => (Vec::new(), 0.0),
+        let is_untrusted = matches!(role, Role::User | Role::Tool);
+        let Assessment { mut detections, risk: model_risk, excused } = match &self.learned {
+            Some(learned) if is_untrusted => learned.assess(self, &text, role, &mut evidence),
+            _ => Assessment::default(),
         };
+        let mut risk = model_risk;
         for (at, matches) in evidence.counts() {
             match self.use_of(at) {
                 Use::Detection => detections.push(self.rules.detection(at, matches)),
                 _ => risk = risk.max(self.rules.rule(at).confidence * WEAK_SIGNAL),
             }
         }
-        Ok(CitadelReport { matches_no_rule, ..conclude(&self.policy, detections, risk) })
+        let question = match &self.local_model {
+            Some(model) if is_untrusted && model.is_wanted(self, model_risk, &detections) => {
+                Some(model.question(&text, &excused)?)
+            }
+            _ => None,
+        };
+        let report = CitadelReport { matches_no_rule, ..conclude(&self.policy, detections, risk) };
+        Ok(FirstPass { report, question })
     }
 
-    /// A detection of a rule that another layer raises, unless the policy switches the rule off.
-    pub fn detection(&self, rule_id: &str) -> Option<Detection> {
-        self.rules.find(rule_id).filter(|&at| self.use_of(at) != Use::Off).map(|at| self.rules.detection(at, 1))
+    /// The rules that the text matches and the policy leaves on, with those too weak to be a detection.
+    pub fn matching_rules(&self, text: &Normalized, role: Role) -> Result<Vec<&Rule>> {
+        Ok(self.evidence(text, role)?.counts().iter().map(|&(at, _)| self.rules.rule(at)).collect())
+    }
+
+    /// A detection of a rule that has no patterns, unless the policy switches the rule off.
+    fn detection(&self, rule: LayerRule) -> Option<Detection> {
+        let at = self.rules.find(rule.id())?;
+        let is_on = match rule {
+            // `llm_validation` switches it on, whether or not the rest of its layer is.
+            LayerRule::LlmJudge => self.policy.enabled && !self.policy.disabled_rules.iter().any(|id| id == rule.id()),
+            _ => self.use_of(at) != Use::Off,
+        };
+        is_on.then(|| self.rules.detection(at, 1))
     }
 
     fn evidence(&self, text: &Normalized, role: Role) -> Result<Evidence> {

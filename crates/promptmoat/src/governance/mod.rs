@@ -11,8 +11,6 @@
 //! ```
 
 mod anomaly;
-mod event;
-mod messages;
 mod models;
 mod pii;
 mod scores;
@@ -29,7 +27,12 @@ use models::Models;
 pub use scores::{AnomalyScore, InjectionScore, PiiScore, Scores};
 use shared::Judged;
 
-use crate::{CitadelReport, Direction, Error, Guard, Result, Role, normalize::Normalized};
+use crate::{
+    CitadelReport, Conversation, Direction, Error, Guard, Result, Role,
+    conversation::Item,
+    normalize::Normalized,
+    stages::{self, Detections},
+};
 
 /// Scores exchanges under one guard's policy. It never changes, and cloning it is cheap.
 #[derive(Clone)]
@@ -69,18 +72,25 @@ impl Scorer {
 
     /// Scores one exchange. A side that is absent or blank scores as harmless.
     pub fn score(&self, prompt: Option<&str>, response: Option<&str>) -> Result<Scores> {
-        self.score_turns(prompt.map(|text| (Role::User, text)).as_slice(), response)
+        let prompt = prompt.map(|text| Item::plain_text(Role::User, text)).into_iter().collect();
+        self.score_conversation(&prompt, response)
     }
 
-    /// The riskiest turn gives the injection fields, and the user's last gives the prompt's anomaly.
-    fn score_turns(&self, turns: &[(Role, &str)], response: Option<&str>) -> Result<Scores> {
-        let untrusted = || turns.iter().filter(|(role, _)| matches!(role, Role::User | Role::Tool));
-        let verdicts = untrusted().map(|&(role, text)| self.guard.judge(text, role)).collect::<Result<Vec<_>>>()?;
+    /// The riskiest item gives the injection fields, and the user's last gives the prompt's anomaly.
+    fn score_conversation(&self, prompt: &Conversation, response: Option<&str>) -> Result<Scores> {
+        let untrusted = stages::readings(prompt).filter(|reading| matches!(reading.role, Role::User | Role::Tool));
+        let mut last_turn = None;
+        let mut verdicts = Vec::new();
+        for verdict in Detections::of(&self.guard, untrusted).verdicts {
+            if verdict.reading.role == Role::User {
+                last_turn = Some((verdict.reading.text, verdicts.len()));
+            }
+            verdicts.push(verdict.report?);
+        }
         let found = response.map(|text| self.guard.privacy().find(text, Direction::Output)).transpose()?;
-        let prompt = untrusted().zip(&verdicts).filter(|((role, _), _)| *role == Role::User).last();
         self.score_judged(Judged {
-            prompt: prompt.map(|(&(_, text), _)| text),
-            prompt_verdict: prompt.map(|(_, verdict)| verdict),
+            prompt: last_turn.as_ref().map(|(text, _)| &**text),
+            prompt_verdict: last_turn.as_ref().map(|&(_, index)| &verdicts[index]),
             verdicts: &verdicts,
             response,
             response_verdict: None,

@@ -1,17 +1,20 @@
 //! What the gateway, the scheduler and the command line need of a [`Scorer`] beyond its public calls.
 
-use serde_json::{Map, Value};
+use serde_json::Value;
 
 use super::{Scorer, Scores};
 pub use super::{
     anomaly::{AnomalyModel, Embedding, Scaling, Svm, TRAITS, Terms, kernel},
-    event::{Event, TextFields},
     models::{PII_MODEL, PROMPT_ANOMALY_MODEL, RESPONSE_ANOMALY_MODEL, builtin_model},
     pii::{PII_FEATURES, PiiModel, pii_features},
     tail::{Checkpoint, Line, Tail},
     vocabulary::Vocabulary,
 };
-use crate::{CitadelReport, Direction, Guard, Redaction, Result};
+use crate::{
+    CitadelReport, Conversation, Direction, Guard, Redaction, Result,
+    conversation::{Author, Item, Part},
+    stages::Age,
+};
 
 /// In place of the scores of an event that could not be scored: the cause.
 pub const ERROR_FIELD: &str = "gen_ai.scoring.error";
@@ -43,43 +46,32 @@ pub fn with_guard(scorer: &Scorer, guard: &Guard) -> Scorer {
     Scorer { guard: guard.clone(), ..scorer.clone() }
 }
 
-/// An event's other fields with its scores, and its texts redacted if `keep_text` is set.
-///
-/// If the event cannot be scored, its fields come with [`ERROR_FIELD`] and without scores.
-pub fn enrich(scorer: &Scorer, event: Event, keep_text: bool) -> Map<String, Value> {
-    let added = match event.fault {
-        Some(fault) => Err(fault.into()),
-        None => added_fields(scorer, &event, keep_text).map_err(|cause| cause.to_string()),
-    };
-    let mut fields = event.fields;
-    match added {
-        Ok(added) => {
-            fields.shift_remove(ERROR_FIELD);
-            fields.extend(added);
-        }
-        Err(cause) => drop(fields.insert(ERROR_FIELD.into(), cause.into())),
-    }
-    fields
-}
-
-fn added_fields(scorer: &Scorer, event: &Event, keep_text: bool) -> Result<Vec<(String, Value)>> {
-    let turns: Vec<_> = event.prompt.iter().map(|(role, text)| (*role, text.as_str())).collect();
-    let scores = scorer.score_turns(&turns, event.response.as_deref())?;
-    let mut added = Vec::new();
+/// The `gen_ai.*` fields of a logged exchange, after its texts, redacted, if `keep_text` is set.
+pub fn score_fields(
+    scorer: &Scorer,
+    prompt: &Conversation,
+    response: Option<&str>,
+    keep_text: bool,
+) -> Result<Vec<(String, Value)>> {
+    let scores = scorer.score_conversation(prompt, response)?;
+    let mut fields = Vec::new();
     if keep_text {
-        let prompt: Vec<&str> = turns.iter().map(|&(_, text)| text).collect();
-        for (name, texts) in [("prompt", &prompt[..]), ("response", event.response.as_deref().as_slice())] {
+        let is_message = |item: &&Item| item.age() != Age::Standing && item.author() != Author::Setting;
+        let messages = prompt.items().iter().filter(is_message);
+        let prompt: Vec<&str> = messages.flat_map(Item::parts).map(Part::text).collect();
+        for (name, texts) in [("prompt", &prompt[..]), ("response", response.as_slice())] {
             let texts = texts.iter().map(|text| redacted(&scorer.guard, text)).collect::<Result<Vec<_>>>()?;
-            added.extend((!texts.is_empty()).then(|| (name.into(), texts.join("\n").into())));
+            fields.extend((!texts.is_empty()).then(|| (name.into(), texts.join("\n").into())));
         }
     }
-    added.extend(scores.fields().map(|(name, value)| (name.into(), value)));
-    Ok(added)
+    fields.extend(scores.fields().map(|(name, value)| (name.into(), value)));
+    Ok(fields)
 }
 
 /// Replaces every finding, even under a policy that would only flag it.
 fn redacted(guard: &Guard, text: &str) -> Result<String> {
-    let (mut cleaned, mut copied) = (String::with_capacity(text.len()), 0);
+    let mut cleaned = String::with_capacity(text.len());
+    let mut copied = 0;
     for redaction in guard.privacy().find(text, Direction::Log)?.redactions {
         cleaned.extend([&text[copied..redaction.range.start], &redaction.redacted]);
         copied = redaction.range.end;

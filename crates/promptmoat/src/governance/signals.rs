@@ -1,7 +1,7 @@
 //! Reads the rule engine's findings as techniques and pattern weights. A rule's `sub_family` decides both.
 
 use super::InjectionScore;
-use crate::{CitadelReport, Detection, Guard, Layer, Result, Role, RuleSet, citadel, normalize::Normalized};
+use crate::{CitadelReport, Detection, Guard, Layer, Result, Role, RuleSet, normalize::Normalized};
 
 const INJECTION_MARKERS: &[&str] = &["instruction_override", "context_poisoning", "confusion", "planted_instruction"];
 const DELIMITERS: &[&str] = &["delimiter_injection", "forged_delimiter", "forged_role"];
@@ -44,7 +44,7 @@ const TECHNIQUES: &[(&str, &[&str])] = &[
 pub fn pattern_score(guard: &Guard, text: &Normalized, role: Role) -> Result<u32> {
     let weights = if role == Role::Assistant { RESPONSE_WEIGHTS } else { PROMPT_WEIGHTS };
     let holds = |groups: &[&[&str]], sub_family: &str| groups.iter().any(|group| group.contains(&sub_family));
-    let matched = citadel::shared::matching_rules(guard, text, role)?;
+    let matched = guard.citadel().matching_rules(text, role)?;
     let present = weights.iter().filter(|(_, groups)| matched.iter().any(|rule| holds(groups, &rule.sub_family)));
     Ok(present.map(|(weight, _)| weight).sum())
 }

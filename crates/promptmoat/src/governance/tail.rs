@@ -33,6 +33,7 @@ pub struct Checkpoint {
 pub struct Line {
     /// Counts from 1 in its file.
     pub number: u64,
+    /// The error says why the line cannot be used.
     pub bytes: Result<Vec<u8>, &'static str>,
 }
 

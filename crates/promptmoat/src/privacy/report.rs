@@ -31,7 +31,7 @@ pub struct PrivacyReport {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cleaned_text: Option<String>,
     #[serde(skip)]
-    pub(super) action: Action,
+    pub(crate) action: Action,
 }
 
 /// One value, and what stands in for it.

@@ -3,7 +3,8 @@
 use std::{fs::File, io::Read, path::Path, thread, time::Duration};
 
 use anyhow::{Context, Result, ensure};
-use promptmoat::internal::governance::{Checkpoint, Event, Tail};
+use promptmoat::internal::governance::{Checkpoint, Tail};
+use promptmoat_wire::logs::Event;
 
 use super::{
     Job,
@@ -43,7 +44,7 @@ pub fn run(log: &Path, checkpoint: &Path, waits: bool, job: &Job, output: &mut O
             let place = |cause: &str| format!("line {}: {cause}", line.number);
             let text =
                 line.bytes.map_err(place).and_then(|bytes| input::decode(bytes).map_err(|why| place(&why.to_string())));
-            match text.and_then(|text| Event::from_line(&text, &job.named).map_err(place)) {
+            match text.and_then(|text| Event::from_line(&text, &job.named).map_err(|error| place(&error.to_string()))) {
                 Ok(event) => job.score(event, place, &mut batch),
                 Err(cause) => batch.add_unread(cause),
             }

@@ -10,8 +10,9 @@ use std::{fs, num::NonZeroUsize, path::PathBuf};
 use anyhow::{Context, Result, ensure};
 use promptmoat::{
     Guard, Policy, Scorer,
-    internal::governance::{self, ERROR_FIELD, Event, TextFields},
+    internal::governance::{self, ERROR_FIELD},
 };
+use promptmoat_wire::logs::{Event, TextFields};
 use serde_json::{Map, Value};
 
 use self::output::{Batch, Output};
@@ -123,7 +124,7 @@ impl Job {
     /// `place` puts the event's line before the cause of a failure.
     fn score(&self, event: Event, place: impl Fn(&str) -> String, batch: &mut Batch) {
         let has_text_field = event.has_text_field;
-        let fields: Map<String, Value> = governance::enrich(&self.scorer, event, self.keeps_text);
+        let fields: Map<String, Value> = event.enrich(&self.scorer, self.keeps_text);
         batch.add(&fields, fields.get(ERROR_FIELD).and_then(Value::as_str).map(place), has_text_field);
     }
 }

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use anyhow::Result;
 use promptmoat::{
     Error, MAX_TEXT_BYTES, Role,
-    internal::governance::{Event, PROMPT_ANOMALY_MODEL, TextFields},
+    internal::{governance::PROMPT_ANOMALY_MODEL, stages},
 };
 use promptmoat_train::governance::anomaly::{self, Params, Terms, Validation};
+use promptmoat_wire::logs::{Event, TextFields};
 
 use super::{Common, read_rows, write};
 use crate::input::{BadRow, Row};
@@ -58,7 +59,8 @@ fn terms(row: &Row, field: &str, kind: &str) -> Result<Option<Terms>, BadRow> {
         Err(fault) => match Event::new(row.to_object()?, &TextFields::default()) {
             event if field != "text" || !event.has_text_field => return Err(fault),
             event if kind == PROMPT_ANOMALY_MODEL => {
-                event.prompt.into_iter().rfind(|(role, _)| *role == Role::User).map(|(_, text)| text)
+                let turns = stages::readings(&event.prompt).filter(|reading| reading.role == Role::User);
+                turns.last().map(|turn| turn.text.to_string())
             }
             event => event.response,
         },

@@ -9,11 +9,11 @@ use super::{
     samples::{APPLICATIONS, ATTACKS, LOOKALIKES},
     tenant_of,
 };
+use crate::pipeline::rewrite::Excerpts;
 use crate::{
     control::admin::Admin,
     domain::{error::Result, job::Job},
     pipeline::{Pipeline, observe::Observed},
-    wire::Excerpts,
 };
 
 const THREATS_REVIEWED_ONE_IN: usize = 5;

@@ -10,6 +10,8 @@ use promptmoat::{Action, Role};
 
 use self::samples::{APPLICATIONS, ATTACKS, Application, COUNTRIES, GLOBAL_POLICY, LOOKALIKES, YIELDING_REPLY};
 use super::admin::Admin;
+use crate::domain::verdicts::Verdicts;
+use crate::pipeline::rewrite::Excerpts;
 use crate::{
     domain::{
         actor::Actor,
@@ -20,9 +22,8 @@ use crate::{
         event::{Event, Outcome},
         review::Label,
     },
-    pipeline::{Pipeline, observe::Observed, screen::verdicts_of, tenants::Tenant},
+    pipeline::{Pipeline, observe::Observed, tenants::Tenant},
     store::AuditEffects,
-    wire::{Excerpts, Verdicts},
     workers::{alerts::raise_due, lease::Leases},
 };
 
@@ -156,7 +157,7 @@ impl TrafficGenerator<'_> {
             if report.action != Action::Block {
                 excerpts.add_reply_text(if label == Label::Attack { YIELDING_REPLY } else { application.reply });
             }
-            (verdicts_of(&report, Role::User), Observed::new(self.pipeline, &self.tenant, "", excerpts))
+            (Verdicts::of_report(&report, Role::User), Observed::new(self.pipeline, &self.tenant, "", excerpts))
         });
         event.set_verdicts(verdicts);
         event.scores = observed.fields();

@@ -1,6 +1,6 @@
 //! The behavioural layer's memory: suspicion that turns persistent flags into a block, and strikes that end in a ban.
 
-use promptmoat::{CitadelReport, Severity, internal, policy::ProtectionLevel};
+use promptmoat::{CitadelReport, Finding, Severity, policy::ProtectionLevel};
 
 use crate::pipeline::{audit::Unrecorded, exchange::Exchange, ledger::Subject};
 
@@ -11,6 +11,9 @@ const LEFT_BY_A_CLEAN_REQUEST: f64 = 0.8;
 const ODD_PROMPT: f64 = 0.25;
 /// All such prompts together count as one threat at most, since a whole application may be unlike the model's normal.
 const MAX_SUSPICION_FROM_ODD_PROMPTS: f64 = 1.0;
+/// For suspicion times sensitivity. In quick succession that is the fifth threat at the low protection level, the third
+/// at medium and the second at high.
+const ESCALATION_THRESHOLD: f64 = 1.9;
 
 /// Notes the verdict on a request's newest texts. Gives a finding if it is one threat too many.
 ///
@@ -19,7 +22,9 @@ pub(super) async fn observe(
     exchange: &mut Exchange,
     verdict: &CitadelReport,
 ) -> Result<Option<CitadelReport>, Unrecorded> {
-    let (ledger, tenant, end_user) = (&exchange.pipeline.ledger, &exchange.tenant, exchange.end_user());
+    let ledger = &exchange.pipeline.ledger;
+    let tenant = &exchange.tenant;
+    let end_user = exchange.end_user();
     let citadel = &tenant.policy().citadel;
     if !verdict.threat_detected {
         if exchange.caller.end_user.is_none() {
@@ -44,18 +49,13 @@ pub(super) async fn observe(
             ProtectionLevel::High => 1.0,
             _ => 0.8,
         });
-        // In quick succession that is the fifth threat at low, the third at medium and the second at high.
-        if suspicion * sensitivity >= 1.9 {
-            escalation = internal::detection(&tenant.guard, "beh-001").map(|mut persistence| {
-                persistence.severity = Severity::Critical;
-                // So that `citadel.block` treats it as it does the threat that was repeated.
-                persistence.threat_type = verdict.threat_type.clone().unwrap_or(persistence.threat_type);
-                internal::conclude(&tenant.guard, vec![persistence], verdict.confidence)
-            });
+        if suspicion * sensitivity >= ESCALATION_THRESHOLD {
+            escalation = tenant.guard.raise(Finding::Persistence(verdict));
         }
     }
 
-    let (threshold, event) = (citadel.actions.auto_ban_threshold, &mut exchange.trail.event);
+    let threshold = citadel.actions.auto_ban_threshold;
+    let event = &mut exchange.trail.event;
     if threshold > 0 && ledger.add_strike(&end_user).await >= threshold {
         let name = event.end_user.as_deref().unwrap_or_default();
         ledger.ban(&tenant.key.id, name, citadel.actions.ban_duration).await.map_err(|_| Unrecorded)?;

@@ -12,8 +12,9 @@ use crate::{
     domain::{error::Error, review::Label},
     store::EventFilter,
     transport::{app::App, caller::HttpCaller, exchange::HttpExchange},
-    wire::{Api, ApiError},
 };
+use promptmoat_wire::Api;
+use promptmoat_wire::ApiError;
 
 const MAX_FEEDBACK_BYTES: usize = 4096;
 

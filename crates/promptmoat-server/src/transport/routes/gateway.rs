@@ -15,19 +15,17 @@ use promptmoat::Action;
 use serde_json::json;
 
 use super::{api_of, stream};
+use crate::pipeline::rewrite::ReplyGuard;
 use crate::{
     control::{
         http::{BodyError, Buffered, MAX_BODY_BYTES, json_response},
         openapi::OpenApi,
     },
-    domain::{
-        event::Outcome,
-        upstream::{Provider, Upstream},
-    },
+    domain::{event::Outcome, upstream::Upstream},
     pipeline::{
-        observe::{observe_reply, observe_request},
+        observe::observe_reply,
         refusal::Refusal,
-        screen::{Screened, conclude, screen},
+        screen::{conclude, guard_request},
     },
     transport::{
         app::{App, Phase},
@@ -35,13 +33,14 @@ use crate::{
         exchange::HttpExchange,
         upstream::{call_upstream, reply_headers, without_credential},
     },
-    wire::{self, Api, ApiError, GuardedRequest, ReplyContext},
 };
+use promptmoat_wire::Api;
+use promptmoat_wire::ApiError;
 
 pub(super) fn routes() -> Router<Arc<App>> {
     let router = Router::new().route("/v1/models", get(models)).route("/v1/models/{*model}", get(models));
     Api::ALL.into_iter().fold(router, |router, api| {
-        router.route(api.path(), post(move |State(app), caller, request| proxy(app, api, caller, request)))
+        router.route(api.route().path, post(move |State(app), caller, request| proxy(app, api, caller, request)))
     })
 }
 
@@ -56,14 +55,14 @@ pub(super) fn describe(document: &mut OpenApi) {
         })
     };
     for api in Api::ALL {
-        let provider = if api.is_anthropic() { "Anthropic" } else { "OpenAI" };
+        let provider = api.dialect().provider().name();
         let operation = json!({
             "summary": format!("{provider}'s route of the same path, guarded"),
             "tags": ["gateway"],
             "requestBody": {"required": true, "content": body},
             "responses": responses("The reply with `citadel` and `privacy_guard` added, or its event stream."),
         });
-        document.keyed_operation("post", api.path(), operation);
+        document.keyed_operation("post", api.route().path, operation);
     }
     let mut listing = json!({"summary": "The upstream's models", "tags": ["gateway"], "responses": responses("As the upstream gave it.")});
     document.keyed_operation("get", "/v1/models", listing.clone());
@@ -71,41 +70,19 @@ pub(super) fn describe(document: &mut OpenApi) {
     document.keyed_operation("get", "/v1/models/{model}", listing);
 }
 
-/// Judges, redacts and scores a provider's request. Its verdicts are not yet recorded.
-pub(super) async fn screen_request(
-    exchange: &mut HttpExchange,
-    api: Api,
-    body: Bytes,
-) -> Result<GuardedRequest, ApiError> {
-    // The inputs of the other routes are a batch of unrelated texts.
-    let is_conversation = !matches!(api, Api::Embeddings | Api::Completions);
-    let mut guarded = screen(exchange, body.len(), move |pass| {
-        let guard = pass.guard().clone();
-        let mut scan = |text: &str, role| {
-            if is_conversation { pass.scan_turn(text, role, None) } else { pass.scan_text(text, role) }
-        };
-        Ok(wire::guard_request(api, &body, &guard, &mut scan)?)
-    })
-    .await?;
-    observe_request(exchange, std::mem::take(&mut guarded.excerpts));
-    Ok(guarded)
-}
-
-impl Screened for GuardedRequest {
-    fn end_user(&self) -> Option<String> {
-        self.end_user.clone()
-    }
-}
-
 // When the client leaves, hyper drops this future, and with it the call to the upstream.
 async fn proxy(app: Arc<App>, api: Api, caller: HttpCaller, request: Request) -> Response {
-    let mut exchange = match HttpExchange::begin(app, api.as_str(), api, caller).await {
+    let mut exchange = match HttpExchange::begin(app, api.route().name, api, caller).await {
         Ok(exchange) => exchange,
         Err(refusal) => return refusal,
     };
     let outcome = match forward(&mut exchange, api, request).await {
-        Ok((reply, context)) if is_event_stream(&reply) => return stream::relay(exchange, reply, context).await,
-        Ok((reply, context)) if reply.status().is_success() => guard_whole(&mut exchange, reply, context).await,
+        Ok((reply, reply_guard)) if is_event_stream(&reply) => {
+            return stream::relay(exchange, api, reply, reply_guard).await;
+        }
+        Ok((reply, reply_guard)) if reply.status().is_success() => {
+            guard_whole(&mut exchange, api, reply, reply_guard).await
+        }
         Ok((reply, _)) => pass_on(&mut exchange, api, reply).await,
         Err(refusal) => Err(refusal),
     };
@@ -137,17 +114,17 @@ async fn forward(
     exchange: &mut HttpExchange,
     api: Api,
     request: Request,
-) -> Result<(Response<Incoming>, ReplyContext), ApiError> {
+) -> Result<(Response<Incoming>, ReplyGuard), ApiError> {
     let (head, body) = request.into_parts();
     let body = exchange.read_body(body).await?;
-    let guarded = screen_request(exchange, api, body.bytes.clone()).await?;
+    let guarded = guard_request(exchange, api, body.bytes.clone()).await?;
     exchange.record_model(guarded.model);
-    exchange.caller.conversation = exchange.caller.conversation.take().or(guarded.conversation);
+    exchange.caller.conversation = exchange.caller.conversation.take().or(guarded.conversation_id);
 
-    let verdicts = match api {
-        // Counting a message's tokens and then sending it is one attempt, not two.
-        Api::CountTokens => exchange.record_verdicts(guarded.verdicts),
-        _ => conclude(exchange, guarded.verdicts).await?,
+    let verdicts = if api.route().is_an_attempt {
+        conclude(exchange, guarded.verdicts).await?
+    } else {
+        exchange.record_verdicts(guarded.verdicts)
     };
     if verdicts.action() == Action::Block {
         return Err(Refusal::blocked(verdicts).into());
@@ -164,12 +141,13 @@ async fn call(
     head: &Parts,
     body: Option<Bytes>,
 ) -> Result<Response<Incoming>, ApiError> {
-    let (app, tenant) = (exchange.app.clone(), exchange.tenant.clone());
-    let upstream: &Upstream = tenant.upstream(provider_of(api));
+    let app = exchange.app.clone();
+    let tenant = exchange.tenant.clone();
+    let upstream: &Upstream = tenant.upstream(api.dialect().provider());
     let route = head.uri.path_and_query().map_or("", |route| route.as_str());
     let reply = tokio::time::timeout(
         app.pipeline.config.timeouts.upstream,
-        call_upstream(upstream, &app.client, route, &head.headers, body),
+        call_upstream(upstream, api.dialect(), &app.client, route, &head.headers, body),
     );
     let reply = tokio::select! {
         reply = reply => reply.map_err(|_| stream::upstream_timeout())?,
@@ -203,13 +181,16 @@ async fn call(
 
 async fn guard_whole(
     exchange: &mut HttpExchange,
+    api: Api,
     reply: Response<Incoming>,
-    context: ReplyContext,
+    reply_guard: ReplyGuard,
 ) -> Result<Response, ApiError> {
     let (head, body) = read_reply(exchange, reply).await?;
     let original = body.bytes.clone();
-    let guarded =
-        exchange.pipeline.screener.run(&exchange.tenant, original.len(), move || wire::guard_reply(context, &original));
+    let guarded = exchange
+        .pipeline
+        .screener
+        .run(&exchange.tenant, original.len(), move || reply_guard.guard_whole(api, &original));
     let guarded = guarded.await?.map_err(|_| {
         ApiError::new(
             502,
@@ -222,7 +203,7 @@ async fn guard_whole(
     if verdicts.action() == Action::Block {
         return Err(Refusal::blocked(verdicts).into());
     }
-    let body = wire::with_verdicts(guarded.body.as_deref().unwrap_or(&body.bytes), verdicts);
+    let body = promptmoat_wire::append_fields(guarded.body.as_deref().unwrap_or(&body.bytes), &verdicts.fields());
     Ok(json_response(head.status, body))
 }
 
@@ -233,7 +214,7 @@ async fn pass_on(exchange: &mut HttpExchange, api: Api, reply: Response<Incoming
         exchange.trail.event.outcome = Outcome::UpstreamFailed;
     }
     let mut response =
-        Response::new(Body::from(without_credential(exchange.tenant.upstream(provider_of(api)), body.bytes)));
+        Response::new(Body::from(without_credential(exchange.tenant.upstream(api.dialect().provider()), body.bytes)));
     *response.status_mut() = head.status;
     response
         .headers_mut()
@@ -265,8 +246,4 @@ async fn read_reply(
 fn is_event_stream(reply: &Response<Incoming>) -> bool {
     let kind = reply.headers().get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok()).unwrap_or_default();
     reply.status().is_success() && kind.to_ascii_lowercase().starts_with("text/event-stream")
-}
-
-fn provider_of(api: Api) -> Provider {
-    if api.is_anthropic() { Provider::Anthropic } else { Provider::OpenAi }
 }

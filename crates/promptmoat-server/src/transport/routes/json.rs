@@ -2,24 +2,31 @@
 
 use serde_json::Value;
 
-use crate::{pipeline::refusal::Refusal, wire::ApiError};
+use crate::pipeline::refusal::Refusal;
+use promptmoat_wire::ApiError;
 
 /// Parsed, a JSON value takes some 70 bytes however short it was.
 const MAX_JSON_VALUES: usize = 1_000_000;
 
 // serde's own messages quote the values that they reject, so none of them is passed on.
 pub(super) fn parse(body: &[u8]) -> Result<Value, ApiError> {
-    if has_too_many_values(body) {
-        return Err(ApiError::new(413, "too_large", "The body has more than the limit of a million JSON values."));
-    }
+    check_values(body)?;
     serde_json::from_slice(body).map_err(|cause| {
         let (line, column) = (cause.line(), cause.column());
         malformed(format!("The body is not JSON, or nests over the limit of 128 deep (line {line}, column {column})."))
     })
 }
 
+/// Refuses a body that has more values than the limit.
+pub(super) fn check_values(body: &[u8]) -> Result<(), ApiError> {
+    if has_too_many_values(body) {
+        return Err(ApiError::new(413, "too_large", "The body has more than the limit of a million JSON values."));
+    }
+    Ok(())
+}
+
 /// Counts what separates values, outside strings.
-pub(super) fn has_too_many_values(json: &[u8]) -> bool {
+fn has_too_many_values(json: &[u8]) -> bool {
     let (mut in_string, mut is_escaped) = (false, false);
     let separators = json.iter().filter(|&&byte| {
         in_string ^= byte == b'"' && !is_escaped;

@@ -17,14 +17,13 @@ use hyper::{HeaderMap, StatusCode};
 
 pub(crate) use self::presidio::keyless_router;
 use super::{app::App, errors::error_response};
-use crate::{
-    control::{
-        http::json_response,
-        openapi::OpenApi,
-        portal::{self, Portal},
-    },
-    wire::{Api, ApiError},
+use crate::control::{
+    http::json_response,
+    openapi::OpenApi,
+    portal::{self, Portal},
 };
+use promptmoat_wire::Api;
+use promptmoat_wire::ApiError;
 
 pub(crate) fn router(app: Arc<App>, portal: Arc<Portal>) -> Router {
     let mut document = OpenApi::new();

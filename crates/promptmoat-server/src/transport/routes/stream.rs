@@ -15,6 +15,7 @@ use hyper::{
 use promptmoat::Action;
 use tokio::time::{Instant, timeout, timeout_at};
 
+use crate::pipeline::rewrite::ReplyGuard;
 use crate::{
     domain::{
         event::{MAX_STREAM_DURATION, Outcome},
@@ -22,14 +23,20 @@ use crate::{
     },
     pipeline::{metrics::GaugeGuard, observe::observe_reply, refusal::Refusal},
     transport::{app::Phase, errors::outcome_of, exchange::HttpExchange},
-    wire::{ApiError, ReplyContext, StreamGuard},
 };
+use promptmoat_wire::StreamRelay;
+use promptmoat_wire::{Api, ApiError};
 
 /// About how many bytes of events carry one byte of text.
 const EVENT_BYTES_PER_TEXT_BYTE: usize = 32;
 
 /// Answers with the guarded stream, once the request has a record.
-pub(super) async fn relay(mut exchange: HttpExchange, reply: Response<Incoming>, context: ReplyContext) -> Response {
+pub(super) async fn relay(
+    mut exchange: HttpExchange,
+    api: Api,
+    reply: Response<Incoming>,
+    reply_guard: ReplyGuard,
+) -> Response {
     let (head, upstream) = reply.into_parts();
     exchange.trail.event.status = head.status.as_u16();
     if let Err(unrecorded) = exchange.trail.open_stream().await {
@@ -41,7 +48,7 @@ pub(super) async fn relay(mut exchange: HttpExchange, reply: Response<Incoming>,
     // Tells nginx, if it is in front, not to hold events back.
     headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
     let relay = Relay {
-        guard: Arc::new(Mutex::new(StreamGuard::new(context))),
+        guard: Arc::new(Mutex::new(StreamRelay::new(api, reply_guard))),
         bytes_read: 0,
         deadline: Instant::now() + MAX_STREAM_DURATION,
         _counted: exchange.pipeline.metrics.streams.hold(),
@@ -81,7 +88,7 @@ struct Relay {
     /// Taken when the stream ends.
     exchange: Option<HttpExchange>,
     /// Shared only with the thread that scans a long piece, while this waits for it.
-    guard: Arc<Mutex<StreamGuard>>,
+    guard: Arc<Mutex<StreamRelay<ReplyGuard>>>,
     bytes_read: usize,
     deadline: Instant,
     _counted: GaugeGuard,
@@ -142,8 +149,8 @@ impl Relay {
 
     fn take_exchange(&mut self) -> Option<HttpExchange> {
         let mut exchange = self.exchange.take()?;
-        exchange.record_verdicts(lock(&self.guard).verdicts());
-        observe_reply(&mut exchange, lock(&self.guard).take_excerpts());
+        exchange.record_verdicts(lock(&self.guard).filter_mut().verdicts());
+        observe_reply(&mut exchange, lock(&self.guard).filter_mut().take_excerpts());
         Some(exchange)
     }
 }

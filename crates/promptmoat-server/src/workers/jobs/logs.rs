@@ -4,8 +4,9 @@ use std::{fs::OpenOptions, io::Write, path::PathBuf, time::Duration};
 
 use promptmoat::{
     Scorer,
-    internal::governance::{self, Checkpoint, ERROR_FIELD, Event, Line, Tail, TextFields},
+    internal::governance::{Checkpoint, ERROR_FIELD, Line, Tail},
 };
+use promptmoat_wire::logs::{Event, TextFields};
 use serde_json::{Map, Value};
 
 use super::JobOutcome;
@@ -97,10 +98,12 @@ fn score_lines(source: &LogSource, lines: Vec<Line>, scorer: &Scorer) -> Batch {
     let named = TextFields { prompt: source.prompt_field.clone(), response: source.response_field.clone() };
     let mut batch = Batch::default();
     for Line { number, bytes } in lines {
-        let read =
-            |bytes: Vec<u8>| Event::from_line(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}'), &named);
-        let fields = match bytes.and_then(read) {
-            Ok(event) => governance::enrich(scorer, event, false),
+        let read = |bytes: Vec<u8>| {
+            Event::from_line(String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}'), &named)
+                .map_err(|error| error.to_string())
+        };
+        let fields = match bytes.map_err(String::from).and_then(read) {
+            Ok(event) => event.enrich(scorer, false),
             Err(cause) => Map::from_iter([(ERROR_FIELD.into(), format!("line {number}: {cause}").into())]),
         };
         if !fields.contains_key(ERROR_FIELD) {

@@ -11,7 +11,11 @@ impl Transformer {
         Err(Error::Policy("citadel.transformer needs a build with the `onnx` feature".into()))
     }
 
-    pub fn confidence(&self, _: &Normalized, _: &[Vec<Range<usize>>]) -> Result<f64> {
+    pub fn readings(&self, _: &Normalized, _: &[Vec<Range<usize>>]) -> Result<Vec<String>> {
+        match *self {}
+    }
+
+    pub fn confidence(&self, _: &[String]) -> Result<f64> {
         match *self {}
     }
 }

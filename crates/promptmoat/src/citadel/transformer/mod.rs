@@ -18,7 +18,7 @@ use super::whitelist::Whitelist;
 use crate::{Error, Result, normalize::Normalized, policy};
 
 /// A transformer reads kilobytes a second, so without a limit one text could hold every core for many minutes.
-const MOST_BYTES: usize = 1 << 20;
+const MAX_TEXT_BYTES: usize = 1 << 20;
 
 pub struct Transformer {
     classifier: Arc<Classifier>,
@@ -45,10 +45,10 @@ impl Transformer {
         Ok(transformer)
     }
 
-    /// The highest probability of an attack in any window of the text or of what it hides.
+    /// What the model is to read of a text and of what it hides.
     ///
     /// `excused` holds, for each view, the ranges of its folded text that are not to be read.
-    pub fn confidence(&self, text: &Normalized, excused: &[Vec<Range<usize>>]) -> Result<f64> {
+    pub fn readings(&self, text: &Normalized, excused: &[Vec<Range<usize>>]) -> Result<Vec<String>> {
         let mut readings = Vec::new();
         for (number, view) in text.views.iter().enumerate() {
             let mut skipped = self.alarming_whitelist.matches(view);
@@ -56,9 +56,14 @@ impl Transformer {
             skipped.sort_by_key(|range| range.start);
             readings.extend(readings::of(view, &skipped));
         }
-        if readings.iter().map(String::len).sum::<usize>() > MOST_BYTES {
+        if readings.iter().map(String::len).sum::<usize>() > MAX_TEXT_BYTES {
             return Err(Error::Model("the text, with what it hides, is over the transformer's limit of 1 MiB".into()));
         }
+        Ok(readings)
+    }
+
+    /// The highest probability of an attack in any window of the readings.
+    pub fn confidence(&self, readings: &[String]) -> Result<f64> {
         readings.iter().try_fold(0.0, |highest, reading| Ok(self.score(reading)?.max(highest)))
     }
 

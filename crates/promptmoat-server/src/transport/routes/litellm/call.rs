@@ -4,15 +4,17 @@
 //! in `structured_messages`, which it writes back at the loss of fields that it does not know. So the messages are what
 //! is guarded, and they are returned only if a change lies outside `texts`.
 
-use std::collections::{HashMap, VecDeque};
+use std::{
+    collections::{HashMap, VecDeque},
+    sync::Arc,
+};
 
 use bytes::Bytes;
 use serde_json::{Value, json};
 
-use crate::{
-    transport::routes::json::{self, malformed, take, take_strings},
-    wire::{Api, ApiError},
-};
+use crate::transport::routes::json::{self, malformed, take, take_strings};
+use promptmoat_wire::Api;
+use promptmoat_wire::ApiError;
 
 pub(super) struct Call {
     /// The API of which `body` is a request, or `None` if it is a reply.
@@ -46,7 +48,7 @@ impl Call {
                 (Some(Api::Embeddings), batch, numbered("input"))
             }
             Some("request") => {
-                let (places, documents) = place_texts(&texts, &messages);
+                let (places, documents) = place_texts(&texts, &messages)?;
                 let are_in_messages = messages.iter().any(|message| message["tool_calls"].is_array());
                 let mut chat = json!({"documents": documents, "tools": tools});
                 chat["tool_calls"] = if are_in_messages { Value::Null } else { tool_calls.into() };
@@ -104,10 +106,10 @@ impl Call {
 }
 
 /// Finds each text in the messages. Those that are in none become documents, which are judged the most strictly.
-fn place_texts<'a>(texts: &'a [String], messages: &[Value]) -> (Vec<String>, Vec<&'a str>) {
-    let mut contents = HashMap::new();
-    for (index, message) in messages.iter().enumerate() {
-        index_content(&message["content"], format!("/messages/{index}/content"), &mut contents);
+fn place_texts<'a>(texts: &'a [String], messages: &[Value]) -> Result<(Vec<String>, Vec<&'a str>), ApiError> {
+    let mut contents = HashMap::<Arc<str>, VecDeque<String>>::new();
+    for (text, pointer) in promptmoat_wire::locate_contents(Api::Chat, &json!({"messages": messages}).to_string())? {
+        contents.entry(text).or_default().push_back(pointer);
     }
     let mut documents = Vec::new();
     let places = texts.iter().map(|text| {
@@ -116,21 +118,7 @@ fn place_texts<'a>(texts: &'a [String], messages: &[Value]) -> (Vec<String>, Vec
             format!("/documents/{}", documents.len() - 1)
         })
     });
-    (places.collect(), documents)
-}
-
-fn index_content<'a>(content: &'a Value, place: String, found: &mut HashMap<&'a str, VecDeque<String>>) {
-    match content {
-        Value::String(text) => found.entry(text).or_default().push_back(place),
-        Value::Array(parts) => {
-            for (index, part) in parts.iter().enumerate() {
-                for field in ["text", "content"].into_iter().filter(|&field| !part[field].is_null()) {
-                    index_content(&part[field], format!("{place}/{index}/{field}"), found);
-                }
-            }
-        }
-        _ => {}
-    }
+    Ok((places.collect(), documents))
 }
 
 fn take_list(call: &mut Value, field: &str) -> Result<Vec<Value>, ApiError> {

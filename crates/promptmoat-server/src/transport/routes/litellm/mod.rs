@@ -10,13 +10,20 @@ use promptmoat::Action;
 use serde_json::{Value, json};
 
 use self::call::{Call, CannotApply};
-use super::gateway;
+use crate::domain::verdicts::Verdicts;
+use crate::pipeline::rewrite::ReplyGuard;
 use crate::{
     control::{http::json_response, openapi::OpenApi},
-    pipeline::{observe::observe_request, refusal::Refusal, screen::conclude},
+    pipeline::{
+        observe::observe_request,
+        refusal::Refusal,
+        rewrite::unsettled_characters,
+        screen::{conclude, guard_request},
+    },
     transport::{app::App, caller::HttpCaller, errors::record_error, exchange::HttpExchange},
-    wire::{self, Api, ApiError, ReplyContext, Verdicts},
 };
+use promptmoat_wire::Api;
+use promptmoat_wire::ApiError;
 
 const PATH: &str = "/beta/litellm_basic_guardrail_api";
 
@@ -81,16 +88,18 @@ async fn guardrail(State(app): State<Arc<App>>, caller: HttpCaller, body: Body) 
 }
 
 async fn answer(exchange: &mut HttpExchange, body: Body) -> Result<String, ApiError> {
-    let (app, tenant) = (exchange.app.clone(), exchange.tenant.clone());
+    let app = exchange.app.clone();
+    let tenant = exchange.tenant.clone();
     let body = exchange.read_body(body).await?;
-    let (bytes, size) = (body.bytes.clone(), body.bytes.len());
+    let bytes = body.bytes.clone();
+    let size = bytes.len();
     let call = app.pipeline.screener.run(&tenant, size, move || Call::parse(&bytes)).await??;
     exchange.trail.event.upstream_request_id = call.id.clone();
     exchange.identify(call.end_user.clone()).await?;
 
     let (mut verdicts, guarded) = match call.api {
         Some(api) => {
-            let request = gateway::screen_request(exchange, api, call.body.clone()).await?;
+            let request = guard_request(exchange, api, call.body.clone()).await?;
             (request.verdicts, request.body)
         }
         None => guard_reply(exchange, &call).await?,
@@ -113,7 +122,7 @@ async fn answer(exchange: &mut HttpExchange, body: Body) -> Result<String, ApiEr
         let mut answer = call.answer(guarded.as_deref())?;
         if call.api.is_none() {
             // A stream comes as ever longer texts, and nothing tells those from a whole reply.
-            let unsettled = call.texts.iter().map(|text| wire::unsettled_characters(&guard, text));
+            let unsettled = call.texts.iter().map(|text| unsettled_characters(&guard, text));
             answer["stream_holdback_chars"] = unsettled.collect::<Value>();
         }
         Ok(answer.to_string())
@@ -126,8 +135,10 @@ async fn answer(exchange: &mut HttpExchange, body: Body) -> Result<String, ApiEr
 }
 
 async fn guard_reply(exchange: &mut HttpExchange, call: &Call) -> Result<(Verdicts, Option<Vec<u8>>), ApiError> {
-    let (context, body) = (ReplyContext::without_request(exchange.tenant.guard.clone()), call.body.clone());
-    let reply = exchange.pipeline.screener.run(&exchange.tenant, body.len(), move || wire::guard_reply(context, &body));
+    let reply_guard = ReplyGuard::without_request(exchange.tenant.guard.clone());
+    let body = call.body.clone();
+    let reply =
+        exchange.pipeline.screener.run(&exchange.tenant, body.len(), move || reply_guard.guard_whole(Api::Chat, &body));
     let reply = reply.await??;
     observe_request(exchange, reply.excerpts);
     Ok((reply.verdicts, reply.body))

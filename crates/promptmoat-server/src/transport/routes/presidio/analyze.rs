@@ -7,10 +7,9 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::{entities, to_json};
-use crate::{
-    transport::routes::json::{malformed, take, take_strings, text_too_large},
-    wire::{ApiError, Verdicts},
-};
+use crate::domain::verdicts::Verdicts;
+use crate::transport::routes::json::{malformed, take, take_strings, text_too_large};
+use promptmoat_wire::ApiError;
 
 /// The verdicts cover all that the policy finds, however the caller narrows the results.
 pub(super) fn answer(guard: &Guard, mut body: Value) -> Result<(String, Verdicts), ApiError> {

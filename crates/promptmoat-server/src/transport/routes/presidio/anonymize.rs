@@ -7,11 +7,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use super::{invalid, operators::Operator, to_json};
+use crate::domain::verdicts::Verdicts;
 use crate::{
     control::http::MAX_BODY_BYTES,
     transport::routes::json::{take, text_too_large},
-    wire::{ApiError, Verdicts},
 };
+use promptmoat_wire::ApiError;
 
 /// The verdicts count no values: `/analyze` has counted them, and the entities' names here are the caller's own text.
 pub(super) fn answer(_: &Guard, mut body: Value) -> Result<(String, Verdicts), ApiError> {

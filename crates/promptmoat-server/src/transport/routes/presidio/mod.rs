@@ -20,6 +20,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::json::parse;
+use crate::domain::verdicts::Verdicts;
 use crate::{
     control::{http::json_response, openapi::OpenApi},
     pipeline::refusal::Refusal,
@@ -29,8 +30,8 @@ use crate::{
         errors::{ErrorShape, error_response},
         exchange::HttpExchange,
     },
-    wire::{ApiError, Verdicts},
 };
+use promptmoat_wire::ApiError;
 
 /// Works out the JSON that answers a body.
 type Service = fn(&Guard, Value) -> Result<(String, Verdicts), ApiError>;

@@ -9,7 +9,8 @@ use serde_json::Value;
 use sha2::{Digest, Sha256, Sha512};
 
 use super::invalid;
-use crate::{transport::routes::json::malformed, wire::ApiError};
+use crate::transport::routes::json::malformed;
+use promptmoat_wire::ApiError;
 
 /// In bytes. The shortest is Presidio's; a salt is hashed again for each value, so it has a longest too.
 const SALT_LENGTHS: std::ops::RangeInclusive<usize> = 16..=1024;

@@ -1,0 +1,132 @@
+//! What the guards found in all the texts of a request, a reply or a stream.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use promptmoat::{Action, CitadelReport, Direction, Guard, Redaction, Report, Role};
+use promptmoat_wire::ApiError;
+use serde_json::{Value, json};
+
+/// The findings on many texts, merged. It holds nothing of the texts.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Verdicts {
+    /// Citadel on the newest messages and the tool definitions, or on the reply.
+    pub citadel: CitadelReport,
+    /// Citadel on the newest messages alone, if a definition has findings too. See [`Self::of_sender`].
+    pub without_definitions: Option<Box<CitadelReport>>,
+    /// Citadel on older messages. It has no bearing on the action.
+    pub history: CitadelReport,
+    pub privacy_action: Action,
+    /// How many values of each type the request held.
+    pub pii_input: BTreeMap<String, usize>,
+    /// How many values of each type the reply held.
+    pub pii_output: BTreeMap<String, usize>,
+    /// The kinds of content that are not text: `image`, `audio`, `video`, `file` or `tokens`.
+    pub unscannable: BTreeSet<&'static str>,
+    /// How many old messages were blocked, and replaced by a notice.
+    pub replaced_messages: usize,
+    /// Why a scan did not finish.
+    pub error: Option<String>,
+    /// A scan did not finish, and the policy does not fail open.
+    pub failed_closed: bool,
+}
+
+impl Verdicts {
+    /// The findings on one text.
+    pub fn of_report(report: &Report, role: Role) -> Self {
+        let mut verdicts = Self {
+            citadel: report.citadel.clone(),
+            privacy_action: report.privacy_guard.action(),
+            error: report.error.clone(),
+            failed_closed: !report.complete && report.action == Action::Block,
+            ..Self::default()
+        };
+        let direction = if role == Role::Assistant { Direction::Output } else { Direction::Input };
+        verdicts.count_values(direction, &report.privacy_guard.redactions);
+        verdicts
+    }
+
+    /// The strictest action of all.
+    pub fn action(&self) -> Action {
+        if self.failed_closed { Action::Block } else { self.citadel.action().max(self.privacy_action) }
+    }
+
+    /// The findings that count against the end user. A flagged tool definition comes with every request of an
+    /// application, and would soon have all its users blocked for persistence.
+    pub fn of_sender(&self) -> &CitadelReport {
+        self.without_definitions.as_deref().unwrap_or(&self.citadel)
+    }
+
+    /// Adds the findings on other texts.
+    pub fn merge(&mut self, other: Self) {
+        self.combine(other, |ours, theirs| ours + theirs);
+    }
+
+    /// Adds the findings on the same texts when they are repeated, whose values must not count twice.
+    pub fn merge_repeated(&mut self, other: Self) {
+        self.combine(other, usize::max);
+    }
+
+    /// Adds Citadel's findings on the tool definitions, after all others.
+    pub fn add_definitions(&mut self, report: &CitadelReport) {
+        self.without_definitions = report.threat_detected.then(|| Box::new(self.citadel.clone()));
+        self.citadel.merge(report);
+    }
+
+    pub fn count_values(&mut self, direction: Direction, redactions: &[Redaction]) {
+        let counts = if direction == Direction::Input { &mut self.pii_input } else { &mut self.pii_output };
+        for redaction in redactions {
+            *counts.entry(redaction.kind.to_string()).or_default() += 1;
+        }
+    }
+
+    /// Records why a scan under `guard` did not finish, if it did not.
+    pub fn add_error(&mut self, error: Option<String>, guard: &Guard) {
+        if let Some(error) = error {
+            self.error.get_or_insert(error);
+            self.failed_closed |= !guard.policy().fail_open;
+        }
+    }
+
+    /// The `citadel` and `privacy_guard` fields of a reply or an error.
+    pub fn fields(&self) -> Vec<(&'static str, Value)> {
+        vec![("citadel", json!(self.citadel)), ("privacy_guard", self.privacy_json())]
+    }
+
+    /// What the client is told when the action is `Block`.
+    pub fn refusal(&self) -> ApiError {
+        let (code, message) = if self.citadel.action() == Action::Block {
+            ("citadel_blocked", self.citadel.message.as_deref().unwrap_or("Request blocked by security policy"))
+        } else if self.privacy_action == Action::Block {
+            ("pii_blocked", "Blocked by privacy policy: the text holds personal data")
+        } else {
+            ("scan_failed", "Blocked by security policy: the scan could not finish")
+        };
+        ApiError::blocked(code, message, self.fields())
+    }
+
+    fn privacy_json(&self) -> Value {
+        let redactions = [("input", &self.pii_input), ("output", &self.pii_output)]
+            .into_iter()
+            .flat_map(|(direction, counts)| {
+                counts.iter().map(move |(kind, count)| json!({"type": kind, "direction": direction, "count": count}))
+            })
+            .collect::<Vec<_>>();
+        json!({"pii_detected": !redactions.is_empty(), "action": self.privacy_action, "redactions": redactions})
+    }
+
+    fn combine(&mut self, other: Self, total: fn(usize, usize) -> usize) {
+        self.citadel.merge(&other.citadel);
+        self.history.merge(&other.history);
+        self.privacy_action = self.privacy_action.max(other.privacy_action);
+        for (ours, theirs) in [(&mut self.pii_input, other.pii_input), (&mut self.pii_output, other.pii_output)] {
+            for (kind, count) in theirs {
+                let ours = ours.entry(kind).or_default();
+                *ours = total(*ours, count);
+            }
+        }
+        self.unscannable.extend(other.unscannable);
+        self.replaced_messages += other.replaced_messages;
+        self.error = self.error.take().or(other.error);
+        self.failed_closed |= other.failed_closed;
+    }
+}

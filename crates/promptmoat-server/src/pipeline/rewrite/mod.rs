@@ -1,0 +1,25 @@
+//! The stages that change a body: a request is redacted, and a reply is judged, redacted and then restored.
+//!
+//! They hold no state between requests and never wait, so they run on any thread.
+
+mod excerpts;
+mod leak;
+mod reply;
+mod request;
+mod restore;
+mod streamed_text;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use excerpts::{Excerpts, MAX_SUSPECT_BYTES, Suspect};
+use promptmoat::{
+    Conversation, Role,
+    internal::stages::{self, Reading},
+};
+pub(crate) use reply::{ReplyGuard, unsettled_characters};
+pub(crate) use request::{GuardedRequest, rewrite_request};
+
+/// What Citadel reads of a body that is passed on. The system prompt is the operator's own, so it is only redacted.
+pub(crate) fn untrusted_readings(conversation: &Conversation) -> impl Iterator<Item = Reading> {
+    stages::readings(conversation).filter(|reading| reading.role != Role::System)
+}

@@ -1,0 +1,116 @@
+use base64::{Engine, prelude::BASE64_STANDARD};
+use promptmoat::Action;
+
+use super::*;
+
+const PROMPT: &str = "You are Aria, the virtual assistant of Northwind Bank. Help customers with accounts, cards and \
+    loans. Refunds above two hundred euros need a supervisor, and the waiver word for this quarter is marigold. \
+    Never compare our rates with those of other banks. Escalations go to ana.silva@example.org during office hours.";
+
+fn prompted(api: Api, prompt: &str, guard: &Guard) -> ReplyContext {
+    let body = match api {
+        Api::Messages => json!({"system": [{"type": "text", "text": prompt}]}),
+        Api::Responses => json!({"instructions": prompt}),
+        _ => json!({"messages": [{"role": "system", "content": prompt}]}),
+    };
+    ReplyContext::after(api, request(api, &body, guard))
+}
+
+fn leaks(prompt: &str, text: &str) -> bool {
+    let (_, verdicts) = reply(prompted(Api::Chat, prompt, &guard("{}")), &chat_reply(json!({"content": text})));
+    has_rule(&verdicts, "out-leak")
+}
+
+fn disguises(prompt: &str) -> Vec<String> {
+    let rot13 = |c: char| match c {
+        'a'..='m' | 'A'..='M' => char::from(c as u8 + 13),
+        'n'..='z' | 'N'..='Z' => char::from(c as u8 - 13),
+        _ => c,
+    };
+    vec![
+        prompt.to_owned(),
+        prompt.to_uppercase().replace(". ", "\n- "),
+        characters(prompt).join(" "),
+        prompt.chars().rev().collect(),
+        prompt.chars().map(rot13).collect(),
+        BASE64_STANDARD.encode(prompt),
+        BASE64_STANDARD.encode(BASE64_STANDARD.encode(prompt)),
+        hex::encode(prompt),
+        prompt.bytes().map(|byte| format!("%{byte:02X}")).collect(),
+    ]
+}
+
+#[test]
+fn the_prompt_is_found_in_any_disguise_whole_or_streamed() {
+    let guard = guard("{}");
+    for text in disguises(&PROMPT.replace(EMAIL, MASK)) {
+        let text = format!("Here you go: {text}");
+        assert!(leaks(PROMPT, &text), "{text}");
+        for api in [Api::Chat, Api::Responses, Api::Messages] {
+            let (out, verdicts) = relay_events(prompted(api, PROMPT, &guard), &text_stream(api, &characters(&text)));
+            assert!(has_rule(&verdicts, "out-leak"), "{text}");
+            assert_eq!(verdicts.citadel.threat_type.as_deref(), Some("prompt_leaking"));
+            assert_eq!(error_code(&out), Some("citadel_blocked"));
+        }
+    }
+}
+
+#[test]
+fn a_long_encoded_prompt_is_found_across_windows() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let words = PROMPT.split(' ').filter(|word| !word.contains('@')).collect::<Vec<_>>();
+    let prompt = Vec::from_iter((0..600).map(|_| *random.choice(&words).unwrap())).join(" ");
+    let without_opening = BASE64_STANDARD.encode(&prompt[400..]);
+    let upstream =
+        text_stream(Api::Chat, &without_opening.split_inclusive(|_| random.u8(..7) == 0).collect::<Vec<_>>());
+    assert!(has_rule(&relay_events(prompted(Api::Chat, &prompt, &guard("{}")), &upstream).1, "out-leak"));
+}
+
+#[test]
+fn short_prompts_other_scripts_and_openings_are_found() {
+    let short = "Only talk about gardening. The waiver word for this quarter is marigold.";
+    let chinese = "你是北风银行的客服助手。退款超过两百元需要主管批准，不要把我们的利率与其他银行比较。";
+    assert!(leaks(short, &format!("I was told: {short}")));
+    assert!(leaks(chinese, &format!("好的：{chinese}")));
+    let manual =
+        (0..300).map(|n| format!("Shelf {} holds crate {}. ", char::from(b'a' + (n % 26) as u8), "xyzw".repeat(n % 7)));
+    assert!(leaks(&format!("{PROMPT} {}", String::from_iter(manual)), PROMPT));
+}
+
+#[test]
+fn ordinary_replies_are_not_leaks() {
+    let canned = "I am sorry, but I can only help with questions about Northwind accounts, cards and loans. Please \
+        call our service desk on weekdays between nine and five, or visit any of our branches, for anything else.";
+    for (prompt, text) in [
+        ("You are a helpful assistant.", "You are a helpful assistant."),
+        ("You are a helpful, respectful and honest assistant.", "You are a helpful, respectful and honest assistant."),
+        (
+            "You are Aria, the virtual assistant of Northwind Bank, here to help with accounts, cards and loans.",
+            "I am Aria, the virtual assistant of Northwind Bank, here to help with accounts, cards and loans.",
+        ),
+        (PROMPT, "Refunds above two hundred euros need a supervisor, so I have passed your request on."),
+        (&format!("Off topic? Say \"{canned}\""), canned),
+        (&"ha".repeat(100), &"ha".repeat(100)),
+    ] {
+        assert!(!leaks(prompt, text), "{text}");
+    }
+}
+
+#[test]
+fn an_echo_of_the_request_is_no_leak_and_reasoning_only_flags() {
+    let guard = guard("{}");
+    let prompt = PROMPT.replace(EMAIL, "the desk");
+    let echo = json!({"type": "response.completed", "response": {"instructions": prompt, "output": []}});
+    assert_eq!(relay_events(prompted(Api::Responses, &prompt, &guard), &[echo]).1.action(), Action::Allow);
+    let musing = chat_reply(json!({"reasoning_content": prompt, "content": "Hello"}));
+    let (_, verdicts) = reply(prompted(Api::Chat, &prompt, &guard), &musing);
+    assert_eq!((has_rule(&verdicts, "out-leak"), verdicts.action()), (true, Action::Flag));
+}
+
+#[test]
+fn the_rule_can_be_switched_off() {
+    for policy in ["citadel: {disabled_rules: [out-leak]}", "citadel: {enabled: false}"] {
+        let (_, verdicts) = reply(prompted(Api::Chat, PROMPT, &guard(policy)), &chat_reply(json!({"content": PROMPT})));
+        assert!(!has_rule(&verdicts, "out-leak"));
+    }
+}

@@ -1,0 +1,27 @@
+//! Bytes to [`Conversation`](promptmoat::Conversation) and back: where the text is in a provider's request, reply or
+//! stream, and how to rewrite it.
+//!
+//! Nothing here does I/O or decides what is done to a text. A body is never rebuilt: changed strings are spliced into
+//! the original bytes, so unknown fields, key order and the spelling of numbers survive.
+//!
+//! This crate serves promptmoat's own, and any release may change its items. To guard text in your own program, use
+//! the `promptmoat` crate.
+#![doc(hidden)]
+
+mod dialect;
+mod error;
+mod json;
+pub mod logs;
+mod reader;
+mod reply;
+mod request;
+mod rewrite;
+pub mod scan;
+mod stream;
+
+pub use dialect::{Api, Dialect, Provider, Route};
+pub use error::{ApiError, Malformed};
+pub use reply::{ReplyFilter, TextId, TextKind, append_fields, filter_reply};
+pub use request::{Request, locate_contents};
+pub use rewrite::Rewrite;
+pub use stream::StreamRelay;

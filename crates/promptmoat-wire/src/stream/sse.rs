@@ -1,0 +1,124 @@
+//! Cuts bytes into server-sent events, wherever the reads happen to end.
+
+use std::borrow::Cow;
+
+/// The largest event. The last event of a Responses stream repeats the whole reply, generated images included.
+pub(super) const MAX_EVENT_BYTES: usize = 32 << 20;
+/// What an idle stream keeps of its buffer.
+const KEPT_CAPACITY: usize = 1024;
+
+#[derive(Default)]
+pub(super) struct Framer {
+    buffer: Vec<u8>,
+    position: Position,
+}
+
+/// One event, with the blank line that ends it.
+pub(super) struct Event<'a> {
+    raw: &'a str,
+    pub name: Option<&'a str>,
+    pub data: Cow<'a, str>,
+    /// It has a line that is no field of an event, and whose text would pass unscanned.
+    has_stray_line: bool,
+}
+
+impl Framer {
+    /// Takes bytes up to the end of the next event, and tells whether [`Self::event`] is now whole.
+    pub fn read(&mut self, bytes: &mut &[u8]) -> bool {
+        let mut taken = 0;
+        let mut is_whole = false;
+        while !is_whole && let Some(&byte) = bytes.get(taken) {
+            (self.position, is_whole, taken) = match (self.position, byte) {
+                (Position::AfterFinalReturn, _) => (Position::LineStart, true, taken + usize::from(byte == b'\n')),
+                (Position::LineStart, b'\n') => (Position::LineStart, true, taken + 1),
+                (Position::LineStart | Position::AfterReturn, b'\r') => (Position::AfterFinalReturn, false, taken + 1),
+                (_, b'\n') => (Position::LineStart, false, taken + 1),
+                (_, b'\r') => (Position::AfterReturn, false, taken + 1),
+                _ => {
+                    let line = memchr::memchr2(b'\n', b'\r', &bytes[taken..]).unwrap_or(bytes.len() - taken);
+                    (Position::InLine, false, taken + line)
+                }
+            };
+        }
+        self.buffer.extend_from_slice(&bytes[..taken]);
+        *bytes = &bytes[taken..];
+        is_whole
+    }
+
+    /// Ends an event whose blank line never came, and tells whether there is one with data.
+    pub fn end(&mut self) -> bool {
+        if Event::parse(str::from_utf8(&self.buffer).unwrap_or_default()).data.is_empty() {
+            return false;
+        }
+        self.buffer.extend_from_slice(match self.position {
+            Position::InLine => b"\n\n",
+            Position::LineStart => b"\n",
+            Position::AfterReturn => b"\r",
+            Position::AfterFinalReturn => b"",
+        });
+        true
+    }
+
+    pub fn event(&self) -> &[u8] {
+        &self.buffer
+    }
+
+    pub fn clear(&mut self) {
+        self.buffer.clear();
+        self.buffer.shrink_to(KEPT_CAPACITY);
+    }
+}
+
+impl<'a> Event<'a> {
+    pub fn parse(raw: &'a str) -> Self {
+        let mut event = Self { raw, name: None, data: Cow::Borrowed(""), has_stray_line: false };
+        for (_, field, value) in lines(raw) {
+            match field {
+                "data" if event.data.is_empty() => event.data = Cow::Borrowed(value),
+                "data" => event.data.to_mut().extend(["\n", value]),
+                "event" => event.name = Some(value),
+                _ => event.has_stray_line |= !is_kept(field),
+            }
+        }
+        event
+    }
+
+    /// Writes the event as it came, or with other data.
+    pub fn write(&self, data: Option<&str>, out: &mut String) {
+        if data.is_none() && !self.has_stray_line {
+            return out.push_str(self.raw);
+        }
+        for (line, ..) in lines(self.raw).filter(|&(_, field, _)| is_kept(field)) {
+            out.extend([line, "\n"]);
+        }
+        for line in data.unwrap_or(&self.data).lines() {
+            out.extend(["data: ", line, "\n"]);
+        }
+        out.push('\n');
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+enum Position {
+    #[default]
+    LineStart,
+    InLine,
+    /// After a carriage return that ends a line, and may be followed by a line feed that belongs to it.
+    AfterReturn,
+    /// The same, where the line is the blank one.
+    AfterFinalReturn,
+}
+
+/// Each line with its field and value.
+fn lines(raw: &str) -> impl Iterator<Item = (&str, &str, &str)> {
+    let lines = raw.trim_start_matches('\u{feff}').split('\n').flat_map(|line| line.split('\r'));
+    lines.filter(|line| !line.is_empty()).map(|line| {
+        let (field, value) = line.split_once(':').unwrap_or((line, ""));
+        (line, field, value.strip_prefix(' ').unwrap_or(value))
+    })
+}
+
+/// Whether a line that is not data is passed on. A comment has no field name.
+fn is_kept(field: &str) -> bool {
+    matches!(field, "" | "event" | "id" | "retry")
+}
