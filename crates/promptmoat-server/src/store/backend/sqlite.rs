@@ -171,8 +171,9 @@ async fn run_one_by_one(connection: &mut SqliteConnection, statements: Vec<Sql>)
 /// Runs a whole transaction in one message to the connection's thread.
 ///
 /// Every request waits for a small commit, and waking that thread for each statement is a large part of its cost.
-/// Measured on commits of one audit event, [`run_one_by_one`] takes 25 to 40% more CPU time, and 7 to 9 more context
-/// switches. rusqlite on a blocking thread was no faster than this either.
+/// Measured on commits of one audit event, [`run_one_by_one`] takes 25 to 55% more CPU time, and 7 to 9 more context
+/// switches. rusqlite on a blocking thread was faster in one run and slower in two, which does not justify a second
+/// SQLite binding.
 ///
 /// sqlx has deprecated several statements in one query, and its replacement, `raw_sql`, takes no arguments. If a
 /// release drops the feature, delete this path: the other one gives the same results.
