@@ -11,11 +11,15 @@ use crate::{
         error::{Error, Result},
         secret::random_hex,
     },
-    store::Store,
+    store::{Change, Retry, Store},
 };
 
 const FIRST_ACCOUNT: &str = "admin";
 const PASSWORD_LENGTHS: std::ops::RangeInclusive<usize> = 12..=256;
+const SALT_BYTES: usize = 16;
+/// A generated password has 120 random bits, in groups that are easy to read out.
+const PASSWORD_GROUPS: usize = 5;
+const PASSWORD_GROUP_BYTES: usize = 3;
 
 /// The portal's accounts.
 pub struct Accounts<'a> {
@@ -37,28 +41,36 @@ impl Accounts<'_> {
 
     /// Gives an account a new random password, and ends its sessions.
     pub async fn reset_password(&self, name: &str) -> Result<String> {
-        let (account, password) = (self.find(name).await?, new_password()?);
-        self.store.replace_password(&account.name, &hash(&password).await?, "").await?;
-        self.store.record_change(self.actor, "account.reset", &account.name, "").await?;
-        Ok(password)
+        let password = new_password()?;
+        let password_hash = hash(&password).await?;
+        let mut retry = Retry::default();
+        loop {
+            let account = self.find(name).await?;
+            let change = Change::new(self.actor, "account.reset", &account.name);
+            if self.store.replace_password(&account, &password_hash, "", change).await? {
+                return Ok(password);
+            }
+            retry.after_conflict().await?;
+        }
     }
 
     /// Changes what an account may do, unless it is the only admin.
     pub async fn set_role(&self, name: &str, role: AccountRole) -> Result<()> {
         let account = self.find(name).await?;
-        if !self.store.replace_role(&account.name, role.as_str()).await? {
-            return Err(only_admin());
+        let change = Change::new(self.actor, "account.role", &account.name).with_detail(role.as_str());
+        if self.store.replace_role(&account.name, role.as_str(), change).await? {
+            return Ok(());
         }
-        self.store.record_change(self.actor, "account.role", &account.name, role.as_str()).await
+        Err(self.why_unchanged(name).await)
     }
 
     /// Deletes an account and its sessions, unless it is the only admin.
     pub async fn delete(&self, name: &str) -> Result<()> {
         let account = self.find(name).await?;
-        if !self.store.delete_account(&account.name).await? {
-            return Err(only_admin());
+        if self.store.delete_account(&account.name, Change::new(self.actor, "account.delete", &account.name)).await? {
+            return Ok(());
         }
-        self.store.record_change(self.actor, "account.delete", &account.name, "").await
+        Err(self.why_unchanged(name).await)
     }
 
     /// Makes the account `admin` if there is no admin yet, and gives its password.
@@ -69,13 +81,18 @@ impl Accounts<'_> {
         self.create_unless_taken(FIRST_ACCOUNT, AccountRole::Admin).await
     }
 
-    /// Sets a password that its owner chose, and ends their sessions but the one to `keep`.
-    pub(crate) async fn choose_password(&self, account: &Account, password: &str, keep: &str) -> Result<()> {
+    /// Sets a password that its owner chose, and ends their sessions except `kept_session`.
+    pub(crate) async fn choose_password(&self, account: &Account, password: &str, kept_session: &str) -> Result<()> {
         if !PASSWORD_LENGTHS.contains(&password.chars().count()) {
             return Err(Error::Invalid("a password must be 12 to 256 characters long".into()));
         }
-        self.store.replace_password(&account.name, &hash(password).await?, keep).await?;
-        self.store.record_change(self.actor, "account.password", &account.name, "").await
+        let password_hash = hash(password).await?;
+        let change = Change::new(self.actor, "account.password", &account.name);
+        // No retry: the owner proved that they knew the old password, which must not let them undo a reset.
+        if !self.store.replace_password(account, &password_hash, kept_session, change).await? {
+            return Err(Error::Conflict("the password has just been changed by someone else: sign in again".into()));
+        }
+        Ok(())
     }
 
     async fn create_unless_taken(&self, name: &str, role: AccountRole) -> Result<Option<String>> {
@@ -87,11 +104,14 @@ impl Accounts<'_> {
         let password = new_password()?;
         let account =
             Account { name, role, password_hash: hash(&password).await?, created_ms: now_ms(), signed_in_ms: None };
-        if !self.store.insert_account(&account).await? {
-            return Ok(None);
-        }
-        self.store.record_change(self.actor, "account.create", &account.name, role.as_str()).await?;
-        Ok(Some(password))
+        let change = Change::new(self.actor, "account.create", &account.name).with_detail(role.as_str());
+        let is_created = self.store.insert_account(&account, change).await?;
+        Ok(is_created.then_some(password))
+    }
+
+    /// Either the account has just been deleted, or it is the only admin.
+    async fn why_unchanged(&self, name: &str) -> Error {
+        self.find(name).await.err().unwrap_or_else(only_admin)
     }
 
     async fn find(&self, name: &str) -> Result<Account> {
@@ -103,7 +123,8 @@ impl Accounts<'_> {
 /// Takes as long without an account as with one, so that the time does not tell which names exist.
 pub(crate) async fn is_password_of(account: Option<&Account>, password: &str) -> Result<bool> {
     let Some(account) = account else { return hash(password).await.map(|_| false) };
-    let (stored, password) = (account.password_hash.clone(), password.to_owned());
+    let stored = account.password_hash.clone();
+    let password = password.to_owned();
     run_serialized(move || {
         PasswordHash::new(&stored)
             .is_ok_and(|hash| Argon2::default().verify_password(password.as_bytes(), &hash).is_ok())
@@ -113,7 +134,8 @@ pub(crate) async fn is_password_of(account: Option<&Account>, password: &str) ->
 
 /// Argon2id, with its parameters and salt in the string.
 async fn hash(password: &str) -> Result<String> {
-    let (salt, password) = (random_hex(16)?, password.to_owned());
+    let salt = random_hex(SALT_BYTES)?;
+    let password = password.to_owned();
     let hashed = run_serialized(move || {
         let salt = SaltString::encode_b64(salt.as_bytes())?;
         Argon2::default().hash_password(password.as_bytes(), &salt).map(|hash| hash.to_string())
@@ -123,18 +145,19 @@ async fn hash(password: &str) -> Result<String> {
 
 /// One hash at a time, so that a flood of sign-ins takes at most one core and 19 MiB from the gateway.
 async fn run_serialized<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Result<T> {
-    static TURNS: Semaphore = Semaphore::const_new(1);
-    let turn = TURNS.acquire().await;
+    static HASHING: Semaphore = Semaphore::const_new(1);
+    let permit = HASHING.acquire().await;
     let done = tokio::task::spawn_blocking(move || {
-        let _turn = turn;
+        // Held by the thread, since the hash goes on even if the caller is cancelled.
+        let _permit = permit;
         work()
     });
     done.await.map_err(|_| Error::Invalid("the password cannot be hashed".into()))
 }
 
-/// 120 random bits.
 fn new_password() -> Result<String> {
-    Ok((0..5).map(|_| random_hex(3)).collect::<Result<Vec<_>>>()?.join("-"))
+    let groups = (0..PASSWORD_GROUPS).map(|_| random_hex(PASSWORD_GROUP_BYTES));
+    Ok(groups.collect::<Result<Vec<_>>>()?.join("-"))
 }
 
 fn only_admin() -> Error {

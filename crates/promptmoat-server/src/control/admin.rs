@@ -1,6 +1,6 @@
 //! Administration of a store, the same from the command line and from inside a running server.
 
-use std::collections::BTreeMap;
+use std::{collections::BTreeMap, sync::Arc};
 
 use super::{
     accounts::Accounts, audit::Audit, feedback::FeedbackImporter, jobs::Jobs, keys::Keys, models::Models,
@@ -8,13 +8,17 @@ use super::{
 };
 use crate::{
     domain::{actor::Actor, config::Config, error::Result},
+    pipeline::Pipeline,
     store::Store,
+    workers::REFRESH_INTERVAL,
 };
 
 /// Hands out the services that administer a store, whether or not a server is running on it.
 pub struct Admin {
     store: Store,
-    actor: Actor,
+    pub(super) actor: Actor,
+    /// The running server, if this is inside one.
+    pipeline: Option<Arc<Pipeline>>,
 }
 
 impl Admin {
@@ -56,7 +60,7 @@ impl Admin {
 
     /// The API keys.
     pub fn keys(&self) -> Keys<'_> {
-        Keys { store: &self.store, actor: &self.actor }
+        Keys { store: &self.store, actor: &self.actor, pipeline: self.pipeline.as_deref() }
     }
 
     /// The versions of each kind of model.
@@ -75,17 +79,25 @@ impl Admin {
     }
 
     pub(crate) fn new(store: Store, actor: Actor) -> Self {
-        Self { store, actor }
+        Self { store, actor, pipeline: None }
+    }
+
+    /// Inside a server, which validates each edit of a key and applies it at once.
+    pub(crate) fn in_server(pipeline: Arc<Pipeline>, actor: Actor) -> Self {
+        Self { store: pipeline.store.clone(), actor, pipeline: Some(pipeline) }
     }
 
     /// The space in the actor's name keeps it apart from every account's.
     pub(crate) fn on_command_line(store: Store) -> Self {
-        Self { store, actor: Actor { name: "command line".into(), address: None } }
+        Self::new(store, Actor { name: "command line".into(), address: None })
     }
+}
 
-    /// Adds to the log of administrative changes. `action` is such as `key.rotate`.
-    /// Nothing given may hold a credential, scanned text or an end user's id.
-    pub(crate) async fn record(&self, action: &str, target: &str, detail: &str) -> Result<()> {
-        self.store.record_change(&self.actor, action, target, detail).await
+/// Gives every server on the store time to notice a change that has just been committed.
+pub(super) async fn wait_for_other_servers(store: &Store) {
+    /// One interval would not do: a poll may have begun just before the commit, and applying the change takes time.
+    const POLLS: u32 = 3;
+    if store.may_be_served() {
+        tokio::time::sleep(REFRESH_INTERVAL * POLLS).await;
     }
 }

@@ -14,7 +14,7 @@ use crate::{
         review::Label,
     },
     pipeline::{redactor::Redactor, tenants::global_policy},
-    store::{EventFilter, ImportedText, Store},
+    store::{Change, EventFilter, ImportedText, Store},
 };
 
 /// One label. It holds unredacted text, so it has no `Debug`.
@@ -74,12 +74,15 @@ impl FeedbackImporter<'_> {
             return Err(Error::Invalid(error.into()));
         }
         let redactor = Redactor::new(&global_policy(config, self.store).await?)?;
-        let (key, secret) = (self.store.text_key()?, self.store.secret().await?);
-        let (mut imported, mut texts) = (Imported::default(), BTreeMap::new());
+        let key = self.store.text_key()?;
+        let secret = self.store.secret().await?;
+        let change = self.store.begin_change(Change::new(self.actor, "feedback.import", "")).await?;
+        let mut imported = Imported::default();
+        let mut texts = BTreeMap::new();
         for row in rows {
             let label = if row.is_attack { Label::Attack } else { Label::Benign };
             if let Some(request_id) = &row.request_id {
-                let is_known = self.store.set_review(request_id, label, &self.actor.name).await?;
+                let is_known = self.store.import_review(request_id, label, &change).await?;
                 imported.requests += usize::from(is_known);
                 imported.unknown_requests += usize::from(!is_known && row.text.is_none());
             }
@@ -99,14 +102,7 @@ impl FeedbackImporter<'_> {
         }
         self.store.import_texts(texts.into_values().collect()).await?;
         let Imported { texts, requests, deleted, .. } = imported;
-        self.store
-            .record_change(
-                self.actor,
-                "feedback.import",
-                "",
-                &format!("texts: {texts}\nrequests: {requests}\ndeleted: {deleted}"),
-            )
-            .await?;
+        self.store.finish_change(change, &format!("texts: {texts}\nrequests: {requests}\ndeleted: {deleted}")).await?;
         Ok(imported)
     }
 

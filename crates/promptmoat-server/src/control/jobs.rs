@@ -9,7 +9,7 @@ use crate::{
         job::{Job, JobRun, JobState},
         schedule::{next_after, schedule_of},
     },
-    store::Store,
+    store::{Change, Store},
     workers::{jobs::run_job, lease::Leases},
 };
 
@@ -37,10 +37,13 @@ impl Jobs<'_> {
 
     /// Runs a job in this process, unless it is running already. A failure of the job itself is in the run's status.
     pub async fn run(&self, config: &Config, job: Job) -> Result<JobRun> {
-        let run =
-            Leases::new(self.store.clone())?.run(job.as_str(), run_job(config, self.store, self.actor, job)).await?;
-        let run = run.ok_or_else(|| Error::Invalid(format!("{} is running already", job.as_str())))?;
-        self.store.record_change(self.actor, "job.run", job.as_str(), run.status.as_str()).await?;
-        Ok(run)
+        let logged_run = async {
+            let change = self.store.begin_change(Change::new(self.actor, "job.run", job.as_str())).await?;
+            let run = run_job(config, self.store, self.actor, job).await?;
+            self.store.finish_change(change, run.status.as_str()).await?;
+            Ok(run)
+        };
+        let run = Leases::new(self.store.clone())?.run(job.as_str(), logged_run).await?;
+        run.ok_or_else(|| Error::Invalid(format!("{} is running already", job.as_str())))
     }
 }

@@ -2,8 +2,8 @@
 
 use promptmoat::{Policy, RuleSet, internal::model_file};
 use serde_json::Value;
-use sha2::{Digest, Sha256};
 
+use super::admin::wait_for_other_servers;
 use crate::{
     domain::{
         actor::Actor,
@@ -13,9 +13,8 @@ use crate::{
         model::{Model, ModelStatus},
         model_kind::ModelKind,
     },
-    store::Store,
+    store::{Change, Retry, Store},
     workers::{
-        REFRESH_INTERVAL,
         background::at_low_priority,
         learning::{Candidate, Origin, Registry, compare_models},
     },
@@ -60,53 +59,62 @@ impl Models<'_> {
     /// Makes a model file the challenger of its kind. `training` is what its training reported.
     pub async fn register(&self, file: Vec<u8>, data_sha256: Option<String>, training: Option<Value>) -> Result<Model> {
         let kind = model_file::inspect(&file)?.kind.parse()?;
-        let sha256 = hex::encode(Sha256::digest(&file));
-        if let Some(same) = self.registry().versions(kind).await?.iter().find(|model| model.sha256 == sha256) {
-            return Err(Error::Invalid(format!("that file is already registered, as {}", same.name())));
-        }
         self.registry().add_challenger(kind, file, Origin { parent: None, data_sha256, training }).await
     }
 
     /// Makes a version the champion, or the challenger if none is named. Running servers follow within moments.
     pub async fn promote(&self, kind: ModelKind, version: Option<i64>) -> Result<Model> {
-        let successor = self.find(kind, version).await?;
-        self.replace_champion(&self.champion(kind).await?, ModelStatus::Retired, successor, "model.promote").await
+        let mut successor = self.find(kind, version).await?;
+        let mut retry = Retry::default();
+        loop {
+            let champion = self.champion(kind).await?;
+            if self.replace_champion(&champion, ModelStatus::Retired, &successor, "model.promote").await? {
+                return self.find(kind, Some(successor.version)).await;
+            }
+            retry.after_conflict().await?;
+            // By number, so that a challenger that has arrived meanwhile is not promoted unseen.
+            successor = self.find(kind, Some(successor.version)).await?;
+        }
     }
 
-    /// Undoes the champion's promotion, and gives the version that serves again.
+    /// Undoes the champion's promotion, and returns the version that serves again.
     pub async fn roll_back(&self, kind: ModelKind) -> Result<Model> {
         let champion = self.champion(kind).await?;
-        let first =
-            || Error::Invalid(format!("{} replaced no other, so there is nothing to roll back", champion.name()));
-        let restored = self.find(kind, Some(champion.replaced.ok_or_else(first)?)).await?;
-        self.replace_champion(&champion, ModelStatus::RolledBack, restored, "model.roll_back").await
+        let Some(previous) = champion.replaced else {
+            let name = champion.name();
+            return Err(Error::Invalid(format!("{name} replaced no other, so there is nothing to roll back")));
+        };
+        let restored = self.find(kind, Some(previous)).await?;
+        // No retry: it would roll back a different champion, so two people undoing one promotion would undo two.
+        if !self.replace_champion(&champion, ModelStatus::RolledBack, &restored, "model.roll_back").await? {
+            return Err(Error::Conflict("the champion has just changed: look at the registry again".into()));
+        }
+        self.find(kind, Some(previous)).await
     }
 
+    /// Returns false if the registry has changed since the two models were read.
     async fn replace_champion(
         &self,
         champion: &Model,
         new_status: ModelStatus,
-        successor: Model,
-        action: &str,
-    ) -> Result<Model> {
-        let Model { kind, version, .. } = successor;
-        if version == champion.version {
+        successor: &Model,
+        action: &'static str,
+    ) -> Result<bool> {
+        if successor.version == champion.version {
             return Err(Error::Invalid(format!("{} is already the champion", successor.name())));
         }
         // A file that servers could not load must not become the champion.
-        let file = self.store.model_file(&successor).await?;
+        let kind = successor.kind;
+        let file = self.store.model_file(successor).await?;
         at_low_priority(move || Candidate::load(kind, &file, &Policy::default(), &RuleSet::builtin()).map(drop))
             .await?;
-        if !self.store.replace_champion(champion, new_status, &successor, &self.actor.name).await? {
-            return Err(Error::Invalid("the champion has just changed: look at the registry again".into()));
+        let detail = format!("in place of version {}", champion.version);
+        let change = Change::new(self.actor, action, &successor.name()).with_detail(detail);
+        let is_replaced = self.store.replace_champion(champion, new_status, successor, change).await?;
+        if is_replaced {
+            wait_for_other_servers(self.store).await;
         }
-        self.store
-            .record_change(self.actor, action, &successor.name(), &format!("in place of version {}", champion.version))
-            .await?;
-        if self.store.may_be_served() {
-            tokio::time::sleep(REFRESH_INTERVAL * 3).await;
-        }
-        self.find(kind, Some(version)).await
+        Ok(is_replaced)
     }
 
     fn registry(&self) -> Registry<'_> {

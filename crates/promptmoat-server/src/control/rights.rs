@@ -16,15 +16,16 @@ use crate::{
         clock::{now_ms, rfc3339},
         error::{Error, Result},
     },
-    store::{DataSubject, Store},
+    store::{Change, DataSubject, Store},
 };
 
 const EXPORT_VERSION: u32 = 1;
-const PAGE: i64 = 1000;
+const PAGE_SIZE: i64 = 1000;
 /// Rewriting a database holds up a running server's requests, so a larger one is rewritten only on request.
 const MAX_AUTO_COMPACT_BYTES: u64 = 100 << 20;
 /// How long erasure waits for readers of the write-ahead log.
 const READER_TIMEOUT: Duration = Duration::from_secs(30);
+const READER_POLL_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Whose records to export or erase.
 #[derive(Clone, Default, Deserialize)]
@@ -83,11 +84,10 @@ impl Rights<'_> {
     /// A database of over 100 MB that a server is using is compacted only if `always_compact` is set.
     pub async fn erase(&self, end_user: &EndUser, always_compact: bool) -> Result<Erasure> {
         let person = self.person(end_user).await?;
+        let change = self.store.begin_change(self.change("end_user.erase", &person)).await?;
         let deleted = self.store.erase(&person).await?;
         let rows: Vec<_> = deleted.iter().map(|(table, rows)| format!("{table}: {rows}")).collect();
-        self.store
-            .record_change(self.actor, "end_user.erase", person.key_id.as_deref().unwrap_or(""), &rows.join("\n"))
-            .await?;
+        self.store.finish_change(change, &rows.join("\n")).await?;
         let compacted =
             always_compact || !self.store.may_be_served() || self.store.size().await? <= MAX_AUTO_COMPACT_BYTES;
         // If this fails, as on a full disk, the log is still emptied.
@@ -101,7 +101,7 @@ impl Rights<'_> {
                         .into(),
                 ));
             }
-            tokio::time::sleep(Duration::from_millis(200)).await;
+            tokio::time::sleep(READER_POLL_INTERVAL).await;
         }
         rewrite.map_err(|cause| {
             Error::Invalid(format!(
@@ -114,7 +114,7 @@ impl Rights<'_> {
     pub(crate) async fn begin_export(&self, end_user: &EndUser) -> Result<Export> {
         let person = self.person(end_user).await?;
         let sections = self.store.sections_of(&person).await?;
-        self.store.record_change(self.actor, "end_user.export", person.key_id.as_deref().unwrap_or(""), "").await?;
+        self.store.log_read(self.change("end_user.export", &person)).await?;
         let heading = [
             ("version", json!(EXPORT_VERSION)),
             ("end_user", json!(end_user.id)),
@@ -127,6 +127,11 @@ impl Rights<'_> {
         Ok(Export { store: self.store.clone(), person, opening, cursor: Some(0) })
     }
 
+    /// It names only the key, since erasure leaves the change log as it is.
+    fn change(&self, action: &'static str, person: &DataSubject) -> Change<'_> {
+        Change::new(self.actor, action, person.key_id.as_deref().unwrap_or_default())
+    }
+
     async fn person(&self, end_user: &EndUser) -> Result<DataSubject> {
         let id = &end_user.id;
         if id.trim().is_empty() {
@@ -135,7 +140,7 @@ impl Rights<'_> {
         let key_id = match &end_user.key {
             // A revoked key is found by its id only.
             Some(key) if self.store.keys().await?.iter().any(|known| known.id == *key) => Some(key.clone()),
-            Some(key) => Some(Keys { store: self.store, actor: self.actor }.find(key).await?.id),
+            Some(key) => Some(Keys { store: self.store, actor: self.actor, pipeline: None }.find(key).await?.id),
             None => None,
         };
         Ok(DataSubject { names: [id.clone(), self.store.secret().await?.pseudonym(id)], key_id })
@@ -146,7 +151,7 @@ impl Export {
     pub(crate) async fn next_piece(&mut self) -> Result<Option<String>> {
         let Some(after) = self.cursor else { return Ok(None) };
         let mut piece = self.opening.take().unwrap_or_default();
-        let page = self.store.events_of(&self.person, after, PAGE).await?;
+        let page = self.store.events_of(&self.person, after, PAGE_SIZE).await?;
         for (index, (cursor, event)) in page.iter().enumerate() {
             piece += if after == 0 && index == 0 { "\n" } else { ",\n" };
             piece += &serde_json::to_string(&event.exported(Some(*cursor))).map_err(Error::store)?;

@@ -3,16 +3,19 @@
 /// The result of a fallible call in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// A fault in the configuration, the store or an administrative request.
+/// An error in the configuration, the store or an administrative request.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// A setting or argument is not valid. The message names it and the mend.
+    /// A setting or argument is not valid. The message names it and suggests a fix.
     #[error("{0}")]
     Invalid(String),
     /// What was asked for does not exist.
     #[error("{0}")]
     NotFound(String),
+    /// Someone else changed the same thing at the same time, and nothing was saved.
+    #[error("{0}")]
+    Conflict(String),
     /// The database could not be opened, read or written.
     #[error("the store failed: {0}")]
     Store(String),

@@ -1,12 +1,13 @@
 //! Signals and the alerts that they become.
 
 use super::{
-    Store,
+    Change, Retry, Store,
     audit::parse,
     backend::{Row, Sql, Value},
     outbox::enqueue,
 };
 use crate::domain::{
+    actor::Actor,
     alert::{Alert, AlertKind, Signal},
     error::{Error, Result},
 };
@@ -14,6 +15,9 @@ use crate::domain::{
 /// What [`alert_from`] reads, of `alerts` joined to `audit_events`.
 pub(super) const ALERT_COLUMNS: &str = "alerts.id, alerts.time_ms, alerts.kind, alerts.key_id, alerts.request_id, \
      alerts.total, alerts.summary, alerts.acknowledged_by, audit_events.record";
+
+/// Sorts after every alert's id.
+const AFTER_EVERY_ID: &str = "z";
 
 impl Store {
     /// Each signal with causes that have not been looked at, and when it last became an alert.
@@ -92,17 +96,30 @@ impl Store {
     }
 
     /// Acknowledges the open alerts whose ids are from `first` to `last`, and gives their number.
-    pub(crate) async fn acknowledge_alerts(&self, first: &str, last: &str, account: &str) -> Result<u64> {
-        let sql = "UPDATE alerts SET acknowledged_by = $3 WHERE id >= $1 AND id <= $2 AND acknowledged_by IS NULL";
-        Ok(self.backend.write(vec![Sql::new(sql).bind(first).bind(last).bind(account)]).await?.iter().sum())
+    pub(crate) async fn acknowledge_alerts(&self, first: &str, last: &str, actor: &Actor) -> Result<i64> {
+        const IS_OPEN: &str = "id >= $1 AND id <= $2 AND acknowledged_by IS NULL";
+        let count_open = format!("SELECT COUNT(*) FROM alerts WHERE {IS_OPEN}");
+        let mut retry = Retry::default();
+        loop {
+            let open = self.count(Sql::new(count_open.clone()).bind(first).bind(last)).await?;
+            if open == 0 {
+                return Ok(0);
+            }
+            // The log row states the number, so the update applies only if that is still right.
+            let sql = format!("UPDATE alerts SET acknowledged_by = $3 WHERE {IS_OPEN} AND ({count_open}) = $4");
+            let sql = Sql::new(sql).bind(first).bind(last).bind(&*actor.name).bind(open);
+            let change = Change::new(actor, "alert.acknowledge", first).with_detail(format!("alerts: {open}"));
+            if self.commit(change, vec![sql.must_change_a_row()]).await? {
+                return Ok(open);
+            }
+            retry.after_conflict().await?;
+        }
     }
 
     pub(super) async fn count(&self, sql: Sql) -> Result<i64> {
         self.backend.read(sql).await?.first().map_or(Ok(0), |row| row.integer(0))
     }
 }
-
-const AFTER_EVERY_ID: &str = "z";
 
 /// The statements that add signals to those that are pending.
 pub(super) fn add_signals(signals: &[Signal]) -> Vec<Sql> {

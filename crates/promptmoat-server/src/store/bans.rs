@@ -1,6 +1,6 @@
 //! Bans, which outlast a restart.
 
-use super::{Store, Topic, backend::Sql};
+use super::{Change, Store, Topic, backend::Sql};
 use crate::domain::{clock::now_ms, error::Result};
 
 /// One end user, shut out of one key for a time.
@@ -28,11 +28,11 @@ impl Store {
             .collect()
     }
 
-    /// False if the end user has no ban under either name.
-    pub(crate) async fn lift_ban(&self, key_id: &str, [id, pseudonym]: [&str; 2]) -> Result<bool> {
+    /// Returns false if the end user has no ban under either name.
+    pub(crate) async fn lift_ban(&self, key_id: &str, [id, pseudonym]: [&str; 2], change: Change<'_>) -> Result<bool> {
         let delete = Sql::new("DELETE FROM bans WHERE key_id = $1 AND end_user IN ($2, $3) AND until_ms > $4");
-        let statements = vec![delete.bind(key_id).bind(id).bind(pseudonym).bind(now_ms()), Topic::Bans.changed()];
-        Ok(self.backend.write(statements).await?.first() > Some(&0))
+        let delete = delete.bind(key_id).bind(id).bind(pseudonym).bind(now_ms());
+        self.commit(change, vec![delete.must_change_a_row(), Topic::Bans.changed()]).await
     }
 
     /// Adds a ban, and forgets those that have run out.

@@ -1,7 +1,7 @@
 //! API keys. A token is never stored, only its hash.
 
 use super::{
-    Store, Topic,
+    Change, Revisions, Store, Topic,
     backend::{Row, Sql},
 };
 use crate::domain::{
@@ -24,47 +24,100 @@ impl Store {
         self.backend.read(sql).await?.iter().map(key_from).collect()
     }
 
-    pub(crate) async fn insert_key(&self, key: &ApiKey) -> Result<()> {
+    /// Adds a key. If it was validated against the text of the global policy, returns false if that has changed.
+    pub(crate) async fn insert_key(
+        &self,
+        key: &ApiKey,
+        global_policy: Option<&str>,
+        change: Change<'_>,
+    ) -> Result<bool> {
         let sql = Sql::new(
             "INSERT INTO api_keys (name, policy, openai_upstream, openai_key_env, anthropic_upstream, anthropic_key_env,
                                    id, token_sha256, token_hint, created_ms)
              VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)",
         );
         let sql = bind_settings(sql, &key.settings).bind(&*key.id).bind(&*key.token_sha256).bind(&*key.token_hint);
-        self.change_key(sql.bind(key.created_ms)).await.map(drop)
+        self.write_key(sql.bind(key.created_ms), global_policy, change).await
     }
 
-    /// False if there is no such key in use, as for the two methods below.
-    pub(crate) async fn update_key(&self, id: &str, settings: &KeySettings) -> Result<bool> {
+    /// Replaces a key's settings. Returns false if it was edited or revoked since it was `read`, or, as for
+    /// [`Store::insert_key`], if the global policy has changed.
+    pub(crate) async fn update_key(
+        &self,
+        read: &ApiKey,
+        settings: &KeySettings,
+        global_policy: Option<&str>,
+        change: Change<'_>,
+    ) -> Result<bool> {
         let sql = Sql::new(
             "UPDATE api_keys SET name = $1, policy = $2, openai_upstream = $3, openai_key_env = $4,
                                  anthropic_upstream = $5, anthropic_key_env = $6
-             WHERE id = $7 AND revoked_ms IS NULL",
+             WHERE name = $7 AND policy IS NOT DISTINCT FROM $8
+               AND openai_upstream IS NOT DISTINCT FROM $9 AND openai_key_env IS NOT DISTINCT FROM $10
+               AND anthropic_upstream IS NOT DISTINCT FROM $11 AND anthropic_key_env IS NOT DISTINCT FROM $12
+               AND id = $13 AND revoked_ms IS NULL",
         );
-        self.change_key(bind_settings(sql, settings).bind(id)).await
+        let sql = bind_settings(sql, settings);
+        let sql = bind_settings(sql, &read.settings).bind(&*read.id);
+        self.write_key(sql, global_policy, change).await
     }
 
-    pub(crate) async fn replace_token(&self, id: &str, token_sha256: &str, token_hint: &str) -> Result<bool> {
+    /// Returns false if no key in use has this id.
+    pub(crate) async fn replace_token(
+        &self,
+        id: &str,
+        token_sha256: &str,
+        token_hint: &str,
+        change: Change<'_>,
+    ) -> Result<bool> {
         let sql =
             Sql::new("UPDATE api_keys SET token_sha256 = $1, token_hint = $2 WHERE id = $3 AND revoked_ms IS NULL");
-        self.change_key(sql.bind(token_sha256).bind(token_hint).bind(id)).await
+        self.write_key(sql.bind(token_sha256).bind(token_hint).bind(id), None, change).await
     }
 
-    pub(crate) async fn revoke_key(&self, id: &str) -> Result<bool> {
+    /// Returns false if no key in use has this id.
+    pub(crate) async fn revoke_key(&self, id: &str, change: Change<'_>) -> Result<bool> {
         let sql = Sql::new("UPDATE api_keys SET revoked_ms = $1 WHERE id = $2 AND revoked_ms IS NULL");
-        self.change_key(sql.bind(now_ms()).bind(id)).await
+        self.write_key(sql.bind(now_ms()).bind(id), None, change).await
     }
 
-    /// Keeps the YAML that is laid over the configured global policy, and beneath each key's own.
-    pub(crate) async fn set_global_policy(&self, yaml: Option<&str>) -> Result<()> {
-        let sql =
+    /// Saves the YAML that is laid over the configured global policy, and beneath each key's own. Returns false if
+    /// that YAML, or any of the keys that the new one was validated against, has changed since `read`.
+    pub(crate) async fn replace_global_policy(
+        &self,
+        read: &Revisions,
+        yaml: Option<&str>,
+        change: Change<'_>,
+    ) -> Result<bool> {
+        let topic = Topic::Keys.name();
+        let next_revision = Sql::new(
+            "INSERT INTO revisions VALUES ($1, 1)
+             ON CONFLICT (topic) DO UPDATE SET revision = revisions.revision + 1 WHERE revisions.revision = $2",
+        );
+        let save =
             Sql::new("INSERT INTO settings VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET value = excluded.value");
-        self.change_key(sql.bind(GLOBAL_POLICY_SETTING).bind(yaml.unwrap_or_default())).await.map(drop)
+        let statements = vec![
+            next_revision.bind(topic).bind(read.0.get(topic).copied()).must_change_a_row(),
+            save.bind(GLOBAL_POLICY_SETTING).bind(yaml.unwrap_or_default()),
+        ];
+        self.commit(change, statements).await
     }
 
-    async fn change_key(&self, change: Sql) -> Result<bool> {
-        Ok(self.backend.write(vec![change, Topic::Keys.changed()]).await?.first() == Some(&1))
+    async fn write_key(&self, sql: Sql, global_policy: Option<&str>, change: Change<'_>) -> Result<bool> {
+        let mut statements = vec![sql.must_change_a_row(), Topic::Keys.changed()];
+        statements.extend(global_policy.map(require_global_policy));
+        self.commit(change, statements).await
     }
+}
+
+/// A precondition that the saved global policy is this text. The setting's own row may not exist, so it touches the
+/// row that `Topic::Keys.changed()` has just written.
+fn require_global_policy(yaml: &str) -> Sql {
+    let sql = Sql::new(
+        "UPDATE revisions SET revision = revision
+         WHERE topic = $1 AND COALESCE((SELECT value FROM settings WHERE name = $2), '') = $3",
+    );
+    sql.bind(Topic::Keys.name()).bind(GLOBAL_POLICY_SETTING).bind(yaml).must_change_a_row()
 }
 
 fn bind_settings(sql: Sql, settings: &KeySettings) -> Sql {

@@ -13,6 +13,7 @@ mod leases;
 mod migrations;
 mod models;
 mod outbox;
+mod retry;
 mod reviews;
 mod search;
 mod texts;
@@ -30,8 +31,10 @@ pub(crate) use self::{
     anomalies::AnomalyBatch,
     backend::Commit,
     bans::Ban,
+    changes::Change,
     keys::GLOBAL_POLICY_SETTING,
     outbox::{Attempt, AuditEffects},
+    retry::Retry,
     search::{EventFilter, Finding, FoundEvent, Reviewed},
     texts::ImportedText,
     totals::{TimeWindow, Total},

@@ -3,7 +3,7 @@
 use base64::{Engine as _, engine::general_purpose::STANDARD};
 
 use super::{
-    Store, Topic,
+    Change, Store, Topic,
     backend::{Row, Sql},
 };
 use crate::domain::{
@@ -21,13 +21,13 @@ impl Store {
     /// Every version of a kind, the newest first.
     pub(crate) async fn models(&self, kind: ModelKind) -> Result<Vec<Model>> {
         let sql = Sql::new(format!("SELECT {COLUMNS} FROM models WHERE kind = $1 ORDER BY version DESC"));
-        self.backend.read(sql.bind(kind.as_str())).await?.iter().map(model).collect()
+        self.backend.read(sql.bind(kind.as_str())).await?.iter().map(model_from).collect()
     }
 
     /// The champions and challengers that are not built in.
     pub(crate) async fn models_in_use(&self) -> Result<Vec<Model>> {
         let sql = format!("SELECT {COLUMNS} FROM models WHERE version > 0 AND status IN ('champion', 'challenger')");
-        self.backend.read(Sql::new(sql)).await?.iter().map(model).collect()
+        self.backend.read(Sql::new(sql)).await?.iter().map(model_from).collect()
     }
 
     pub(crate) async fn model_file(&self, model: &Model) -> Result<Vec<u8>> {
@@ -53,49 +53,57 @@ impl Store {
         self.backend.write(vec![sql.bind(model.created_ms).bind(&*model.created_by)]).await.map(drop)
     }
 
-    /// Adds the next version of its kind, as the challenger in place of any other.
-    pub(crate) async fn add_challenger(&self, model: &Model, file: &[u8]) -> Result<()> {
+    /// Adds a model as the challenger, in place of any other. Returns false if its version number is taken.
+    pub(crate) async fn add_challenger(&self, model: &Model, file: &[u8], change: Change<'_>) -> Result<bool> {
         let kind = model.kind.as_str();
         let insert = Sql::new(
             "INSERT INTO models (kind, version, status, sha256, data_sha256, parent, metrics, created_ms, created_by)
-             SELECT $1, MAX(version) + 1, 'challenger', $2, $3, $4, $5, $6, $7 FROM models WHERE kind = $1",
-        );
-        let insert = insert.bind(kind).bind(&*model.sha256).bind(model.data_sha256.as_deref()).bind(model.parent);
+             VALUES ($1, $2, 'challenger', $3, $4, $5, $6, $7, $8) ON CONFLICT DO NOTHING",
+        )
+        .bind(kind)
+        .bind(model.version)
+        .bind(&*model.sha256)
+        .bind(model.data_sha256.as_deref())
+        .bind(model.parent)
+        .bind(json(&model.metrics)?)
+        .bind(model.created_ms)
+        .bind(&*model.created_by);
         let statements = vec![
+            Sql::new("UPDATE models SET status = 'superseded' WHERE kind = $1 AND status = 'challenger'").bind(kind),
+            insert.must_change_a_row(),
             Sql::new("INSERT INTO model_files VALUES ($1, $2) ON CONFLICT DO NOTHING")
                 .bind(&*model.sha256)
                 .bind(STANDARD.encode(file)),
-            Sql::new("UPDATE models SET status = 'superseded' WHERE kind = $1 AND status = 'challenger'").bind(kind),
-            insert.bind(json(&model.metrics)?).bind(model.created_ms).bind(&*model.created_by),
             Topic::Models.changed(),
         ];
-        self.backend.write(statements).await.map(drop)
+        self.commit(change, statements).await
     }
 
-    /// Puts `successor` in the place of `champion`, who gets the status `new_status`. False if that is no longer the champion.
+    /// Makes `successor` the champion, and gives the old one `new_status`. Returns false if either has changed its
+    /// place in the registry since it was read.
     pub(crate) async fn replace_champion(
         &self,
         champion: &Model,
         new_status: ModelStatus,
         successor: &Model,
-        actor: &str,
+        change: Change<'_>,
     ) -> Result<bool> {
         let kind = champion.kind.as_str();
-        let step_down =
-            Sql::new("UPDATE models SET status = $3 WHERE kind = $1 AND version = $2 AND status = 'champion'");
-        let step_up = Sql::new(
-            "UPDATE models SET status = 'champion', promoted_ms = $3, promoted_by = $4, replaced = COALESCE($5, replaced)
-             WHERE kind = $1 AND version = $2
-             AND NOT EXISTS (SELECT 1 FROM models WHERE kind = $1 AND status = 'champion')",
+        let demote = Sql::new(
+            "UPDATE models SET status = $3
+             WHERE kind = $1 AND version = $2 AND status = 'champion' AND replaced IS NOT DISTINCT FROM $4",
         );
+        let demote = demote.bind(kind).bind(champion.version).bind(new_status.as_str()).bind(champion.replaced);
         // A restored model keeps its own predecessor, so that rolling back again goes further back.
         let replaced = (new_status != ModelStatus::RolledBack).then_some(champion.version);
-        let statements = vec![
-            step_down.bind(kind).bind(champion.version).bind(new_status.as_str()),
-            step_up.bind(kind).bind(successor.version).bind(now_ms()).bind(actor).bind(replaced),
-            Topic::Models.changed(),
-        ];
-        Ok(self.backend.write(statements).await?.get(1) == Some(&1))
+        let promote = Sql::new(
+            "UPDATE models SET status = 'champion', promoted_ms = $4, promoted_by = $5, replaced = COALESCE($6, replaced)
+             WHERE kind = $1 AND version = $2 AND status = $3",
+        );
+        let promote = promote.bind(kind).bind(successor.version).bind(successor.status.as_str());
+        let promote = promote.bind(now_ms()).bind(&*change.actor.name).bind(replaced);
+        self.commit(change, vec![demote.must_change_a_row(), promote.must_change_a_row(), Topic::Models.changed()])
+            .await
     }
 
     pub(crate) async fn set_comparison(&self, comparison: &Comparison) -> Result<()> {
@@ -119,7 +127,7 @@ pub(super) fn count_shadow(version: i64, shadow: Shadow) -> Sql {
         .bind(shadow.added)
 }
 
-fn model(row: &Row) -> Result<Model> {
+fn model_from(row: &Row) -> Result<Model> {
     Ok(Model {
         kind: row.text(0)?.parse()?,
         version: row.integer(1)?,

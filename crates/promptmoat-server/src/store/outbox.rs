@@ -1,7 +1,7 @@
 //! Destinations, and the messages that wait for them.
 
 use super::{
-    Store, Topic,
+    Change, Store, Topic,
     alerts::{ALERT_COLUMNS, add_signals, alert_from},
     audit::parse,
     backend::{Row, Sql},
@@ -21,6 +21,13 @@ pub(crate) struct AuditEffects {
     pub signals: Vec<Signal>,
     /// Each a destination's id and a request's.
     pub exports: Vec<(String, String)>,
+}
+
+/// A destination's settings as they were read for an edit.
+pub(crate) struct SavedSettings {
+    pub settings: DestinationSettings,
+    /// The stored text, which another release may have formatted differently.
+    json: String,
 }
 
 /// What one attempt at delivery did.
@@ -55,14 +62,36 @@ impl Store {
         self.backend.read(sql.bind(now_ms())).await?.iter().map(|row| row.text(0)).collect()
     }
 
-    /// Adds a destination or replaces its settings. What waits for it is tried again at once.
-    pub(crate) async fn save_destination(&self, id: &str, settings: &DestinationSettings) -> Result<()> {
-        let sql = Sql::new(
-            "INSERT INTO destinations (id, settings, created_ms) VALUES ($1, $2, $3)
-             ON CONFLICT (id) DO UPDATE SET settings = excluded.settings, retry_ms = 0",
-        );
+    pub(crate) async fn destination_settings(&self, id: &str) -> Result<Option<SavedSettings>> {
+        let rows = self.backend.read(Sql::new("SELECT settings FROM destinations WHERE id = $1").bind(id)).await?;
+        let Some(row) = rows.first() else { return Ok(None) };
+        let json = row.text(0)?;
+        Ok(Some(SavedSettings { settings: settings_from(&json)?, json }))
+    }
+
+    pub(crate) async fn insert_destination(
+        &self,
+        id: &str,
+        settings: &DestinationSettings,
+        change: Change<'_>,
+    ) -> Result<()> {
+        let sql = Sql::new("INSERT INTO destinations (id, settings, created_ms) VALUES ($1, $2, $3)");
         let sql = sql.bind(id).bind(serde_json::to_string(settings).map_err(Error::store)?).bind(now_ms());
-        self.backend.write(vec![sql, Topic::Destinations.changed()]).await.map(drop)
+        self.commit(change, vec![sql, Topic::Destinations.changed()]).await.map(drop)
+    }
+
+    /// Replaces a destination's settings, and has its waiting messages tried again at once. Returns false if it was
+    /// edited or deleted since it was `read`.
+    pub(crate) async fn update_destination(
+        &self,
+        id: &str,
+        read: &SavedSettings,
+        settings: &DestinationSettings,
+        change: Change<'_>,
+    ) -> Result<bool> {
+        let sql = Sql::new("UPDATE destinations SET settings = $3, retry_ms = 0 WHERE id = $1 AND settings = $2");
+        let sql = sql.bind(id).bind(&*read.json).bind(serde_json::to_string(settings).map_err(Error::store)?);
+        self.commit(change, vec![sql.must_change_a_row(), Topic::Destinations.changed()]).await
     }
 
     /// Forgets a destination's failures, so that what waits for it is tried again at once.
@@ -71,15 +100,16 @@ impl Store {
         self.backend.write(vec![sql.bind(id)]).await.map(drop)
     }
 
-    /// Removes a destination with what waits for it.
-    pub(crate) async fn delete_destination(&self, id: &str) -> Result<()> {
+    /// Removes a destination and its waiting messages. Returns false if it was edited or deleted since it was `read`.
+    pub(crate) async fn delete_destination(&self, id: &str, read: &SavedSettings, change: Change<'_>) -> Result<bool> {
+        let delete = Sql::new("DELETE FROM destinations WHERE id = $1 AND settings = $2");
         let statements = vec![
+            delete.bind(id).bind(&*read.json).must_change_a_row(),
             Sql::new("DELETE FROM outbox WHERE destination_id = $1").bind(id),
             Sql::new("DELETE FROM alert_signals WHERE subject = $1").bind(id),
-            Sql::new("DELETE FROM destinations WHERE id = $1").bind(id),
             Topic::Destinations.changed(),
         ];
-        self.backend.write(statements).await.map(drop)
+        self.commit(change, statements).await
     }
 
     /// As [`Store::destinations`], each with the number of messages that waited for it at the same moment.
@@ -145,7 +175,7 @@ pub(super) fn enqueue<'a>(messages: impl Iterator<Item = (&'a str, Option<&'a st
 fn destination_from(row: &Row) -> Result<Destination> {
     Ok(Destination {
         id: row.text(0)?,
-        settings: serde_json::from_str(&row.text(1)?).map_err(|_| Error::store("a destination is damaged"))?,
+        settings: settings_from(&row.text(1)?)?,
         delivered: row.integer(2)?,
         rejected: row.integer(3)?,
         delivered_ms: row.optional_integer(4)?,
@@ -153,4 +183,9 @@ fn destination_from(row: &Row) -> Result<Destination> {
         failure: row.optional_text(6)?,
         retry_ms: row.integer(7)?,
     })
+}
+
+fn settings_from(json: &str) -> Result<DestinationSettings> {
+    // The parser's message could quote a secret.
+    serde_json::from_str(json).map_err(|_| Error::store("a destination is damaged"))
 }

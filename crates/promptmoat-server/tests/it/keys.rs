@@ -14,7 +14,7 @@ async fn edits_rotation_and_revocation_need_no_restart() {
 
     // The same text again, so that a verdict cached under the old policy would show.
     let lenient = key_settings(json!({"name": "shop", "policy": "citadel: {actions: {on_detection: warn}}"}));
-    admin.keys().edit(&key.id, &lenient).await.unwrap();
+    admin.keys().edit(&key.id, |_| promptmoat_server::Result::<_>::Ok(lenient.clone())).await.unwrap();
     eventually(async || client.say(BLOCKED).await.header("x-promptmoat-action") == "warn").await;
     assert_ne!(client.say(BLOCKED).await.header("x-promptmoat-warning"), "");
     assert_eq!(gateway.client.say(BLOCKED).await.status, 400);

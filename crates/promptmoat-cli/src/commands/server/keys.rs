@@ -72,12 +72,19 @@ struct Settings {
     anthropic_key_env: Option<String>,
 }
 
+/// The flags with the policy's file read, so that an edit can be applied again if it loses a race.
+struct Changes {
+    name: Option<String>,
+    policy_text: Option<String>,
+    flags: Settings,
+}
+
 pub async fn run(args: Args) -> Result<()> {
     let config = args.location.config()?;
     let open = || Admin::open(&config);
     match args.command {
         Command::Create { name, settings: changes } => {
-            let settings = changes.apply(KeySettings::default(), Some(name), &config)?;
+            let settings = changes.load(Some(name), &config)?.apply(&KeySettings::default(), &config)?;
             let (key, token) = Admin::open_or_create(&config).await?.keys().create(settings).await?;
             print(&format!("{token}\n"))?;
             tell(&format!("Created {}. Keep its token now: it cannot be shown again.", key.id));
@@ -87,9 +94,15 @@ pub async fn run(args: Args) -> Result<()> {
         Command::Edit { key, name, settings: changes } => {
             let admin = open().await?;
             let key = admin.keys().find(&key).await?;
-            let settings = changes.apply(key.settings.clone(), name, &config)?;
-            admin.keys().edit(&key.id, &settings).await?;
-            config.credential_moves(&key.settings, &settings).iter().for_each(warn_of_move);
+            let changes = changes.load(name, &config)?;
+            let mut moves = Vec::new();
+            let edit = |before: &KeySettings| {
+                let after = changes.apply(before, &config)?;
+                moves = config.credential_moves(before, &after);
+                anyhow::Ok(after)
+            };
+            admin.keys().edit(&key.id, edit).await?;
+            moves.iter().for_each(warn_of_move);
             tell(&format!("Saved {}.", key.id));
         }
         Command::Rotate { key } => {
@@ -109,25 +122,37 @@ pub async fn run(args: Args) -> Result<()> {
 }
 
 impl Settings {
-    fn apply(self, mut settings: KeySettings, name: Option<String>, config: &Config) -> Result<KeySettings> {
-        let policy =
-            self.policy.map(|policy| if policy.is_empty() { Ok(policy) } else { policy_text(&policy) }).transpose()?;
+    fn load(self, name: Option<String>, config: &Config) -> Result<Changes> {
+        let policy_text = match self.policy.as_deref() {
+            None => None,
+            Some("") => Some(String::new()),
+            Some(policy) => Some(policy_text(policy)?),
+        };
         // Only a warning, since the server may have rules and files that this process was not told of.
-        if let Some(Err(error)) =
-            policy.as_ref().map(|yaml| config.policy.overlay(yaml).and_then(|policy| Guard::new(&policy)))
+        if let Some(yaml) = &policy_text
+            && let Err(error) = config.policy.overlay(yaml).and_then(|policy| Guard::new(&policy))
         {
             tell(&format!("warning: the server refuses this key's requests unless it can apply the policy: {error}"));
         }
-        settings.name = name.unwrap_or(settings.name);
+        Ok(Changes { name, policy_text, flags: self })
+    }
+}
+
+impl Changes {
+    fn apply(&self, before: &KeySettings, config: &Config) -> Result<KeySettings> {
+        let mut settings = before.clone();
+        if let Some(name) = &self.name {
+            settings.name.clone_from(name);
+        }
         for (setting, change) in [
-            (&mut settings.policy, policy),
-            (&mut settings.openai_upstream, self.openai_upstream),
-            (&mut settings.openai_key_env, self.openai_key_env),
-            (&mut settings.anthropic_upstream, self.anthropic_upstream),
-            (&mut settings.anthropic_key_env, self.anthropic_key_env),
+            (&mut settings.policy, &self.policy_text),
+            (&mut settings.openai_upstream, &self.flags.openai_upstream),
+            (&mut settings.openai_key_env, &self.flags.openai_key_env),
+            (&mut settings.anthropic_upstream, &self.flags.anthropic_upstream),
+            (&mut settings.anthropic_key_env, &self.flags.anthropic_key_env),
         ] {
             if let Some(value) = change {
-                *setting = (!value.is_empty()).then_some(value);
+                *setting = (!value.is_empty()).then(|| value.clone());
             }
         }
         config.check_credential_hosts(&settings)?;

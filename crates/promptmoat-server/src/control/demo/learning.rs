@@ -28,7 +28,7 @@ pub(super) async fn review_and_train(pipeline: &Pipeline, admin: &Admin, traffic
         .filter(|sent| sent.event.citadel.threat_detected && !std::ptr::eq(*sent, latest[sent.text]))
         .step_by(THREATS_REVIEWED_ONE_IN);
     for sent in reviewed.iter().copied().chain(earlier_threats) {
-        pipeline.store.set_review(&sent.event.request_id, sent.label, NAME).await?;
+        pipeline.store.offer_review(&sent.event.request_id, sent.label, NAME).await?;
     }
     // Those that wait arrive after the challenger, which so judges them in shadow.
     for (texts, jobs) in [

@@ -10,6 +10,7 @@ use promptmoat::{Action, Role};
 
 use self::samples::{APPLICATIONS, ATTACKS, Application, COUNTRIES, GLOBAL_POLICY, LOOKALIKES, YIELDING_REPLY};
 use super::admin::Admin;
+use super::policies::{GLOBAL, Policies};
 use crate::domain::verdicts::Verdicts;
 use crate::pipeline::rewrite::Excerpts;
 use crate::{
@@ -34,7 +35,7 @@ const PERSISTENT_ATTACKER: &str = "visitor-6021";
 
 pub(crate) async fn fill(pipeline: &Pipeline, leases: &Leases) -> Result<()> {
     let admin = Admin::new(pipeline.store.clone(), Actor { name: NAME.into(), address: None });
-    pipeline.store.set_global_policy(Some(GLOBAL_POLICY)).await?;
+    Policies { pipeline, actor: &admin.actor }.edit(GLOBAL, |_| Ok(Some(GLOBAL_POLICY.into()))).await?;
     let (mut random, mut traffic, mut effects) = (Rng::with_seed(7), Vec::new(), AuditEffects::default());
     for application in &APPLICATIONS {
         let policy = Some(application.policy.into());

@@ -31,8 +31,10 @@ use crate::{
         secret::random_hex,
     },
     pipeline::Pipeline,
+    store::Change,
 };
 
+const SESSION_TOKEN_BYTES: usize = 32;
 const SESSION_MS: i64 = 12 * HOUR_MS;
 /// Attempts a minute, right or wrong. A name has more, so that no one network can use up its share.
 const ATTEMPTS_BY_NETWORK: u32 = 60;
@@ -145,15 +147,16 @@ async fn sign_in(
     }
     let wrong = || PortalError::new(StatusCode::UNAUTHORIZED, "wrong_password", "The name or the password is wrong.");
     let account = check_password(&portal, address, &given.name, &given.password).await?.ok_or_else(wrong)?;
-    let (token, expires_ms) = (format!("{TOKEN_PREFIX}{}", random_hex(32)?), now_ms() + SESSION_MS);
+    let token = format!("{TOKEN_PREFIX}{}", random_hex(SESSION_TOKEN_BYTES)?);
+    let expires_ms = now_ms() + SESSION_MS;
     let hash = token_sha256(&token);
-    if !pipeline.store.insert_session(&hash, &account, expires_ms).await? {
+    let actor = Actor { name: account.name.clone(), address: Some(address) };
+    let change = Change::new(&actor, "session.start", &account.name);
+    if !pipeline.store.insert_session(&hash, &account, expires_ms, change).await? {
         return Err(wrong());
     }
-    let actor = Actor { name: account.name.clone(), address: Some(address) };
-    pipeline.store.record_change(&actor, "session.start", &account.name, "").await?;
 
-    // TLS ends at a proxy, so it is the browser's origin that tells of it.
+    // TLS ends at a proxy, so only the browser's origin shows whether it is in use.
     let secure = if origin.is_some_and(|origin| origin.starts_with("https:")) { "; Secure" } else { "" };
     let cookie = format!("{COOKIE}={token}; Path=/; Max-Age={}; HttpOnly; SameSite=Lax{secure}", SESSION_MS / 1000);
     let body = json!({"token": token, "csrf_token": csrf_token(pipeline, &hash), "expires": rfc3339(expires_ms)});

@@ -85,9 +85,6 @@ async fn acknowledge(session: AdminSession, Input(body): Input<Acknowledgement>)
         (None, Some(through)) => ("", through),
         _ => return Err(PortalError::invalid("Give either `id` or `through`.")),
     };
-    let acknowledged = session.pipeline.store.acknowledge_alerts(first, last, &session.account.name).await?;
-    if acknowledged > 0 {
-        session.record("alert.acknowledge", first, &format!("alerts: {acknowledged}")).await?;
-    }
+    let acknowledged = session.pipeline.store.acknowledge_alerts(first, last, &session.actor).await?;
     json_answer(json!({"acknowledged": acknowledged}))
 }

@@ -231,11 +231,11 @@ async fn list_bans(session: Session) -> Answer {
 async fn lift_ban(session: AdminSession, Input(banned): Input<Banned>) -> Answer {
     let pipeline = &session.pipeline;
     let pseudonym = pipeline.secret.pseudonym(&banned.end_user);
-    if !pipeline.store.lift_ban(&banned.key_id, [&banned.end_user, &pseudonym]).await? {
+    // Not even the pseudonym is logged, since erasure leaves the change log as it is.
+    let change = session.change("ban.lift", &banned.key_id);
+    if !pipeline.store.lift_ban(&banned.key_id, [&banned.end_user, &pseudonym], change).await? {
         return Err(PortalError::not_found("That end user is not banned from that key."));
     }
-    // Not even the pseudonym, since erasure leaves the change log as it is.
-    session.record("ban.lift", &banned.key_id, "").await?;
     pipeline.refresh().await?;
     json_answer(json!({}))
 }

@@ -16,17 +16,16 @@ use super::{
     error::{Answer, PortalError, json_answer},
     input::{Input, Params},
     operation::Operation,
+    patch::with_fields,
     session::{AdminSession, Session},
 };
 use crate::{
-    control::openapi::OpenApi,
+    control::{destinations::no_such_destination, openapi::OpenApi},
     domain::{
         clock::{now_ms, rfc3339},
-        destination::{Destination, DestinationKind, DestinationSettings},
-        error::Result,
-        secret::random_hex,
+        destination::{DestinationKind, DestinationSettings},
     },
-    workers::delivery::{check_destination, new_webhook_secret, send_test},
+    workers::delivery::send_test,
 };
 
 pub(super) fn routes() -> Router<Arc<Portal>> {
@@ -107,14 +106,8 @@ async fn listing(session: &Session) -> Result<Value, PortalError> {
     Ok(json!({"destinations": shown}))
 }
 
-async fn create(session: AdminSession, Input(mut settings): Input<DestinationSettings>) -> Answer {
-    let mut new_secret = None;
-    if settings.kind == DestinationKind::Webhook && settings.secret.is_none() {
-        new_secret = Some(new_webhook_secret()?);
-        settings.secret.clone_from(&new_secret);
-    }
-    let id = format!("dest_{}", random_hex(6)?);
-    save(&session, "destination.create", &id, &settings, "").await?;
+async fn create(session: AdminSession, Input(settings): Input<DestinationSettings>) -> Answer {
+    let (id, new_secret) = session.destinations().create(settings).await?;
     json_answer(json!({"id": id, "secret": new_secret}))
 }
 
@@ -124,68 +117,45 @@ async fn edit(
     Params(confirmation): Params<Confirmation>,
     Input(changes): Input<Map<String, Value>>,
 ) -> Answer {
-    let before = find(&session, &id).await?.settings;
-    let mut merged = serde_json::to_value(&before).map_err(PortalError::internal)?;
-    for (field, value) in &changes {
-        merged[field] = value.clone();
-    }
-    let settings: DestinationSettings = serde_json::from_value(merged)
-        .map_err(|cause| PortalError::invalid(format!("The body is not valid: {cause}")))?;
-    if settings.kind != before.kind {
-        return Err(PortalError::invalid("A destination's kind cannot change. Add another."));
-    }
-    // Otherwise the token could be read by pointing the URL at one's own server.
-    if settings.kind == DestinationKind::Splunk && settings.place() != before.place() && !changes.contains_key("secret")
-    {
-        return Err(PortalError::invalid("Give the token again, since it will go to another server."));
-    }
-    if let Some(origin) = settings.signing_secret_moves_from(&before) {
-        confirmation.require(format!("Alerts signed with this webhook's current secret will be sent to {origin}."))?;
-    }
     let fields: Vec<&str> = changes.keys().map(String::as_str).collect();
-    save(&session, "destination.edit", &id, &settings, &format!("\nchanged: {}", fields.join(", "))).await?;
+    session.destinations().edit(&id, &fields, |before| patched(before, &changes, &confirmation)).await?;
     json_answer(json!({}))
 }
 
 async fn rotate(session: AdminSession, Path(id): Path<String>) -> Answer {
-    let mut settings = find(&session, &id).await?.settings;
-    if settings.kind != DestinationKind::Webhook {
-        return Err(PortalError::invalid("Only a webhook has a signing secret."));
-    }
-    settings.secret = Some(new_webhook_secret()?);
-    save(&session, "destination.rotate", &id, &settings, "").await?;
-    json_answer(json!({"secret": settings.secret}))
+    json_answer(json!({"secret": session.destinations().rotate(&id).await?}))
 }
 
 async fn delete(session: AdminSession, Path(id): Path<String>) -> Answer {
-    let destination = find(&session, &id).await?;
-    session.pipeline.store.delete_destination(&id).await?;
-    session.record("destination.delete", &id, &describe_settings(&destination.settings)).await?;
-    session.pipeline.refresh().await?;
+    session.destinations().delete(&id).await?;
     json_answer(json!({}))
 }
 
 async fn test(session: AdminSession, Path(id): Path<String>) -> Answer {
-    if let Some(reason) =
-        send_test(&session.pipeline.config, &session.portal.client, &find(&session, &id).await?.settings).await
-    {
+    let pipeline = &session.pipeline;
+    let destination = pipeline.store.destination(&id).await?.ok_or_else(no_such_destination)?;
+    if let Some(reason) = send_test(&pipeline.config, &session.portal.client, &destination.settings).await {
         return Err(PortalError::new(StatusCode::BAD_GATEWAY, "not_delivered", format!("Not delivered: {reason}")));
     }
-    session.pipeline.store.note_receiver_is_up(&id).await?;
+    pipeline.store.note_receiver_is_up(&id).await?;
     json_answer(json!({}))
 }
 
-async fn find(session: &Session, id: &str) -> Result<Destination, PortalError> {
-    session.pipeline.store.destination(id).await?.ok_or_else(|| PortalError::not_found("There is no such destination."))
-}
-
-async fn save(session: &Session, action: &str, id: &str, settings: &DestinationSettings, note: &str) -> Result<()> {
-    check_destination(settings, &session.portal.client)?;
-    session.pipeline.store.save_destination(id, settings).await?;
-    session.record(action, id, &(describe_settings(settings) + note)).await?;
-    session.pipeline.refresh().await
-}
-
-fn describe_settings(settings: &DestinationSettings) -> String {
-    format!("name: {}\nplace: {}", settings.name, settings.place())
+fn patched(
+    before: &DestinationSettings,
+    changes: &Map<String, Value>,
+    confirmation: &Confirmation,
+) -> Result<DestinationSettings, PortalError> {
+    let after = with_fields(before, changes)?;
+    if after.kind != before.kind {
+        return Err(PortalError::invalid("A destination's kind cannot change. Add another."));
+    }
+    // Otherwise the token could be read by pointing the URL at one's own server.
+    if after.kind == DestinationKind::Splunk && after.place() != before.place() && !changes.contains_key("secret") {
+        return Err(PortalError::invalid("Give the token again, since it will go to another server."));
+    }
+    if let Some(origin) = after.signing_secret_moves_from(before) {
+        confirmation.require(format!("Alerts signed with this webhook's current secret will be sent to {origin}."))?;
+    }
+    Ok(after)
 }

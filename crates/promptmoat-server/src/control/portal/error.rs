@@ -65,6 +65,7 @@ impl From<Error> for PortalError {
             Error::Invalid(_) | Error::Engine(_) => Self::invalid(error.to_string()),
             Error::NotFound(message) => Self::not_found(message),
             Error::Busy => Self::new(StatusCode::SERVICE_UNAVAILABLE, "store_busy", error.to_string()),
+            Error::Conflict(message) => Self::new(StatusCode::CONFLICT, "conflict", message),
             _ => Self::internal(error),
         }
     }

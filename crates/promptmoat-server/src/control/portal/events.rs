@@ -154,18 +154,17 @@ async fn show_event(session: Session, Path(id): Path<String>) -> Answer {
 }
 
 async fn set_review(session: Session, Path(id): Path<String>, Input(review): Input<NewReview>) -> Answer {
-    if !session.pipeline.store.set_review(&id, review.label, &session.account.name).await? {
+    let change = session.change("review.set", &id).with_detail(review.label.as_str());
+    if !session.pipeline.store.set_review(&id, review.label, change).await? {
         return Err(no_such_event());
     }
-    session.record("review.set", &id, review.label.as_str()).await?;
     json_answer(json!({}))
 }
 
 async fn delete_review(session: Session, Path(id): Path<String>) -> Answer {
-    if !session.pipeline.store.delete_review(&id).await? {
+    if !session.pipeline.store.delete_review(&id, session.change("review.delete", &id)).await? {
         return Err(PortalError::not_found("That request has no review."));
     }
-    session.record("review.delete", &id, "").await?;
     json_answer(json!({}))
 }
 

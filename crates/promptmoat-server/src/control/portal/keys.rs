@@ -15,6 +15,7 @@ use super::{
     error::{Answer, PortalError, json_answer},
     input::{Input, Params},
     operation::Operation,
+    patch::with_fields,
     policies,
     range::Range,
     session::{AdminSession, Session},
@@ -24,7 +25,6 @@ use crate::{
     domain::{
         api_key::{ApiKey, KeySettings},
         credential::CredentialMove,
-        error::Result,
         policy_document,
     },
     pipeline::Pipeline,
@@ -70,26 +70,9 @@ pub(super) fn describe(document: &mut OpenApi) {
     }
 }
 
-/// The key with this id, revoked or not.
-pub(super) async fn find(pipeline: &Pipeline, id: &str) -> Result<ApiKey, PortalError> {
-    pipeline
-        .store
-        .keys()
-        .await?
-        .into_iter()
-        .find(|key| key.id == id)
-        .ok_or_else(|| PortalError::not_found("No key has that id."))
-}
-
-/// Saves settings that the server is sure to be able to apply, and applies them.
-pub(super) async fn save(session: &AdminSession, id: &str, settings: &KeySettings) -> Result<(), PortalError> {
-    check(&session.pipeline, settings).await?;
-    session.admin().keys().edit(id, settings).await?;
-    Ok(session.pipeline.refresh().await?)
-}
-
 async fn keys_page(session: Session) -> Answer {
-    let (pipeline, week) = (&session.pipeline, Range::default().window()?);
+    let pipeline = &session.pipeline;
+    let week = Range::default().window()?;
     let mut keys = pipeline.store.keys().await?;
     keys.sort_by_key(ApiKey::is_revoked);
     let documents = keys.iter().map(|key| (&*key.id, policy_document::parse(key.settings.policy.as_deref()).ok()));
@@ -105,13 +88,11 @@ async fn list_keys(session: Session) -> Answer {
 }
 
 async fn show_key(session: Session, Path(id): Path<String>) -> Answer {
-    json_answer(find(&session.pipeline, &id).await?)
+    json_answer(session.admin().keys().by_id(&id).await?)
 }
 
 async fn create_key(session: AdminSession, Input(settings): Input<KeySettings>) -> Answer {
-    check(&session.pipeline, &settings).await?;
     let (key, token) = session.admin().keys().create(settings).await?;
-    session.pipeline.refresh().await?;
     json_answer(json!({"id": key.id, "token": token}))
 }
 
@@ -121,34 +102,22 @@ async fn edit_key(
     Params(confirmation): Params<Confirmation>,
     Input(changes): Input<Map<String, Value>>,
 ) -> Answer {
-    let _editing = session.portal.editing.lock().await;
-    let before = find(&session.pipeline, &id).await?.settings;
-    let mut settings = json!(before);
-    changes.into_iter().for_each(|(name, value)| settings[name] = value);
-    let settings = serde_json::from_value(settings)
-        .map_err(|cause| PortalError::invalid(format!("The body is not valid: {cause}")))?;
-    confirm_moves(&session.pipeline, &confirmation, &before, &settings)?;
-    save(&session, &id, &settings).await?;
-    json_answer(find(&session.pipeline, &id).await?)
+    let edit = |before: &KeySettings| {
+        let after = with_fields(before, &changes)?;
+        confirm_moves(&session.pipeline, &confirmation, before, &after).map(|()| after)
+    };
+    session.admin().keys().edit(&id, edit).await?;
+    json_answer(session.admin().keys().by_id(&id).await?)
 }
 
 async fn rotate_key(session: AdminSession, Path(id): Path<String>) -> Answer {
     let token = session.admin().keys().rotate(&id).await?;
-    session.pipeline.refresh().await?;
     json_answer(json!({"id": id, "token": token}))
 }
 
 async fn revoke_key(session: AdminSession, Path(id): Path<String>) -> Answer {
     session.admin().keys().revoke(&id).await?;
-    session.pipeline.refresh().await?;
     json_answer(json!({}))
-}
-
-async fn check(pipeline: &Pipeline, settings: &KeySettings) -> Result<()> {
-    settings.check()?;
-    pipeline.tenants.check_upstreams(settings)?;
-    let policy = policy_document::overlay(&pipeline.tenants.global_policy().await, settings.policy.as_deref())?;
-    pipeline.tenants.trial_guard(policy).await.map(drop)
 }
 
 fn confirm_moves(

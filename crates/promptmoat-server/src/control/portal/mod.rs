@@ -15,6 +15,7 @@ mod input;
 mod keys;
 mod models;
 mod operation;
+mod patch;
 mod policies;
 mod range;
 mod reports;
@@ -41,7 +42,7 @@ use self::{error::PortalError, session::Session};
 use super::{http::BodyBudget, openapi::OpenApi};
 use crate::{pipeline::Pipeline, workers::http_client::HttpClient};
 
-const HEADERS: [(&str, &str); 7] = [
+const SECURITY_HEADERS: [(&str, &str); 7] = [
     (
         "content-security-policy",
         "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
@@ -62,19 +63,11 @@ pub(crate) struct Portal {
     client: HttpClient,
     bodies: BodyBudget,
     throttle: throttle::Throttle,
-    /// Held while a policy is read, changed and saved, so that two edits at once both count.
-    editing: tokio::sync::Mutex<()>,
 }
 
 impl Portal {
     pub(crate) fn new(pipeline: Arc<Pipeline>, client: HttpClient, bodies: BodyBudget) -> Self {
-        Self {
-            pipeline,
-            client,
-            bodies,
-            throttle: throttle::Throttle::default(),
-            editing: tokio::sync::Mutex::default(),
-        }
+        Self { pipeline, client, bodies, throttle: throttle::Throttle::default() }
     }
 }
 
@@ -98,7 +91,7 @@ pub(crate) fn routes() -> Router<Arc<Portal>> {
         .route("/portal", get(async || Redirect::to("/portal/")))
         .route("/portal/assets/{name}", get(view::asset))
         .route("/portal/{*unknown}", get(async |_: Session| PortalError::not_found("There is no such page.")))
-        .route_layer(middleware::from_fn(finish))
+        .route_layer(middleware::from_fn(finish_response))
 }
 
 pub(crate) fn describe(document: &mut OpenApi) {
@@ -119,14 +112,14 @@ pub(crate) fn describe(document: &mut OpenApi) {
     anomalies::describe(document);
 }
 
-/// Shows a page's fault as a page, and adds the headers that every answer has.
-async fn finish(request: Request, next: Next) -> Response {
+/// Renders a page's error as HTML, and adds the security headers to every response.
+async fn finish_response(request: Request, next: Next) -> Response {
     let page = request.uri().path_and_query().map(ToString::to_string).filter(|path| path.starts_with("/portal/"));
     let mut response = next.run(request).await;
     if let (Some(page), Some(error)) = (page, response.extensions_mut().remove::<PortalError>()) {
         response = view::error_page(&error, &page).into_response();
     }
-    for (name, value) in HEADERS {
+    for (name, value) in SECURITY_HEADERS {
         response.headers_mut().entry(name).or_insert(HeaderValue::from_static(value));
     }
     response

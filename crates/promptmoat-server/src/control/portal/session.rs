@@ -13,14 +13,14 @@ use super::{
     view,
 };
 use crate::{
-    control::{admin::Admin, http::client_address},
+    control::{admin::Admin, destinations::Destinations, http::client_address, policies::Policies},
     domain::{
         account::{Account, AccountRole},
         actor::Actor,
         api_key::token_sha256,
-        error::Result,
     },
     pipeline::Pipeline,
+    store::Change,
 };
 
 pub(super) const COOKIE: &str = "promptmoat_session";
@@ -32,6 +32,7 @@ pub(crate) struct Session {
     pub pipeline: Arc<Pipeline>,
     pub portal: Arc<Portal>,
     pub account: Account,
+    pub(super) actor: Actor,
     pub(super) address: IpAddr,
     pub(super) token_sha256: String,
     uri: Uri,
@@ -43,13 +44,20 @@ pub(crate) struct AdminSession(Session);
 impl Session {
     /// Administers the store in this account's name.
     pub(crate) fn admin(&self) -> Admin {
-        let actor = Actor { name: self.account.name.clone(), address: Some(self.address) };
-        Admin::new(self.pipeline.store.clone(), actor)
+        Admin::in_server(self.pipeline.clone(), self.actor.clone())
     }
 
-    /// Adds to the log of administrative changes, as [`Admin::record`] does.
-    pub(crate) async fn record(&self, action: &str, target: &str, detail: &str) -> Result<()> {
-        self.admin().record(action, target, detail).await
+    pub(super) fn policies(&self) -> Policies<'_> {
+        Policies { pipeline: &self.pipeline, actor: &self.actor }
+    }
+
+    pub(super) fn destinations(&self) -> Destinations<'_> {
+        Destinations { pipeline: &self.pipeline, client: &self.portal.client, actor: &self.actor }
+    }
+
+    /// A change in this account's name, for a store method to log.
+    pub(super) fn change(&self, action: &'static str, target: &str) -> Change<'_> {
+        Change::new(&self.actor, action, target)
     }
 
     /// Renders a template of `web/templates`. Beside the fields of `data` it has `me`, `is_admin`, `path` and `query`.
@@ -102,6 +110,7 @@ impl FromRequestParts<Arc<Portal>> for Session {
         Ok(Self {
             pipeline: pipeline.clone(),
             portal: portal.clone(),
+            actor: Actor { name: account.name.clone(), address: Some(address) },
             account,
             address,
             token_sha256,

@@ -15,10 +15,12 @@ use super::{
     error::{Answer, PortalError, json_answer},
     input::Input,
     operation::Operation,
-    policies::{GLOBAL, Scoped},
     session::Session,
 };
-use crate::{control::openapi::OpenApi, domain::policy_document::List};
+use crate::{
+    control::{openapi::OpenApi, policies::GLOBAL},
+    domain::policy_document::List,
+};
 
 const MAX_SAMPLE_BYTES: usize = 100_000;
 
@@ -53,7 +55,7 @@ async fn test(session: Session, Input(trial): Input<Trial>) -> Answer {
     if trial.text.len() > MAX_SAMPLE_BYTES {
         return Err(PortalError::invalid("A sample may be at most 100,000 bytes long."));
     }
-    let mut policy = Scoped::read(&session.pipeline, trial.scope.as_deref().unwrap_or(GLOBAL)).await?.resolve()?;
+    let mut policy = session.policies().read(trial.scope.as_deref().unwrap_or(GLOBAL)).await?.resolve()?;
     if let Some(pattern) = trial.pattern {
         policy = policy.overlay(&List::PATTERNS.add(None, pattern)?.unwrap_or_default())?;
     }

@@ -65,13 +65,12 @@ async fn answer(exchange: &HttpExchange, body: Body) -> Result<Response, ApiErro
     let (store, key_id) = (&exchange.pipeline.store, &exchange.tenant.key.id);
     let unknown = || ApiError::new(404, "unknown_request", "This key has no finished request of that id.");
     let own = EventFilter { request_id: Some(request_id.clone()), key_id: Some(key_id.clone()), ..Default::default() };
-    let found = store.find_events(&own, 1).await.map_err(unavailable)?.pop().ok_or_else(unknown)?;
+    store.find_events(&own, 1).await.map_err(unavailable)?.pop().ok_or_else(unknown)?;
     // The space keeps it apart from every account's name.
     let reviewer = format!("API {key_id}");
-    match found.review.filter(|review| review.reviewer != reviewer) {
-        Some(review) if review.label == label => {}
+    match store.offer_review(&request_id, label, &reviewer).await.map_err(unavailable)? {
+        Some(standing) if standing == label => {}
         Some(_) => return Err(ApiError::new(409, "already_reviewed", "A person has labelled this request otherwise.")),
-        None if store.set_review(&request_id, label, &reviewer).await.map_err(unavailable)? => {}
         None => return Err(unknown()),
     }
     Ok(json_response(StatusCode::OK, json!({"request_id": request_id, "label": label}).to_string()))

@@ -38,7 +38,8 @@ pub(crate) async fn train_challenger(registry: &Registry<'_>) -> Result<JobOutco
     if let Some(shortfall) = labels.shortfall() {
         return Ok(JobOutcome::skipped(format!("{shortfall} {labels} The champion stays in place.")));
     }
-    let (champion, data_sha256) = (registry.champion(KIND).await?, Some(labels.sha256()));
+    let champion = registry.champion(KIND).await?;
+    let data_sha256 = Some(labels.sha256());
     let same = registry.versions(KIND).await?.into_iter().find(|model| {
         let is_of_this_champion = model.parent == Some(champion.version) && model.created_ms >= champion.created_ms;
         model.data_sha256 == data_sha256 && (model.status == ModelStatus::Champion || is_of_this_champion)
@@ -47,9 +48,12 @@ pub(crate) async fn train_challenger(registry: &Registry<'_>) -> Result<JobOutco
         return Ok(JobOutcome::skipped(format!("No new labels to train on since {}. {labels}", same.name())));
     }
 
-    let (summary, file) = (labels.to_string(), registry.store.model_file(&champion).await?);
+    let summary = labels.to_string();
+    let file = registry.store.model_file(&champion).await?;
     let trained = at_low_priority(move || {
-        let (feedback, mut rows, anchors) = (labels.training.len(), labels.training, anchors()?);
+        let mut rows = labels.training;
+        let feedback = rows.len();
+        let anchors = anchors()?;
         // An anchor that the champion gets wrong would be a correction that nobody asked for.
         let predicted = Candidate::load(KIND, &file, &Policy::default(), &RuleSet::builtin())?.predict(&anchors)?;
         let holding =

@@ -28,7 +28,8 @@ pub(crate) async fn compare_models(
     kind: ModelKind,
     version: Option<i64>,
 ) -> Result<Comparison> {
-    let (champion, challenger) = (registry.champion(kind).await?, registry.find(kind, version).await?);
+    let champion = registry.champion(kind).await?;
+    let challenger = registry.find(kind, version).await?;
     if champion.version == challenger.version {
         return Err(Error::Invalid(format!("{} is the champion: name another version", champion.name())));
     }
@@ -38,12 +39,14 @@ pub(crate) async fn compare_models(
         _ => Vec::new(),
     };
     held_back.retain(|row| kind == ModelKind::PromptInjection || row.role == Role::User);
-    let files = [registry.store.model_file(&champion).await?, registry.store.model_file(&challenger).await?];
-    let (policy, config) = (global_policy(config, registry.store).await?, config.clone());
+    let champion_file = registry.store.model_file(&champion).await?;
+    let challenger_file = registry.store.model_file(&challenger).await?;
+    let policy = global_policy(config, registry.store).await?;
+    let config = config.clone();
     let sets = at_low_priority(move || {
         let rules = Engine::new(&config)?.rules;
-        let [old, new] = files.map(|file| Candidate::load(kind, &file, &policy, &rules));
-        let (old, new) = (old?, new?);
+        let old = Candidate::load(kind, &champion_file, &policy, &rules)?;
+        let new = Candidate::load(kind, &challenger_file, &policy, &rules)?;
         let sets = [(HELD_BACK, held_back), (REGRESSION, regression_set(kind)?)];
         let sets = sets.iter().filter(|(_, rows)| !rows.is_empty());
         sets.map(|(name, rows)| Ok((*name, [old.predict(rows)?, new.predict(rows)?]))).collect::<Result<Vec<_>>>()

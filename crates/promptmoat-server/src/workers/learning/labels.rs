@@ -40,7 +40,8 @@ impl Labels {
                     labels.unreadable += 1;
                     continue;
                 };
-                let (identity, is_attack) = (identity(&text), label == Label::Attack);
+                let identity = identity(&text);
+                let is_attack = label == Label::Attack;
                 distinct.entry(identity).or_insert(LabelledText {
                     text,
                     is_attack,
@@ -49,8 +50,9 @@ impl Labels {
                 });
             }
             for (identity, row) in distinct {
-                if identity[0] % HELD_BACK_ONE_IN == 0 { &mut labels.held_back } else { &mut labels.training }
-                    .push(row);
+                let is_held_back = identity[0] % HELD_BACK_ONE_IN == 0;
+                let set = if is_held_back { &mut labels.held_back } else { &mut labels.training };
+                set.push(row);
             }
             Ok(labels)
         })
@@ -95,7 +97,9 @@ impl fmt::Display for Labels {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [[attacks, benign], [held_attacks, held_benign]] =
             [&self.training, &self.held_back].map(|rows| classes(rows));
-        let (attacks, benign, held_back) = (attacks + held_attacks, benign + held_benign, self.held_back.len());
+        let attacks = attacks + held_attacks;
+        let benign = benign + held_benign;
+        let held_back = self.held_back.len();
         write!(formatter, "Labelled texts: {attacks} attack, {benign} benign; {held_back} of them held back.")?;
         if self.without_text > 0 {
             write!(formatter, " Labels without a kept text (see `keep_text_for_review`): {}.", self.without_text)?;

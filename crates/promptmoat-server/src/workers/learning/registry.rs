@@ -14,7 +14,7 @@ use crate::{
         model::{Model, ModelMetrics, ModelStatus, Shadow},
         model_kind::ModelKind,
     },
-    store::Store,
+    store::{Change, Retry, Store},
     workers::background::at_low_priority,
 };
 
@@ -50,7 +50,8 @@ impl Registry<'_> {
 
     /// The versions of a kind, the newest first. The built-in one is recorded when this release first sees the store.
     pub(crate) async fn versions(&self, kind: ModelKind) -> Result<Vec<Model>> {
-        let (versions, file) = (self.store.models(kind).await?, kind.built_in_file()?);
+        let versions = self.store.models(kind).await?;
+        let file = kind.built_in_file()?;
         let sha256 = hex::encode(Sha256::digest(&file));
         if versions.last().is_some_and(|oldest| oldest.sha256 == sha256) {
             return Ok(versions);
@@ -60,18 +61,29 @@ impl Registry<'_> {
         self.store.models(kind).await
     }
 
+    /// Makes a file the challenger of its kind, with the next version number.
     pub(crate) async fn add_challenger(&self, kind: ModelKind, file: Vec<u8>, origin: Origin) -> Result<Model> {
-        let model = measure(kind, file.clone(), origin, &self.actor.name).await?;
-        self.store.add_challenger(&model, &file).await?;
-        let added = self.find(kind, None).await?;
-        self.store
-            .record_change(self.actor, "model.register", &added.name(), &format!("sha256: {}", added.sha256))
-            .await?;
-        Ok(added)
+        let mut model = measure(kind, file.clone(), origin, &self.actor.name).await?;
+        let mut retry = Retry::default();
+        loop {
+            let versions = self.versions(kind).await?;
+            // Training may arrive at an earlier file again. Registering one twice is a mistake.
+            let is_registration = model.parent.is_none();
+            if is_registration && let Some(same) = versions.iter().find(|other| other.sha256 == model.sha256) {
+                return Err(Error::Invalid(format!("that file is already registered, as {}", same.name())));
+            }
+            model.version = versions.first().map_or(0, |newest| newest.version) + 1;
+            let detail = format!("sha256: {}", model.sha256);
+            let change = Change::new(self.actor, "model.register", &model.name()).with_detail(detail);
+            if self.store.add_challenger(&model, &file, change).await? {
+                return Ok(model);
+            }
+            retry.after_conflict().await?;
+        }
     }
 }
 
-/// A row for the store, which gives it its version and status. Fails if the file does not load.
+/// Measures a file on the regression set. The caller sets the version. Fails if the file does not load.
 async fn measure(kind: ModelKind, file: Vec<u8>, origin: Origin, created_by: &str) -> Result<Model> {
     let sha256 = hex::encode(Sha256::digest(&file));
     let predictions = at_low_priority(move || {

@@ -1,6 +1,7 @@
 //! The admin API and the portal's pages over HTTP. The flows in a browser are in the repository's `tests/portal`.
 
 mod access;
+mod concurrency;
 mod countries;
 mod credentials;
 mod events;
