@@ -33,7 +33,7 @@ impl Admin {
     }
 
     /// Copies the SQLite store in `data_dir` into the empty PostgreSQL database at `database_url`, all of it or
-    /// nothing, and gives the number of rows in each table.
+    /// nothing, and returns the number of rows in each table.
     pub async fn copy_store(config: &Config) -> Result<BTreeMap<&'static str, u64>> {
         Store::copy(config).await
     }

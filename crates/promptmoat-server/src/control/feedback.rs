@@ -21,6 +21,7 @@ use crate::{
 #[derive(Default)]
 #[non_exhaustive]
 pub struct Feedback {
+    /// The label: an attack, or benign.
     pub is_attack: bool,
     /// An audited request that the label is for.
     pub request_id: Option<String>,
@@ -90,9 +91,11 @@ impl FeedbackImporter<'_> {
                 let text = key.seal(&redactor.redact(text)?, row.role)?;
                 let (key_id, sender) = self.origin_of(row.request_id).await?;
                 let end_user = row.end_user.map(|name| secret.pseudonym(&name)).or(sender);
-                let earlier = texts.remove(&text.digest).filter(|_| end_user.is_none());
-                let (end_user, key_id) =
-                    earlier.map_or((end_user, key_id), |it: ImportedText| (it.end_user, it.key_id));
+                // A repeat of a text that names nobody must not detach it from its end user, or erasure would miss it.
+                let (end_user, key_id) = match texts.remove(&text.digest) {
+                    Some(ImportedText { end_user: earlier, key_id, .. }) if end_user.is_none() => (earlier, key_id),
+                    _ => (end_user, key_id),
+                };
                 texts.insert(text.digest.clone(), ImportedText { text, label, end_user, key_id });
             }
         }

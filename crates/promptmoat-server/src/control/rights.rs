@@ -52,7 +52,7 @@ pub struct Erasure {
 /// An end user's export, a JSON document, in pieces.
 pub(crate) struct Export {
     store: Store,
-    person: DataSubject,
+    subject: DataSubject,
     opening: Option<String>,
     /// The last event that was given. `None` at the end.
     cursor: Option<i64>,
@@ -67,7 +67,7 @@ pub struct Rights<'a> {
 impl Rights<'_> {
     /// How many rows each table holds about an end user.
     pub async fn count_rows(&self, end_user: &EndUser) -> Result<BTreeMap<&'static str, u64>> {
-        self.store.count_rows_of(&self.person(end_user).await?).await
+        self.store.count_rows_of(&self.subject(end_user).await?).await
     }
 
     /// Writes all that is held about an end user, as one JSON document.
@@ -83,9 +83,9 @@ impl Rights<'_> {
     ///
     /// A database of over 100 MB that a server is using is compacted only if `always_compact` is set.
     pub async fn erase(&self, end_user: &EndUser, always_compact: bool) -> Result<Erasure> {
-        let person = self.person(end_user).await?;
-        let change = self.store.begin_change(self.change("end_user.erase", &person)).await?;
-        let deleted = self.store.erase(&person).await?;
+        let subject = self.subject(end_user).await?;
+        let change = self.store.begin_change(self.change("end_user.erase", &subject)).await?;
+        let deleted = self.store.erase(&subject).await?;
         let rows: Vec<_> = deleted.iter().map(|(table, rows)| format!("{table}: {rows}")).collect();
         self.store.finish_change(change, &rows.join("\n")).await?;
         let compacted =
@@ -112,27 +112,27 @@ impl Rights<'_> {
     }
 
     pub(crate) async fn begin_export(&self, end_user: &EndUser) -> Result<Export> {
-        let person = self.person(end_user).await?;
-        let sections = self.store.sections_of(&person).await?;
-        self.store.log_read(self.change("end_user.export", &person)).await?;
+        let subject = self.subject(end_user).await?;
+        let sections = self.store.sections_of(&subject).await?;
+        self.store.log_read(self.change("end_user.export", &subject)).await?;
         let heading = [
             ("version", json!(EXPORT_VERSION)),
             ("end_user", json!(end_user.id)),
-            ("key_id", json!(person.key_id)),
+            ("key_id", json!(subject.key_id)),
             ("exported", json!(rfc3339(now_ms()))),
         ];
         let fields: String =
             heading.iter().chain(&sections).map(|(name, value)| format!("\"{name}\": {value},\n")).collect();
         let opening = Some(format!("{{{fields}\"audit_events\": ["));
-        Ok(Export { store: self.store.clone(), person, opening, cursor: Some(0) })
+        Ok(Export { store: self.store.clone(), subject, opening, cursor: Some(0) })
     }
 
     /// It names only the key, since erasure leaves the change log as it is.
-    fn change(&self, action: &'static str, person: &DataSubject) -> Change<'_> {
-        Change::new(self.actor, action, person.key_id.as_deref().unwrap_or_default())
+    fn change(&self, action: &'static str, subject: &DataSubject) -> Change<'_> {
+        Change::new(self.actor, action, subject.key_id.as_deref().unwrap_or_default())
     }
 
-    async fn person(&self, end_user: &EndUser) -> Result<DataSubject> {
+    async fn subject(&self, end_user: &EndUser) -> Result<DataSubject> {
         let id = &end_user.id;
         if id.trim().is_empty() {
             return Err(Error::Invalid("give the end user's id, as their requests did".into()));
@@ -151,7 +151,7 @@ impl Export {
     pub(crate) async fn next_piece(&mut self) -> Result<Option<String>> {
         let Some(after) = self.cursor else { return Ok(None) };
         let mut piece = self.opening.take().unwrap_or_default();
-        let page = self.store.events_of(&self.person, after, PAGE_SIZE).await?;
+        let page = self.store.events_of(&self.subject, after, PAGE_SIZE).await?;
         for (index, (cursor, event)) in page.iter().enumerate() {
             piece += if after == 0 && index == 0 { "\n" } else { ",\n" };
             piece += &serde_json::to_string(&event.exported(Some(*cursor))).map_err(Error::store)?;

@@ -9,11 +9,15 @@ use super::{
     error::{Error, Result},
 };
 
+const MAX_NAME_CHARS: usize = 64;
+
 /// Someone who may sign in to the portal.
 #[derive(Clone, Serialize)]
 #[non_exhaustive]
 pub struct Account {
+    /// In lower case.
     pub name: String,
+    /// What the account may do.
     pub role: AccountRole,
     #[serde(skip)]
     pub(crate) password_hash: String,
@@ -28,6 +32,7 @@ pub struct Account {
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum AccountRole {
+    /// May do everything.
     Admin,
     /// Reads and labels events, and changes no setting.
     Reviewer,
@@ -58,9 +63,9 @@ impl fmt::Debug for Account {
     }
 }
 
-/// A name as it is stored, if it can be one. Case does not count.
+/// The stored form of a name, or `None` if it is not valid. Names are case-insensitive.
 pub(crate) fn account_name(given: &str) -> Option<String> {
     let name = given.trim().to_lowercase();
     let is_plain = name.chars().all(|letter| letter.is_alphanumeric() || "._-@+".contains(letter));
-    (is_plain && name.starts_with(char::is_alphanumeric) && name.chars().count() <= 64).then_some(name)
+    (is_plain && name.starts_with(char::is_alphanumeric) && name.chars().count() <= MAX_NAME_CHARS).then_some(name)
 }

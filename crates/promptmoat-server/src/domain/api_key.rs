@@ -15,11 +15,18 @@ use super::{
     upstream::base_url,
 };
 
+const MAX_NAME_CHARS: usize = 100;
+const TOKEN_BYTES: usize = 24;
+/// How much of a token's end is kept, to tell keys apart.
+const HINT_CHARS: usize = 4;
+
 /// An API key, without its token.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct ApiKey {
+    /// `key_` and a random suffix. It never changes.
     pub id: String,
+    /// What can be edited.
     #[serde(flatten)]
     pub settings: KeySettings,
     /// The ends of the token, to tell keys apart.
@@ -37,6 +44,7 @@ pub struct ApiKey {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct KeySettings {
+    /// A label, which need not be unique.
     pub name: String,
     /// YAML or JSON that is laid over the global policy.
     pub policy: Option<String>,
@@ -44,7 +52,9 @@ pub struct KeySettings {
     pub openai_upstream: Option<String>,
     /// The server's environment variable that holds this key's credential for that upstream.
     pub openai_key_env: Option<String>,
+    /// As `openai_upstream`, for Anthropic.
     pub anthropic_upstream: Option<String>,
+    /// As `openai_key_env`, for Anthropic.
     pub anthropic_key_env: Option<String>,
 }
 
@@ -58,6 +68,7 @@ pub fn policy_text(name_or_path: &str) -> Result<String> {
 }
 
 impl ApiKey {
+    /// Whether the key has been revoked, which is permanent.
     pub fn is_revoked(&self) -> bool {
         self.revoked_ms.is_some()
     }
@@ -81,15 +92,16 @@ impl KeySettings {
         ];
         let changed = settings.into_iter().filter(|(_, now, before)| now != before);
         let lines = changed.map(|(name, now, _)| format!("{name}: {}", now.as_deref().unwrap_or("unset")));
-        lines
-            .chain(policy_document::differences(before.policy.as_deref(), self.policy.as_deref()))
-            .collect::<Vec<_>>()
-            .join("\n")
+        let policy_lines = policy_document::differences(before.policy.as_deref(), self.policy.as_deref());
+        lines.chain(policy_lines).collect::<Vec<_>>().join("\n")
     }
 
     pub(crate) fn check(&self) -> Result<()> {
-        if self.name.trim().is_empty() || self.name.chars().count() > 100 || self.name.contains(char::is_control) {
-            return Err(Error::Invalid("a key's name must be 1 to 100 characters on one line".into()));
+        if self.name.trim().is_empty()
+            || self.name.chars().count() > MAX_NAME_CHARS
+            || self.name.contains(char::is_control)
+        {
+            return Err(Error::Invalid(format!("a key's name must be 1 to {MAX_NAME_CHARS} characters on one line")));
         }
         if let Some(policy) = &self.policy {
             Policy::from_yaml(policy)?;
@@ -113,9 +125,9 @@ pub(crate) fn token_sha256(token: &str) -> String {
 }
 
 pub(crate) fn new_token() -> Result<String> {
-    Ok(format!("pm_{}", random_hex(24)?))
+    Ok(format!("pm_{}", random_hex(TOKEN_BYTES)?))
 }
 
 pub(crate) fn token_hint(token: &str) -> String {
-    format!("pm_...{}", &token[token.len() - 4..])
+    format!("pm_...{}", &token[token.len() - HINT_CHARS..])
 }

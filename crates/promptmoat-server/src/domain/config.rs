@@ -27,6 +27,8 @@ pub(crate) const OPENAI_CREDENTIAL: &str = "OPENAI_API_KEY";
 pub(crate) const ANTHROPIC_CREDENTIAL: &str = "ANTHROPIC_API_KEY";
 pub(crate) const JUDGE_CREDENTIAL: &str = "PROMPTMOAT_JUDGE_API_KEY";
 pub(crate) const SPLUNK_CREDENTIAL: &str = "SPLUNK_HEC_TOKEN";
+/// The longest timeout or interval: one day.
+const MAX_SECONDS: f64 = 86_400.0;
 
 /// The settings of `promptmoat serve`. The public fields are those that a flag can set.
 #[derive(Clone, Debug, Deserialize)]
@@ -35,6 +37,7 @@ pub(crate) const SPLUNK_CREDENTIAL: &str = "SPLUNK_HEC_TOKEN";
 pub struct Config {
     /// A host and a port. Port 0 takes a free one.
     pub listen: String,
+    /// The folder of the SQLite store and the server's other files.
     pub data_dir: PathBuf,
     /// A PostgreSQL database to keep the store in, in place of SQLite in `data_dir`.
     pub database_url: Option<ServiceUrl>,
@@ -153,8 +156,8 @@ impl Config {
         config.rules = config.rules.map(|rules| folder.join(rules));
         config.geoip = config.geoip.map(|file| folder.join(file));
         for source in &mut config.log_sources {
-            (source.path, source.output) =
-                (folder.join(&source.path), source.output.as_ref().map(|out| folder.join(out)));
+            source.path = folder.join(&source.path);
+            source.output = source.output.as_ref().map(|output| folder.join(output));
         }
         if let Some(error) = LogSource::problem_among(&config.log_sources).or(config.scoring.problem()) {
             return Err(invalid(&error));
@@ -171,7 +174,7 @@ impl Config {
         self.export_dir.clone().unwrap_or_else(|| self.data_dir.join("exports"))
     }
 
-    /// Takes the credentials of upstreams, the judge and Splunk from environment variables, and ignores the other variables.
+    /// Takes the credentials of upstreams, the judge and Splunk from environment variables, and ignores the rest.
     pub fn read_credentials(&mut self, environment: impl IntoIterator<Item = (String, String)>) {
         let is_credential = |name: &str| {
             name.starts_with(KEY_CREDENTIAL_PREFIX)
@@ -271,6 +274,7 @@ impl fmt::Debug for Credentials {
     }
 }
 
+/// The setting `policy` is the name of a file or preset, or else the policy itself.
 fn policy_from(written: Value, folder: &Path) -> Result<Policy, String> {
     if let Value::String(name) = &written {
         let file = folder.join(name);
@@ -283,10 +287,10 @@ fn policy_from(written: Value, folder: &Path) -> Result<Policy, String> {
 
 fn seconds<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Duration, D::Error> {
     let seconds = f64::deserialize(deserializer)?;
-    if seconds > 0.0 && seconds <= 86_400.0 {
+    if seconds > 0.0 && seconds <= MAX_SECONDS {
         Ok(Duration::from_secs_f64(seconds))
     } else {
-        Err(D::Error::custom("a time must be more than 0 seconds and at most 86400"))
+        Err(D::Error::custom(format!("a time must be more than 0 seconds and at most {MAX_SECONDS}")))
     }
 }
 

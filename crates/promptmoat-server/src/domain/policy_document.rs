@@ -7,6 +7,9 @@ use serde_json::{Map, Value, json};
 
 use super::error::{Error, Result};
 
+/// Parts of the paths of lists whose entries may be personal data.
+const SENSITIVE_LISTS: [&str; 3] = ["whitelist", "custom_patterns", "known_"];
+
 /// A list that is edited an entry at a time.
 pub(crate) struct List {
     section: &'static str,
@@ -32,6 +35,7 @@ impl List {
         entry.retain(|_, value| !value.is_null());
         let identity = entry.get(self.identity).cloned();
         let identity = identity.ok_or_else(|| Error::Invalid(format!("the entry needs a `{}`", self.identity)))?;
+        // Citadel's whitelist holds bare phrases, not objects.
         let entry = if self.section == "citadel" { identity.clone() } else { entry.into() };
         self.edit(text, |entries| {
             entries.retain(|old| *self.identity_of(old) != identity);
@@ -42,9 +46,10 @@ impl List {
 
     pub(crate) fn remove(&self, text: Option<&str>, identity: &str) -> Result<Option<String>> {
         self.edit(text, |entries| {
-            let place = entries.iter().position(|entry| self.identity_of(entry) == identity);
-            let missing = || Error::NotFound("this policy has no such entry of its own".into());
-            place.map(|place| drop(entries.remove(place))).ok_or_else(missing)
+            let index = entries.iter().position(|entry| self.identity_of(entry) == identity);
+            let index = index.ok_or_else(|| Error::NotFound("this policy has no such entry of its own".into()))?;
+            entries.remove(index);
+            Ok(())
         })
     }
 
@@ -64,13 +69,13 @@ impl List {
             section.insert(self.key.into(), entries.into());
         }
         document[self.section] = section.into();
-        write(document)
+        to_yaml(document)
     }
 }
 
 /// The policy that `text` makes of the one beneath it.
-pub(crate) fn overlay(beneath: &Policy, text: Option<&str>) -> Result<Policy> {
-    Ok(text.map_or_else(|| Ok(beneath.clone()), |text| beneath.overlay(text))?)
+pub(crate) fn overlay(base: &Policy, text: Option<&str>) -> Result<Policy> {
+    Ok(text.map_or_else(|| Ok(base.clone()), |text| base.overlay(text))?)
 }
 
 /// Sets the keys that `changes` has, at any depth. A null `extends` takes the preset away.
@@ -91,10 +96,10 @@ pub(crate) fn merge(text: Option<&str>, changes: Map<String, Value>) -> Result<O
     }
     let mut document = parse(text)?;
     set(&mut document, changes.into());
-    write(document)
+    to_yaml(document)
 }
 
-/// An object, whatever the text leaves out.
+/// The document as a JSON object, which is empty if the text is not a mapping.
 pub(crate) fn parse(text: Option<&str>) -> Result<Value> {
     let text = text.unwrap_or_default().trim_start_matches('\u{feff}');
     let parsed: Value = serde_json::from_str(text)
@@ -103,25 +108,36 @@ pub(crate) fn parse(text: Option<&str>) -> Result<Value> {
     Ok(if parsed.is_object() { parsed } else { json!({}) })
 }
 
-/// A line for each key that differs. Lists of patterns and phrases may hold personal data, so only their length is told.
+/// A line for each key that differs, for the change log.
 pub(crate) fn differences(before: Option<&str>, after: Option<&str>) -> Vec<String> {
-    let [before, after] = [before, after].map(|text| {
-        let mut found = BTreeMap::new();
-        leaves("", parse(text).unwrap_or(json!({})), &mut found);
-        found
-    });
-    let set = after.iter().filter(|&(path, value)| before.get(path) != Some(value)).map(|(path, value)| match value {
-        Value::Array(entries) if ["whitelist", "custom_patterns", "known_"].iter().any(|name| path.contains(name)) => {
+    let before = values_by_path(before);
+    let after = values_by_path(after);
+    let changed = after.iter().filter(|&(path, value)| before.get(path) != Some(value));
+    let mut lines: Vec<_> = changed.map(|(path, value)| describe_value(path, value)).collect();
+    let removed = before.keys().filter(|&path| !after.contains_key(path));
+    lines.extend(removed.map(|path| format!("{path}: unset")));
+    lines
+}
+
+fn describe_value(path: &str, value: &Value) -> String {
+    match value {
+        Value::Array(entries) if SENSITIVE_LISTS.iter().any(|name| path.contains(name)) => {
             format!("{path}: a list of {}", entries.len())
         }
         Value::String(text) => format!("{path}: {text}"),
         value => format!("{path}: {value}"),
-    });
-    set.chain(before.keys().filter(|&path| !after.contains_key(path)).map(|path| format!("{path}: unset"))).collect()
+    }
+}
+
+/// A document's values by their dotted paths. A document that cannot be read has none.
+fn values_by_path(text: Option<&str>) -> BTreeMap<String, Value> {
+    let mut found = BTreeMap::new();
+    collect_leaves("", parse(text).unwrap_or(json!({})), &mut found);
+    found
 }
 
 /// Validates the document, and returns it as YAML, or `None` if it sets nothing.
-fn write(document: Value) -> Result<Option<String>> {
+fn to_yaml(document: Value) -> Result<Option<String>> {
     let Value::Object(mut keys) = document else { return Ok(None) };
     keys.retain(|key, value| *value != json!({}) && !(key == "extends" && value.is_null()));
     let yaml = serde_norway::to_string(&keys).map_err(|cause| Error::Invalid(cause.to_string()))?;
@@ -130,11 +146,11 @@ fn write(document: Value) -> Result<Option<String>> {
     Ok((!keys.is_empty()).then_some(yaml))
 }
 
-fn leaves(path: &str, value: Value, found: &mut BTreeMap<String, Value>) {
+fn collect_leaves(path: &str, value: Value, found: &mut BTreeMap<String, Value>) {
     match value {
         Value::Object(fields) => {
             let dot = if path.is_empty() { "" } else { "." };
-            fields.into_iter().for_each(|(name, value)| leaves(&format!("{path}{dot}{name}"), value, found));
+            fields.into_iter().for_each(|(name, value)| collect_leaves(&format!("{path}{dot}{name}"), value, found));
         }
         leaf => drop(found.insert(path.to_owned(), leaf)),
     }

@@ -56,7 +56,7 @@ pub(crate) struct Tenants {
     secret: Secret,
     store: Store,
     /// Locked for the whole of a reload, so that an older reading never replaces a newer one.
-    basis: Mutex<Arc<TenantBase>>,
+    base: Mutex<Arc<TenantBase>>,
     by_token_sha256: RwLock<HashMap<String, Arc<Slot>>>,
 }
 
@@ -69,7 +69,7 @@ struct TenantBase {
 /// A key whose tenant is built on first use, so that idle keys cost no time or memory.
 struct Slot {
     key: ApiKey,
-    basis: Arc<TenantBase>,
+    base: Arc<TenantBase>,
     tenant: OnceCell<Arc<Tenant>>,
 }
 
@@ -108,15 +108,15 @@ impl Engine {
 impl Tenants {
     /// Checks the global settings. There are no keys until the first [`Tenants::reload`].
     pub(crate) fn new(config: Arc<Config>, secret: Secret, store: Store) -> Result<Self> {
-        let basis = TenantBase { engine: Engine::new(&config)?, global_policy: config.policy.clone() };
-        basis.check()?;
+        let base = TenantBase { engine: Engine::new(&config)?, global_policy: config.policy.clone() };
+        base.check()?;
         check_judge(&config, &config.policy)?;
         check_upstreams(&config, &KeySettings::default())?;
         // A misspelt name would leave the real variable unbound.
         for variable in config.credential_hosts.variables().filter(|name| config.credentials.get(name).is_none()) {
             tracing::warn!(variable, "`credential_hosts` binds a variable that is not set");
         }
-        Ok(Self { config, secret, store, basis: Mutex::new(Arc::new(basis)), by_token_sha256: RwLock::default() })
+        Ok(Self { config, secret, store, base: Mutex::new(Arc::new(base)), by_token_sha256: RwLock::default() })
     }
 
     /// `None` if no key in use has this token. An error if the key's settings cannot be applied.
@@ -135,24 +135,24 @@ impl Tenants {
 
     /// Reads the keys and the global policy again. Requests under way finish under the settings that they began with.
     pub(crate) async fn reload(&self) -> Result<()> {
-        let mut basis = self.basis.lock().await;
+        let mut base = self.base.lock().await;
         let global_policy = match self.store.setting(GLOBAL_POLICY_SETTING).await? {
             // Failing here would keep a revoked key in use.
             Some(yaml) => self.config.policy.overlay(&yaml).unwrap_or_else(|error| {
                 tracing::error!(%error, "the saved global policy is not valid, so the present one stays");
-                basis.global_policy.clone()
+                base.global_policy.clone()
             }),
             None => self.config.policy.clone(),
         };
-        if global_policy != basis.global_policy {
-            *basis = Arc::new(TenantBase { engine: basis.engine.clone(), global_policy });
+        if global_policy != base.global_policy {
+            *base = Arc::new(TenantBase { engine: base.engine.clone(), global_policy });
         }
         let keys = self.store.keys().await?;
         let mut slots = self.by_token_sha256.write().unwrap_or_else(PoisonError::into_inner);
         let slot_for = |key: ApiKey| {
             let unchanged =
-                slots.get(&key.token_sha256).filter(|slot| slot.key == key && Arc::ptr_eq(&slot.basis, &basis));
-            let fresh = || Arc::new(Slot { key: key.clone(), basis: basis.clone(), tenant: OnceCell::new() });
+                slots.get(&key.token_sha256).filter(|slot| slot.key == key && Arc::ptr_eq(&slot.base, &base));
+            let fresh = || Arc::new(Slot { key: key.clone(), base: base.clone(), tenant: OnceCell::new() });
             (key.token_sha256.clone(), unchanged.cloned().unwrap_or_else(fresh))
         };
         *slots = keys.into_iter().filter(|key| !key.is_revoked()).map(slot_for).collect();
@@ -164,14 +164,14 @@ impl Tenants {
         &self,
         change: impl FnOnce(&Engine) -> Result<Engine> + Send + 'static,
     ) -> Result<()> {
-        let mut basis = self.basis.lock().await;
-        let old = basis.clone();
-        *basis = in_background(move || {
+        let mut base = self.base.lock().await;
+        let old = base.clone();
+        *base = in_background(move || {
             let new = TenantBase { engine: change(&old.engine)?, global_policy: old.global_policy.clone() };
             new.check().map(|()| Arc::new(new))
         })
         .await?;
-        drop(basis);
+        drop(base);
         self.reload().await
     }
 
@@ -190,17 +190,18 @@ impl Tenants {
 
     /// The configured policy with the portal's laid over it.
     pub(crate) async fn global_policy(&self) -> Policy {
-        self.basis.lock().await.global_policy.clone()
+        self.base.lock().await.global_policy.clone()
     }
 
     pub(crate) async fn rules(&self) -> RuleSet {
-        self.basis.lock().await.engine.rules.clone()
+        self.base.lock().await.engine.rules.clone()
     }
 
     /// The guard that a key with this policy would get, or why it would get none. Its placeholders are no real key's.
     pub(crate) async fn trial_guard(&self, policy: Policy) -> Result<Guard> {
         check_judge(&self.config, &policy)?;
-        let (engine, placeholder_key) = (self.basis.lock().await.engine.clone(), self.secret.hash("trials", []));
+        let engine = self.base.lock().await.engine.clone();
+        let placeholder_key = self.secret.hash("trials", []);
         in_background(move || engine.guard(&policy, &placeholder_key)).await
     }
 
@@ -211,10 +212,12 @@ impl Tenants {
 
     async fn tenant(&self, slot: &Arc<Slot>) -> Result<Arc<Tenant>> {
         let build = || {
-            let (slot, config, secret) = (slot.clone(), self.config.clone(), self.secret.clone());
+            let slot = slot.clone();
+            let config = self.config.clone();
+            let secret = self.secret.clone();
             in_background(move || {
                 let named = |error| Error::Invalid(format!("the key {} cannot be used: {error}", slot.key.id));
-                Tenant::build(&slot.key, &slot.basis, &config, &secret).map(Arc::new).map_err(named)
+                Tenant::build(&slot.key, &slot.base, &config, &secret).map(Arc::new).map_err(named)
             })
         };
         slot.tenant.get_or_try_init(build).await.cloned()
@@ -239,21 +242,21 @@ impl Tenant {
         }
     }
 
-    fn build(key: &ApiKey, basis: &TenantBase, config: &Config, secret: &Secret) -> Result<Self> {
+    fn build(key: &ApiKey, base: &TenantBase, config: &Config, secret: &Secret) -> Result<Self> {
         static GENERATIONS: AtomicU64 = AtomicU64::new(0);
         let settings = &key.settings;
         let policy = match &settings.policy {
-            Some(yaml) => basis.global_policy.overlay(yaml)?,
-            None => basis.global_policy.clone(),
+            Some(yaml) => base.global_policy.overlay(yaml)?,
+            None => base.global_policy.clone(),
         };
         let placeholder_key = secret.hash("placeholders", [key.id.as_bytes()]);
         let judge_guard = (policy.citadel.llm_validation && config.judge.is_some())
-            .then(|| basis.engine.guard(&policy.overlay(JUDGE_POLICY)?, &placeholder_key));
+            .then(|| base.engine.guard(&policy.overlay(JUDGE_POLICY)?, &placeholder_key));
         check_judge(config, &policy)?;
-        let guard = basis.engine.guard(&policy, &placeholder_key)?;
+        let guard = base.engine.guard(&policy, &placeholder_key)?;
         Ok(Self {
             key: key.clone(),
-            observer: basis.engine.models.observer(&guard, config)?,
+            observer: base.engine.models.observer(&guard, config)?,
             guard,
             judge_guard: judge_guard.transpose()?,
             generation: GENERATIONS.fetch_add(1, Ordering::Relaxed),
@@ -277,6 +280,7 @@ fn check_upstreams(config: &Config, settings: &KeySettings) -> Result<()> {
     Ok(())
 }
 
+/// Building a guard takes too long for an async worker thread.
 pub(crate) async fn in_background<T: Send + 'static>(build: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
     tokio::task::spawn_blocking(build).await.map_err(|_| Error::Invalid("a guard could not be built".into()))?
 }

@@ -37,8 +37,8 @@ use crate::{
 const SESSION_TOKEN_BYTES: usize = 32;
 const SESSION_MS: i64 = 12 * HOUR_MS;
 /// Attempts a minute, right or wrong. A name has more, so that no one network can use up its share.
-const ATTEMPTS_BY_NETWORK: u32 = 60;
-const ATTEMPTS_BY_NAME: u32 = 120;
+const MAX_ATTEMPTS_BY_NETWORK: u32 = 60;
+const MAX_ATTEMPTS_BY_NAME: u32 = 120;
 const PAGE_SIZE: usize = 50;
 
 pub(super) fn routes() -> Router<Arc<Portal>> {
@@ -92,7 +92,7 @@ pub(super) fn describe(document: &mut OpenApi) {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Credential {
+struct SignInBody {
     name: String,
     password: String,
 }
@@ -118,7 +118,7 @@ struct RoleChange {
 }
 
 #[derive(Deserialize)]
-struct Return {
+struct SignInQuery {
     next: Option<String>,
 }
 
@@ -127,7 +127,7 @@ struct Paging {
     cursor: Option<i64>,
 }
 
-async fn sign_in_page(State(portal): State<Arc<Portal>>, Params(Return { next }): Params<Return>) -> Answer {
+async fn sign_in_page(State(portal): State<Arc<Portal>>, Params(SignInQuery { next }): Params<SignInQuery>) -> Answer {
     let next = next.filter(|path| path.starts_with("/portal/")).unwrap_or("/portal/".into());
     view::render("sign-in.html", json!({"is_demo": portal.pipeline.config.is_demo}), json!({"next": next}))
 }
@@ -136,11 +136,11 @@ async fn sign_in(
     State(portal): State<Arc<Portal>>,
     ClientAddress(address): ClientAddress,
     headers: HeaderMap,
-    Input(given): Input<Credential>,
+    Input(given): Input<SignInBody>,
 ) -> Answer {
     let pipeline = &portal.pipeline;
     let text = |name: header::HeaderName| headers.get(name).and_then(|value| value.to_str().ok());
-    // A browser names its origin, and lets no other site send this type. So no site can sign a visitor in.
+    // Prevents login CSRF: browsers send `Origin`, and do not let another site send this content type.
     let origin = text(header::ORIGIN);
     if origin.is_some() && !text(header::CONTENT_TYPE).is_some_and(|kind| kind.starts_with("application/json")) {
         return Err(PortalError::new(StatusCode::FORBIDDEN, "csrf", "Send the body as application/json."));
@@ -234,11 +234,11 @@ async fn check_password(
     let pipeline = &portal.pipeline;
     let name = account_name(name).unwrap_or_default();
     let by_network = format!("sign-in from {}", network(address));
-    pipeline.ledger.take_request(&by_network, ATTEMPTS_BY_NETWORK).await.map_err(PortalError::throttled)?;
+    pipeline.ledger.take_request(&by_network, MAX_ATTEMPTS_BY_NETWORK).await.map_err(PortalError::throttled)?;
     portal.throttle.attempt(address, &name).map_err(PortalError::throttled)?;
     pipeline
         .ledger
-        .take_request(&format!("sign-in as {name}"), ATTEMPTS_BY_NAME)
+        .take_request(&format!("sign-in as {name}"), MAX_ATTEMPTS_BY_NAME)
         .await
         .map_err(PortalError::throttled)?;
     let account = pipeline.store.account(&name).await?;

@@ -87,13 +87,13 @@ pub(super) fn describe(document: &mut OpenApi) {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Choice {
+struct VersionChoice {
     version: Option<i64>,
 }
 
 async fn models_page(session: Session) -> Answer {
-    let (models, jobs) =
-        (session.admin().models().list().await?, session.admin().jobs().list(&session.pipeline.config).await?);
+    let models = session.admin().models().list().await?;
+    let jobs = session.admin().jobs().list(&session.pipeline.config).await?;
     session.page("models.html", json!({"models": models, "kinds": ModelKind::ALL, "jobs": jobs}))
 }
 
@@ -101,8 +101,8 @@ async fn model_page(session: Session, Path((kind, version)): Path<(String, Strin
     let (Ok(kind), Ok(version)) = (kind.parse(), version.parse()) else {
         return Err(PortalError::not_found("There is no such model."));
     };
-    let (model, champion) =
-        (session.admin().models().find(kind, Some(version)).await?, session.admin().models().champion(kind).await?);
+    let model = session.admin().models().find(kind, Some(version)).await?;
+    let champion = session.admin().models().champion(kind).await?;
     session.page("model.html", json!({"model": model, "champion": champion.version}))
 }
 
@@ -110,12 +110,12 @@ async fn list_models(session: Session) -> Answer {
     json_answer(json!({"models": session.admin().models().list().await?}))
 }
 
-async fn compare(session: AdminSession, Path(kind): Path<String>, Input(choice): Input<Choice>) -> Answer {
+async fn compare(session: AdminSession, Path(kind): Path<String>, Input(choice): Input<VersionChoice>) -> Answer {
     session.pipeline.intake.flush().await;
     json_answer(session.admin().models().compare(&session.pipeline.config, kind.parse()?, choice.version).await?)
 }
 
-async fn promote(session: AdminSession, Path(kind): Path<String>, Input(choice): Input<Choice>) -> Answer {
+async fn promote(session: AdminSession, Path(kind): Path<String>, Input(choice): Input<VersionChoice>) -> Answer {
     let champion = session.admin().models().promote(kind.parse()?, choice.version).await?;
     session.pipeline.refresh().await?;
     json_answer(champion)
@@ -136,7 +136,9 @@ async fn list_jobs(session: Session) -> Answer {
 }
 
 async fn run_job(session: AdminSession, Path(job): Path<String>) -> Answer {
-    let (pipeline, admin, job) = (session.pipeline.clone(), session.admin(), job.parse()?);
+    let job = job.parse()?;
+    let pipeline = session.pipeline.clone();
+    let admin = session.admin();
     // In a task of its own, so that it finishes even if the caller stops waiting.
     let run = tokio::spawn(async move {
         pipeline.intake.flush().await;

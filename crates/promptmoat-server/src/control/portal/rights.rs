@@ -99,9 +99,10 @@ async fn export(session: AdminSession, Input(end_user): Input<EndUser>) -> Answe
 }
 
 async fn erase(session: AdminSession, Input(body): Input<EraseBody>) -> Answer {
-    // Records that wait for their commit would otherwise arrive just after it.
+    // Records that are still queued would otherwise be written just after the erasure.
     session.pipeline.audit.flush().await;
-    let (admin, end_user) = (session.admin(), EndUser { id: body.end_user, key: body.key });
+    let admin = session.admin();
+    let end_user = EndUser { id: body.end_user, key: body.key };
     // In a task of its own, so that a client that leaves does not stop it half way.
     let erasure = tokio::spawn(async move { admin.rights().erase(&end_user, body.compact).await });
     let erasure = erasure.await.map_err(PortalError::internal)??;

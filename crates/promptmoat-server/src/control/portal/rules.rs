@@ -60,9 +60,11 @@ pub(super) fn summary(rules: &RuleSet, rule: &Rule) -> Value {
 }
 
 async fn catalogue_page(session: Session) -> Answer {
-    let (pipeline, month) = (&session.pipeline, Range { range: Some("30d".into()), ..Range::default() }.window()?);
+    let pipeline = &session.pipeline;
+    let month = Range { range: Some("30d".into()), ..Range::default() }.window()?;
     let hits = pipeline.store.totals_by_name("rules", &month).await?;
-    let (rules, policy) = (pipeline.tenants.rules().await, pipeline.tenants.global_policy().await);
+    let rules = pipeline.tenants.rules().await;
+    let policy = pipeline.tenants.global_policy().await;
     let packs_off = rules.packs().filter(|pack| pack.opt_in && !policy.citadel.packs.contains(&pack.name));
     let data = json!({
         "rules": summaries(&rules),

@@ -97,7 +97,7 @@ impl FromRequestParts<Arc<Portal>> for Session {
         // Another site can make a browser send its cookie, but no header.
         if bearer.is_none() && !parts.method.is_safe() {
             let given = parts.headers.get(CSRF_HEADER).map_or(&[][..], |value| value.as_bytes());
-            // Keyed hashes are compared, so that the time taken tells nothing of the token.
+            // Comparing keyed hashes keeps the timing from revealing the token.
             let hash = |token: &[u8]| pipeline.secret.hash("comparison", [token]);
             if hash(given) != hash(csrf_token(pipeline, &token_sha256).as_bytes()) {
                 return Err(PortalError::new(

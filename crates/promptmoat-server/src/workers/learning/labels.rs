@@ -61,14 +61,13 @@ impl Labels {
 
     /// What keeps a challenger from being trained and measured on these, if anything does.
     pub(super) fn shortfall(&self) -> Option<String> {
-        let [training, held_back] = [&self.training, &self.held_back].map(|rows| classes(rows));
+        let [training, held_back] = [&self.training, &self.held_back].map(|rows| class_counts(rows));
         let total = self.training.len() + self.held_back.len();
         let lacking = |is_lacking: fn(usize, usize) -> bool| {
-            let classes = [Label::Attack, Label::Benign].into_iter().zip(training.into_iter().zip(held_back));
-            classes
-                .filter(|&(_, (training, held_back))| is_lacking(training, held_back))
-                .map(|(label, _)| label.as_str())
-                .next()
+            let counts = training.into_iter().zip(held_back);
+            let mut classes = [Label::Attack, Label::Benign].into_iter().zip(counts);
+            let (label, _) = classes.find(|&(_, (training, held_back))| is_lacking(training, held_back))?;
+            Some(label.as_str())
         };
         if total < MIN_LABELS {
             Some(format!("Too few labels: a challenger needs at least {MIN_LABELS} different labelled texts."))
@@ -96,7 +95,7 @@ impl Labels {
 impl fmt::Display for Labels {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let [[attacks, benign], [held_attacks, held_benign]] =
-            [&self.training, &self.held_back].map(|rows| classes(rows));
+            [&self.training, &self.held_back].map(|rows| class_counts(rows));
         let attacks = attacks + held_attacks;
         let benign = benign + held_benign;
         let held_back = self.held_back.len();
@@ -118,7 +117,7 @@ fn identity(text: &str) -> [u8; 32] {
 }
 
 /// The numbers of attacks and of benign rows.
-fn classes(rows: &[LabelledText]) -> [usize; 2] {
+fn class_counts(rows: &[LabelledText]) -> [usize; 2] {
     let attacks = rows.iter().filter(|row| row.is_attack).count();
     [attacks, rows.len() - attacks]
 }
