@@ -38,6 +38,8 @@ pub(super) struct Scope {
     pub author: Author,
     pub media: Option<Media>,
     pub is_message: bool,
+    /// An enclosing message has said who wrote it.
+    pub has_role: bool,
     /// It is the `source` of an image or a document.
     pub is_source: bool,
     /// It is inside a tool's definition.
@@ -68,6 +70,7 @@ impl<'a> Reader<'a> {
             author,
             media: None,
             is_message: false,
+            has_role: false,
             is_source: false,
             is_definition: false,
             is_signed: false,
@@ -158,13 +161,14 @@ impl<'a> Reader<'a> {
                 return Ok(());
             }
             Some(Block::ToolResult) => scope = self.result(object, scope),
-            // What a tool returns is its own data, whatever its keys are called.
-            Some(Block::Message(author)) if scope.author != Author::Tool && scope.author != author => {
+            // What a user or a tool wrote cannot claim another role for itself.
+            Some(Block::Message(author)) if !scope.has_role && ![Author::Tool, author].contains(&scope.author) => {
                 let kind = if author == Author::Tool { ItemKind::ToolResult } else { ItemKind::Text };
                 scope = self.nest(kind, author, object, scope);
             }
             _ => {}
         }
+        scope.has_role |= object.get("role").is_some();
         scope = self.enter_block(kind, object, scope);
         for (spelling, key, value) in object.members() {
             let name = names::fold(spelling);
