@@ -18,6 +18,24 @@ async fn a_store_of_the_first_version_opens() {
 }
 
 #[tokio::test]
+async fn a_store_of_the_fifth_version_opens_with_its_index_and_its_set_aside_record() {
+    let folder = tempfile::tempdir().unwrap();
+    let dump = include_str!("../fixtures/store-v5.sql");
+    sqlx::raw_sql(dump).execute(&mut connect(folder.path()).await).await.unwrap();
+    let mut config = sqlite_in(folder.path());
+    let events = export(&Admin::open(&config).await.unwrap(), 0).await;
+    assert!(events.iter().any(|event| event["set_aside"] == true && event["end_user"] == "u-18"));
+
+    config.listen = "127.0.0.1:0".into();
+    let server = Server::bind(config).await.unwrap();
+    let admin = Client::new(server.address(), "pms_fixture");
+    tokio::spawn(server.run(std::future::pending()));
+    let found = admin.get("/admin/api/events?rule=pi-001&from=2026-12-21&to=2026-12-21").send().await.json();
+    assert_eq!(found["events"].as_array().unwrap().len(), 1, "{found}");
+    assert_has(&found["events"][0], json!({"action": "block", "end_user": "u-17"}));
+}
+
+#[tokio::test]
 async fn a_store_of_the_fourth_version_is_served_whole() {
     let folder = tempfile::tempdir().unwrap();
     let dump = include_str!("../fixtures/store-v4.sql");
