@@ -8,7 +8,7 @@ use promptmoat::{
         governance::{Event, PII_MODEL, PROMPT_ANOMALY_MODEL, TextFields},
         injection::{InjectionModel, LANES, MODEL_KIND, ROW_BITS, TYPE_ROW_BITS},
         model_file::seal,
-        privacy::teaching::guard_with,
+        privacy::training::guard_with,
     },
 };
 
@@ -22,7 +22,7 @@ use crate::{
 /// More than the tagger's weights and the index of its lexicon.
 const TAGGER_BYTES: usize = 1_200_000;
 /// Of a gzip file, which may unpack to far more than its size.
-const MOST_UNPACKED: u64 = 1 << 16;
+const MAX_UNPACKED_BYTES: u64 = 1 << 16;
 
 /// The input is a payload, and gets a valid checksum here. The large tables are filled by repeating it.
 pub fn model(input: &[u8]) {
@@ -85,7 +85,7 @@ pub fn rows(input: &[u8]) {
     let (choice, file) = choice(input);
     let Ok(unpacked) = source::unwrap(Box::new(Cursor::new(file.to_vec()))) else { return };
     let mut bytes = Vec::new();
-    if unpacked.take(MOST_UNPACKED).read_to_end(&mut bytes).is_ok() {
+    if unpacked.take(MAX_UNPACKED_BYTES).read_to_end(&mut bytes).is_ok() {
         assert_eq!(read_rows(&bytes, step_of(choice)), read_rows(&bytes, usize::MAX));
     }
 }

@@ -7,8 +7,14 @@ mod protocols;
 mod texts;
 
 #[allow(dead_code, unused_imports)]
-#[path = "../../crates/promptmoat-server/src/wire/mod.rs"]
-mod wire;
+#[path = "../../crates/promptmoat-server/src/pipeline/rewrite/mod.rs"]
+mod rewrite;
+
+#[allow(dead_code)]
+#[path = "../../crates/promptmoat-server/src/domain"]
+mod domain {
+    pub mod verdicts;
+}
 
 #[allow(dead_code)]
 #[path = "../../crates/promptmoat-cli/src/input"]

@@ -1,11 +1,12 @@
 //! The providers' formats: requests, whole replies and streams.
 
-use promptmoat::Guard;
+use promptmoat::{Guard, Vault, internal::stages::Detections};
+use promptmoat_wire::{Api, Malformed, Request, StreamRelay, append_fields, scan::ScanRequest};
 use serde_json::{Value, json, value::RawValue};
 
 use crate::{
     choice, guard_of, pieces, step_of,
-    wire::{Api, GuardedRequest, Malformed, ReplyContext, StreamGuard, guard_reply, guard_request, with_verdicts},
+    rewrite::{GuardedRequest, ReplyGuard, rewrite_request, untrusted_readings},
 };
 
 /// A body that is let through, as a request or as a reply, is JSON before and after it is rewritten.
@@ -16,12 +17,12 @@ pub fn request(input: &[u8]) {
         assert_json(body);
         assert_json(request.body.as_deref().unwrap_or(body));
     }
-    // The replies of these two hold no text, and are passed on unread.
-    if !matches!(api, Api::Embeddings | Api::CountTokens)
-        && let Ok(reply) = guard_reply(context(api, guard), body)
+    check_report(guard, body);
+    if api.route().reply_has_text
+        && let Ok(reply) = reply_guard(api, guard).guard_whole(api, body)
     {
         assert_json(body);
-        assert_json(&with_verdicts(reply.body.as_deref().unwrap_or(body), &reply.verdicts));
+        assert_json(&append_fields(reply.body.as_deref().unwrap_or(body), &reply.verdicts.fields()));
     }
 }
 
@@ -64,10 +65,28 @@ fn api_of(choice: usize) -> Api {
 }
 
 fn guarded(api: Api, body: &[u8], guard: &Guard) -> Result<GuardedRequest, Malformed> {
-    guard_request(api, body, guard, &mut |text, role| guard.judge(text, role))
+    let request = Request::read(api, body)?;
+    let readings = untrusted_readings(&request.conversation);
+    let detections = Detections::detect(readings, |text, role| guard.first_pass(text, role));
+    rewrite_request(api, body, request, guard, &detections)
 }
 
-fn context(api: Api, guard: &Guard) -> ReplyContext {
+/// In a report on a conversation, each value lies in its text, after the one before it.
+fn check_report(guard: &Guard, body: &[u8]) {
+    let Ok(request) = ScanRequest::read_api_body(body) else { return };
+    let report = guard.redact_conversation(&request.conversation, &mut Vault::new());
+    for text in &report.texts {
+        let part = &request.conversation.items()[text.item].parts()[text.part];
+        let mut end = 0;
+        for redaction in &text.report.privacy_guard.redactions {
+            assert!(redaction.range.start >= end && part.text().get(redaction.range.clone()).is_some());
+            end = redaction.range.end;
+        }
+    }
+    assert_json(&serde_json::to_vec(&request.answer(&report)).unwrap());
+}
+
+fn reply_guard(api: Api, guard: &Guard) -> ReplyGuard {
     let body = match api {
         Api::Completions => r#"{"prompt": ""}"#,
         Api::Responses | Api::Embeddings => r#"{"input": ""}"#,
@@ -77,7 +96,7 @@ fn context(api: Api, guard: &Guard) -> ReplyContext {
 }
 
 fn relay<'a>(api: Api, guard: &Guard, reads: impl IntoIterator<Item = &'a [u8]>) -> String {
-    let mut stream = StreamGuard::new(context(api, guard));
+    let mut stream = StreamRelay::new(api, reply_guard(api, guard));
     let mut sent: Vec<u8> = reads.into_iter().flat_map(|read| stream.push(read)).collect();
     sent.extend(stream.finish());
     String::from_utf8(sent).unwrap()
