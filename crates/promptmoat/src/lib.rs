@@ -60,7 +60,7 @@ pub mod internal {
         pub use crate::text_file::*;
     }
     pub mod privacy {
-        pub use crate::privacy::{placeholder_for, tagger::teaching};
+        pub use crate::privacy::tagger::training;
     }
     pub mod injection {
         pub use crate::citadel::{

@@ -1,5 +1,6 @@
 //! Runs the binary as a user would.
 
+mod conversations;
 mod injection_model;
 #[cfg(feature = "server")]
 mod learning;

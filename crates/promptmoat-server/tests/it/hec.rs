@@ -60,7 +60,7 @@ async fn only_what_was_not_taken_is_sent_again() {
 
 #[tokio::test]
 async fn a_wrong_setting_is_named_at_once_and_retries_time_out() {
-    for (reply, patience, advice) in [
+    for (reply, timeout, advice) in [
         ((403, json!({"code": 4, "text": "a-token is invalid"})), TIMEOUT, "token is wrong"),
         ((400, json!({"code": 7, "invalid-event-number": 1})), TIMEOUT, "index"),
         ((400, json!({"code": 5, "text": "No data"})), TIMEOUT, "proxy"),
@@ -69,7 +69,7 @@ async fn a_wrong_setting_is_named_at_once_and_retries_time_out() {
         ((503, json!({"code": 9})), Duration::ZERO, "busy"),
     ] {
         let (collector, hec) = collector([reply]).await;
-        let error = hec.send(&EVENTS, patience).await.unwrap_err().to_string();
+        let error = hec.send(&EVENTS, timeout).await.unwrap_err().to_string();
         assert!(error.contains(advice) && !error.contains("a-token"), "{error}");
         assert_eq!(collector.received().len(), 1);
     }

@@ -15,7 +15,7 @@ use fastrand::Rng;
 pub use measure::Score;
 use promptmoat::{
     PiiType, Policy, PrivacyGuard,
-    internal::privacy::teaching::{self, Lesson, Lexicon, Question},
+    internal::privacy::training::{self, Lesson, Lexicon, Question},
 };
 
 use self::{corpus::Row, grammar::Grammar, network::Network, words::Words};
@@ -88,7 +88,7 @@ pub fn train(options: &Options) -> Result<Trained, Error> {
         for row in &rows {
             let lexicon =
                 Lexicon::new(if rng.f32() < FORGETFUL_SHARE && row.has_entities() { &forgetful } else { &lexicon });
-            let lessons = teaching::lessons(&guard, lexicon, &row.text, &row.entities());
+            let lessons = training::lessons(&guard, lexicon, &row.text, &row.entities());
             examples
                 .extend(lessons.into_iter().filter_map(|lesson| Some((right_answers(row, &lesson)?, lesson.features))));
         }
@@ -98,7 +98,7 @@ pub fn train(options: &Options) -> Result<Trained, Error> {
     }
 
     let file = network.encode(&lexicon);
-    let guard = teaching::guard_with(&policy, file.clone())?;
+    let guard = training::guard_with(&policy, file.clone())?;
     let scores =
         left_out.iter().map(|(name, rows)| measure::score(&guard, name, rows)).collect::<Result<Vec<_>, _>>()?;
     Ok(Trained { file, scores: scores.concat() })

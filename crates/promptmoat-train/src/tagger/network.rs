@@ -1,7 +1,7 @@
 //! Fits the tagger's network by AdaGrad, one example at a time.
 
 use fastrand::Rng;
-use promptmoat::internal::privacy::teaching::{ANSWERS, Features, Model, OutputWeights, ROWS, WIDTH, probabilities};
+use promptmoat::internal::privacy::training::{ANSWERS, Features, Model, OutputWeights, ROWS, WIDTH, probabilities};
 
 const TABLE_RATE: f32 = 0.06;
 const OUTPUT_RATE: f32 = 0.002;

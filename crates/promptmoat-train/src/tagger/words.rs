@@ -3,7 +3,7 @@
 use std::{collections::BTreeMap, path::Path};
 
 use fastrand::Rng;
-use promptmoat::internal::privacy::teaching::{self, Fact, Lexicon, Word};
+use promptmoat::internal::privacy::training::{self, Fact, Lexicon, Word};
 
 use super::{
     Error,
@@ -94,7 +94,7 @@ impl Words {
     }
 
     fn raise(&mut self, text: &str, fact: Fact, value: usize) {
-        for (hash, ..) in teaching::words(text).take(1) {
+        for (hash, ..) in training::words(text).take(1) {
             self.0.entry(hash).or_default().raise(fact, value as u16);
         }
     }
@@ -102,7 +102,7 @@ impl Words {
     fn count(&mut self, prose: &[Row]) {
         let mut usages = std::collections::HashMap::<u64, Usage>::new();
         for (row, number) in prose.iter().zip(1..) {
-            for (hash, is_capitalised, is_mid_sentence) in teaching::words(&row.text) {
+            for (hash, is_capitalised, is_mid_sentence) in training::words(&row.text) {
                 let usage = usages.entry(hash).or_default();
                 usage.rows += u32::from(std::mem::replace(&mut usage.last_row, number) != number);
                 usage.lower_case += u32::from(!is_capitalised && is_mid_sentence);

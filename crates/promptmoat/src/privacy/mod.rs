@@ -143,13 +143,6 @@ impl PrivacyGuard {
     }
 }
 
-/// The placeholder that a guard gives a value of a built-in type or custom pattern, if it knows that name.
-pub fn placeholder_for(guard: &PrivacyGuard, kind: &str, value: &str) -> Option<Arc<str>> {
-    let name = PiiType::from_name(kind).map_or(kind, |kind| kind.as_str());
-    let kind = guard.0.kinds.iter().find(|kind| *kind.name == *name)?;
-    Some(guard.0.placeholders.write(kind, value))
-}
-
 impl fmt::Debug for PrivacyGuard {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("PrivacyGuard").field("actions", &self.0.actions).finish_non_exhaustive()

@@ -1,4 +1,5 @@
 mod citadel;
+mod conversation;
 mod extraction_suite;
 mod packs;
 mod privacy;

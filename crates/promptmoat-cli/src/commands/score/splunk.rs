@@ -9,7 +9,7 @@ use tokio::runtime::{Builder, Runtime};
 /// An argument would show in the process list.
 const TOKEN_VARIABLE: &str = "SPLUNK_HEC_TOKEN";
 /// How long a run that has an end waits for a collector that is down.
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 
 #[derive(clap::Args)]
 #[group(skip)]
@@ -28,7 +28,7 @@ pub struct Args {
 pub struct Splunk {
     hec: Hec,
     runtime: Runtime,
-    patience: Duration,
+    timeout: Duration,
 }
 
 impl Splunk {
@@ -44,7 +44,7 @@ impl Splunk {
         Ok(Some(Self {
             hec: Hec::new(&settings).context("--hec-url")?,
             runtime: Builder::new_multi_thread().worker_threads(1).enable_all().build()?,
-            patience: if is_endless { Duration::MAX } else { PATIENCE },
+            timeout: if is_endless { Duration::MAX } else { TIMEOUT },
         }))
     }
 
@@ -53,7 +53,7 @@ impl Splunk {
         let events: Vec<&str> = str::from_utf8(lines)?.lines().collect();
         // As a cause, a broken connection would pass for a closed stdout, which is no error.
         let refused =
-            self.runtime.block_on(self.hec.send(&events, self.patience)).map_err(|cause| anyhow!("{cause}"))?;
+            self.runtime.block_on(self.hec.send(&events, self.timeout)).map_err(|cause| anyhow!("{cause}"))?;
         Ok(refused.len())
     }
 }

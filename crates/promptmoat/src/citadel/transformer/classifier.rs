@@ -15,7 +15,7 @@ use super::{
 use crate::{Error, Result};
 
 /// A graph that wants more tokens than this in every run is damaged, and would exhaust the memory.
-const LONGEST_FIXED_LENGTH: usize = 1 << 13;
+const MAX_FIXED_LENGTH: usize = 1 << 13;
 
 /// Weak, so that a model's memory goes with the last guard that uses it.
 static LOADED: Mutex<Vec<(Stamp, Weak<Classifier>)>> = Mutex::new(Vec::new());
@@ -55,7 +55,7 @@ impl Classifier {
     fn load(folder: &Folder) -> Result<Self> {
         let (config, tokenizer) = (folder.read_config()?, folder.read_tokenizer()?);
         let network = contained(|| Network::load(&folder.model)).map_err(|cause| fault(&folder.model, cause))?;
-        if network.fixed_length > Some(LONGEST_FIXED_LENGTH) {
+        if network.fixed_length > Some(MAX_FIXED_LENGTH) {
             return Err(fault(&folder.model, "its input is too long; export it with a dynamic sequence length"));
         }
         let limit = network.fixed_length.into_iter().chain(config.max_position_embeddings).min();

@@ -18,7 +18,7 @@ use super::whitelist::Whitelist;
 use crate::{Error, Result, normalize::Normalized, policy};
 
 /// A transformer reads kilobytes a second, so without a limit one text could hold every core for many minutes.
-const MAX_TEXT_BYTES: usize = 1 << 20;
+const MAX_READ_BYTES: usize = 1 << 20;
 
 pub struct Transformer {
     classifier: Arc<Classifier>,
@@ -56,7 +56,7 @@ impl Transformer {
             skipped.sort_by_key(|range| range.start);
             readings.extend(readings::of(view, &skipped));
         }
-        if readings.iter().map(String::len).sum::<usize>() > MAX_TEXT_BYTES {
+        if readings.iter().map(String::len).sum::<usize>() > MAX_READ_BYTES {
             return Err(Error::Model("the text, with what it hides, is over the transformer's limit of 1 MiB".into()));
         }
         Ok(readings)

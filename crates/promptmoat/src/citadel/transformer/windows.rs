@@ -5,9 +5,9 @@ use std::ops::Range;
 use tokenizers::Tokenizer;
 
 /// Attention costs the square of the length, and few detectors were trained on more.
-const LONGEST: usize = 512;
+const MAX_TOKENS: usize = 512;
 /// Fewer tokens of text than this hold no instruction.
-const LEAST_ROOM: usize = 4;
+const MIN_ROOM: usize = 4;
 
 pub struct Windows {
     tokenizer: Tokenizer,
@@ -24,7 +24,7 @@ impl Windows {
     pub fn new(tokenizer_json: &str, model_limit: Option<usize>) -> tokenizers::Result<Self> {
         let mut tokenizer: Tokenizer = tokenizer_json.parse()?;
         let trained_length = tokenizer.get_truncation().map(|truncation| truncation.max_length);
-        let length = [model_limit, trained_length].into_iter().flatten().fold(LONGEST, usize::min);
+        let length = [model_limit, trained_length].into_iter().flatten().fold(MAX_TOKENS, usize::min);
         let padding_id = tokenizer.get_padding().map_or(0, |padding| padding.pad_id);
         // Truncation would leave the end of a long text unread.
         tokenizer.with_truncation(None)?.with_padding(None);
@@ -38,7 +38,7 @@ impl Windows {
             .ok_or("it makes no token of a letter")?;
         let (opening, closing) = (ids[..first].to_vec(), ids[last + 1..].to_vec());
         let room = length.saturating_sub(opening.len() + closing.len());
-        if room < LEAST_ROOM {
+        if room < MIN_ROOM {
             return Err(format!("a window of {length} tokens is too short").into());
         }
         Ok(Self { tokenizer, opening, closing, room, padding_id })

@@ -8,7 +8,7 @@ mod features;
 mod gate;
 mod lexicon;
 mod model;
-pub mod teaching;
+pub mod training;
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,4 @@
-use promptmoat::{Direction, Vault, internal::privacy::placeholder_for};
+use promptmoat::{Direction, Vault};
 
 use super::{cases, clean, guard, keyed_guard};
 
@@ -11,10 +11,6 @@ fn a_placeholder_depends_only_on_the_key_the_type_and_the_value() {
     assert_eq!(placeholder(b"key", "ana@example.org"), "[EMAIL_ksdtchhzgvqfts]");
     assert_ne!(placeholder(b"key", "ana@example.org"), placeholder(b"other", "ana@example.org"));
     assert_ne!(placeholder(b"key", "ana@example.org"), placeholder(b"key", "bob@example.org"));
-    assert_eq!(
-        *placeholder_for(&guard(REVERSIBLE), "email", "ana@example.org").unwrap(),
-        placeholder(b"key", "ana@example.org")
-    );
 }
 
 #[test]

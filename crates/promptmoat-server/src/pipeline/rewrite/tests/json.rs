@@ -1,3 +1,5 @@
+use promptmoat::{Conversation, Vault, conversation::Item};
+
 use super::*;
 
 #[test]
@@ -55,5 +57,20 @@ fn any_text_comes_out_the_same_whole_and_in_chunks() {
         let pieces = text.split_inclusive(|_| random.bool()).collect::<Vec<_>>();
         let (out, _) = relay_events(context(Api::Chat, &guard), &text_stream(Api::Chat, &pieces));
         assert_eq!(streamed_text(Api::Chat, &out), whole["choices"][0]["message"]["content"], "{pieces:?}");
+        assert_values_are_located(&guard, &text);
+    }
+}
+
+/// Each value that a report names lies in the text as it was given, after the one before it.
+fn assert_values_are_located(guard: &Guard, text: &str) {
+    let conversation = Conversation::from_iter([Item::tool_result("call_1", text)]);
+    let report = guard.redact_conversation(&conversation, &mut Vault::new());
+    let mut end = 0;
+    for redaction in &report.texts[0].report.privacy_guard.redactions {
+        assert!(redaction.range.start >= end, "{text}");
+        end = redaction.range.end;
+        let value = &text[redaction.range.clone()];
+        assert!(!value.contains('"'), "{value} in {text}");
+        assert!(&*redaction.kind != "email" || value.contains("example.org"), "{value} in {text}");
     }
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 use tempfile::TempDir;
 use tiny::{Tiny, WINDOW, guard};
 
-use super::{MOST_BYTES, classifier::Classifier, folder::Folder, windows::Windows};
+use super::{MAX_READ_BYTES, classifier::Classifier, folder::Folder, windows::Windows};
 use crate::{Action, Guard, Policy, Role, Severity};
 
 /// The logistic function of 3 and of 1, which are the logits of `moo` and `mo`.
@@ -136,7 +136,7 @@ const ONLY_THE_MODEL: &str = "citadel: {detection_methods: {keyword: false, stru
 #[test]
 fn a_failed_run_is_an_incomplete_scan_without_the_text() {
     let guard = plain(&Tiny::default().write());
-    let too_long = "cow ".repeat(MOST_BYTES / 4 + 1);
+    let too_long = "cow ".repeat(MAX_READ_BYTES / 4 + 1);
     for (text, cause) in [("a poison", "model failed on this text"), (&too_long, "limit of 1 MiB")] {
         let report = guard.scan(text, Role::User);
         assert_eq!((report.complete, report.action), (false, Action::Block));
