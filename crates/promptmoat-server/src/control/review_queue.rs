@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use promptmoat::Role;
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use crate::{
-    domain::{error::Result, event::Event, review::ReviewReason},
+    domain::{error::Result, event::Event, review::ReviewReason, schema},
     store::Store,
 };
 
@@ -14,15 +15,17 @@ const PAGE_SIZE: usize = 25;
 /// A miss raises no doubt in any layer, so only a sample can find it. It has these places however long the queue is.
 const SAMPLE_PLACES: usize = 5;
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 pub(crate) struct ReviewQueue {
     cases: Vec<ReviewCase>,
+    /// How many texts are queued for each reason.
     waiting: BTreeMap<ReviewReason, i64>,
 }
 
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
 struct ReviewCase {
     reason: ReviewReason,
+    #[schemars(with = "schema::Role")]
     role: Role,
     /// Redacted. `None` if it was encrypted with another key.
     text: Option<String>,

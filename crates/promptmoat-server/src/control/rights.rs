@@ -6,6 +6,7 @@ use std::{
     time::{Duration, Instant},
 };
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
@@ -15,6 +16,8 @@ use crate::{
         actor::Actor,
         clock::{now_ms, rfc3339},
         error::{Error, Result},
+        event::Event,
+        schema,
     },
     store::{Change, DataSubject, Store},
 };
@@ -28,7 +31,7 @@ const READER_TIMEOUT: Duration = Duration::from_secs(30);
 const READER_POLL_INTERVAL: Duration = Duration::from_millis(200);
 
 /// Whose records to export or erase.
-#[derive(Clone, Default, Deserialize)]
+#[derive(Clone, Default, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct EndUser {
@@ -40,7 +43,7 @@ pub struct EndUser {
 }
 
 /// What an erasure did.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Erasure {
     /// The rows that were deleted and overwritten, by table.
@@ -62,6 +65,20 @@ pub(crate) struct Export {
 pub struct Rights<'a> {
     pub(super) store: &'a Store,
     pub(super) actor: &'a Actor,
+}
+
+/// All that is held about an end user. `alerts`, `reviews` and the other lists come beside these fields.
+#[derive(JsonSchema)]
+#[schemars(rename = "EndUserExport", extend("additionalProperties" = {"type": "array"}))]
+#[expect(dead_code, reason = "only a schema: an export is written piece by piece")]
+pub(crate) struct ExportSchema {
+    /// The version of this format.
+    version: u32,
+    end_user: String,
+    /// `None` is every key.
+    key_id: Option<String>,
+    exported: schema::Time,
+    audit_events: Vec<Event>,
 }
 
 impl Rights<'_> {

@@ -2,17 +2,19 @@
 
 use std::{fmt, str::FromStr};
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
     clock::{as_rfc3339, optional_time},
     error::{Error, Result},
+    schema,
 };
 
 const MAX_NAME_CHARS: usize = 64;
 
 /// Someone who may sign in to the portal.
-#[derive(Clone, Serialize)]
+#[derive(Clone, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Account {
     /// In lower case.
@@ -22,13 +24,15 @@ pub struct Account {
     #[serde(skip)]
     pub(crate) password_hash: String,
     #[serde(rename = "created", with = "as_rfc3339")]
+    #[schemars(with = "schema::Time")]
     pub(crate) created_ms: i64,
     #[serde(rename = "last_sign_in", serialize_with = "optional_time")]
+    #[schemars(with = "Option<schema::Time>")]
     pub(crate) signed_in_ms: Option<i64>,
 }
 
 /// What an account may do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum AccountRole {

@@ -3,15 +3,17 @@
 use std::{collections::BTreeMap, net::IpAddr, sync::Arc};
 
 use promptmoat::{Action, Policy, Severity};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
     clock::{as_rfc3339, now_ms, rfc3339, timed_id},
     event::Event,
+    schema,
 };
 
 /// What an alert is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum AlertKind {
     CriticalThreat,
@@ -38,13 +40,15 @@ pub(crate) struct Signal {
     pub threshold: i64,
 }
 
-/// This is also the JSON that receivers get, so fields may be added but not renamed. Nothing here holds scanned text.
-#[derive(Clone, Debug, Serialize)]
+// This is also the JSON that receivers get, so fields may be added but not renamed.
+/// An alert. It holds no scanned text.
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Alert {
     pub id: String,
     #[serde(rename = "type")]
     pub kind: AlertKind,
     #[serde(rename = "time", with = "as_rfc3339")]
+    #[schemars(with = "schema::Time")]
     pub time_ms: i64,
     pub summary: String,
     /// How many requests it stands for.
@@ -57,7 +61,7 @@ pub(crate) struct Alert {
 }
 
 /// What an alert tells of its latest request. It is read from the audit log, and empty if that has no such request.
-#[derive(Clone, Debug, Default, Serialize)]
+#[derive(Clone, Debug, Default, Serialize, JsonSchema)]
 pub(crate) struct AlertRequest {
     pub request_time: Option<String>,
     pub key_name: Option<String>,
@@ -65,8 +69,10 @@ pub(crate) struct AlertRequest {
     pub address: Option<IpAddr>,
     /// An ISO 3166 code, or `Unknown`.
     pub location: Option<String>,
+    #[schemars(with = "Option<schema::Action>")]
     pub action: Option<Action>,
     pub threat_type: Option<Arc<str>>,
+    #[schemars(with = "Option<schema::Severity>")]
     pub severity: Option<Severity>,
     pub confidence: Option<f64>,
     pub rule_ids: Vec<Arc<str>>,

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use promptmoat::Policy;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -10,7 +11,7 @@ use super::{
     clock::{as_rfc3339, optional_time, rfc3339},
     config::KEY_CREDENTIAL_PREFIX,
     error::{Error, Result},
-    policy_document,
+    policy_document, schema,
     secret::random_hex,
     upstream::base_url,
 };
@@ -21,7 +22,8 @@ const TOKEN_BYTES: usize = 24;
 const HINT_CHARS: usize = 4;
 
 /// An API key, without its token.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[schemars(rename = "Key")]
 #[non_exhaustive]
 pub struct ApiKey {
     /// `key_` and a random suffix. It never changes.
@@ -34,14 +36,17 @@ pub struct ApiKey {
     #[serde(skip)]
     pub(crate) token_sha256: String,
     #[serde(rename = "created", with = "as_rfc3339")]
+    #[schemars(with = "schema::Time")]
     pub(crate) created_ms: i64,
     #[serde(rename = "revoked", serialize_with = "optional_time")]
+    #[schemars(with = "Option<schema::Time>")]
     pub(crate) revoked_ms: Option<i64>,
 }
 
 /// What can be edited about a key.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
+#[schemars(!default, extend("required" = ["name"]))]
 #[non_exhaustive]
 pub struct KeySettings {
     /// A label, which need not be unique.

@@ -1,5 +1,6 @@
 //! A challenger beside the champion, and the rule for recommending promotion.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -7,13 +8,14 @@ use super::{
     figures::{Figures, Prediction},
     model::Shadow,
     model_kind::ModelKind,
+    schema,
 };
 
 pub(crate) const HELD_BACK: &str = "held-back labels";
 pub(crate) const REGRESSION: &str = "regression set";
 
 /// A version beside the champion of its kind.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Comparison {
     pub kind: ModelKind,
@@ -21,6 +23,7 @@ pub struct Comparison {
     pub champion: i64,
     pub challenger: i64,
     #[serde(rename = "time", with = "as_rfc3339")]
+    #[schemars(with = "schema::Time")]
     pub(crate) time_ms: i64,
     /// The held-back labels, if there are any, and the regression set.
     pub sets: Vec<SetComparison>,
@@ -33,7 +36,7 @@ pub struct Comparison {
 }
 
 /// Both models on one set of rows.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct SetComparison {
     pub name: String,
@@ -45,7 +48,7 @@ pub struct SetComparison {
 }
 
 /// Both models, if each score above `threshold` counted as a detection.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct SweepPoint {
     pub threshold: f64,
@@ -54,7 +57,7 @@ pub struct SweepPoint {
 }
 
 /// The figures of both models on the same rows.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Pair {
     pub champion: Figures,

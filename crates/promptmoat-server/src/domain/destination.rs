@@ -1,6 +1,7 @@
 //! Where messages go. A destination's URL and secret are credentials, so its types have no `Debug`.
 
 use http::Uri;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
@@ -24,8 +25,8 @@ pub(crate) struct Destination {
     pub retry_ms: i64,
 }
 
-/// This is what the admin API takes and the store keeps.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+/// A destination's settings, as the admin API takes them and the store keeps them.
+#[derive(Clone, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct DestinationSettings {
     pub name: String,
@@ -40,7 +41,7 @@ pub(crate) struct DestinationSettings {
     pub file: Option<String>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum DestinationKind {
     Webhook,
@@ -49,7 +50,7 @@ pub(crate) enum DestinationKind {
     File,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Sends {
     Alerts,

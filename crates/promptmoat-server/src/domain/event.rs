@@ -3,9 +3,10 @@
 use std::{collections::BTreeMap, net::IpAddr, sync::Arc, time::Duration};
 
 use promptmoat::{Action, CitadelAction, CitadelReport, Severity};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::clock::as_rfc3339;
+use super::{clock::as_rfc3339, schema};
 use crate::domain::verdicts::Verdicts;
 
 /// No stream is answered for longer, so a record that has been open for longer was left by a server that died.
@@ -15,12 +16,15 @@ pub(crate) const AUDIT_UNAVAILABLE: (u16, &str) = (503, "audit_unavailable");
 /// nginx's status for a client that left before its answer.
 const CLIENT_CLOSED: u16 = 499;
 
-/// One request. This is also the stored and exported JSON, so fields may be added but not renamed.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+// This is also the stored and exported JSON, so fields may be added but not renamed.
+/// One request, as the audit log records it. Its scores are further fields, named `gen_ai.*`.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
+#[schemars(!default)]
 pub(crate) struct Event {
     pub request_id: String,
     #[serde(rename = "time", with = "as_rfc3339")]
+    #[schemars(with = "schema::Time")]
     pub time_ms: i64,
     /// `chat`, `messages`, `scan` and so on.
     pub route: String,
@@ -37,6 +41,7 @@ pub(crate) struct Event {
     pub outcome: Outcome,
     /// The code of the gateway's own refusal, such as `rate_limited`.
     pub error: Option<String>,
+    #[schemars(with = "schema::Action")]
     pub action: Action,
     /// False if a scan did not finish.
     pub complete: bool,
@@ -62,7 +67,7 @@ pub(crate) struct Event {
 }
 
 /// How a request ended.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Outcome {
     #[default]
@@ -77,7 +82,7 @@ pub(crate) enum Outcome {
     Interrupted,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum JudgeUse {
     Answered,
@@ -85,22 +90,27 @@ pub(crate) enum JudgeUse {
 }
 
 /// Citadel's verdict. Explanations are looked up by rule id.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
+#[schemars(!default)]
 pub(crate) struct CitadelSummary {
     pub threat_detected: bool,
     pub threat_type: Option<Arc<str>>,
+    #[schemars(with = "Option<schema::Severity>")]
     pub severity: Option<Severity>,
     pub confidence: f64,
+    #[schemars(with = "schema::CitadelAction")]
     pub action: CitadelAction,
     pub rule_ids: Vec<Arc<str>>,
 }
 
 /// Privacy Guard's verdict, with the count of each type in each direction.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[serde(default)]
+#[schemars(!default)]
 pub(crate) struct PrivacySummary {
     pub pii_detected: bool,
+    #[schemars(with = "schema::Action")]
     pub action: Action,
     pub input: BTreeMap<String, usize>,
     pub output: BTreeMap<String, usize>,

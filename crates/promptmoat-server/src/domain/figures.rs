@@ -1,10 +1,11 @@
 //! A model's accuracy, precision, recall and F1 over labelled rows.
 
 use promptmoat_train::injection::measure::Rates;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 /// How a model did on some rows. A figure is `None` where there is no row to take it over.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Figures {
     pub accuracy: Option<f64>,

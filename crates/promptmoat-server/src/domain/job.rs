@@ -3,15 +3,17 @@
 use std::str::FromStr;
 
 use promptmoat::internal::spelling;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{
     clock::{as_rfc3339, optional_time, rfc3339},
     error::{Error, Result},
+    schema,
 };
 
 /// A piece of work that the server does on a schedule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Job {
@@ -23,19 +25,20 @@ pub enum Job {
 }
 
 /// A job, with when it runs and how it last went.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct JobState {
     pub job: Job,
     /// In cron syntax. `None` if it runs only on request.
     pub schedule: Option<String>,
     #[serde(rename = "next_run", serialize_with = "optional_time")]
+    #[schemars(with = "Option<schema::Time>")]
     pub(crate) next_ms: Option<i64>,
     pub last_run: Option<JobRun>,
 }
 
 /// One run of a job.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct JobRun {
     pub job: Job,
@@ -43,12 +46,13 @@ pub struct JobRun {
     /// What it did, or why it did not.
     pub message: String,
     #[serde(rename = "started", with = "as_rfc3339")]
+    #[schemars(with = "schema::Time")]
     pub(crate) started_ms: i64,
     pub seconds: f64,
 }
 
 /// How a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum JobStatus {

@@ -19,6 +19,7 @@ pub(crate) mod model_kind;
 pub(crate) mod policy_document;
 pub(crate) mod review;
 pub(crate) mod schedule;
+pub(crate) mod schema;
 pub(crate) mod secret;
 pub(crate) mod sync;
 pub(crate) mod text_key;

@@ -1,5 +1,6 @@
 //! A version of a model in the registry.
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -8,10 +9,11 @@ use super::{
     comparison::Comparison,
     figures::Figures,
     model_kind::ModelKind,
+    schema,
 };
 
 /// One version of one kind of model.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Model {
     pub kind: ModelKind,
@@ -26,9 +28,11 @@ pub struct Model {
     pub parent: Option<i64>,
     pub metrics: ModelMetrics,
     #[serde(rename = "created", with = "as_rfc3339")]
+    #[schemars(with = "schema::Time")]
     pub(crate) created_ms: i64,
     pub created_by: String,
     #[serde(rename = "promoted", serialize_with = "optional_time")]
+    #[schemars(with = "Option<schema::Time>")]
     pub(crate) promoted_ms: Option<i64>,
     pub promoted_by: Option<String>,
     /// The champion that it took over from, which a rollback restores.
@@ -39,7 +43,7 @@ pub struct Model {
 }
 
 /// Where a version stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ModelStatus {
@@ -55,7 +59,7 @@ pub enum ModelStatus {
 }
 
 /// What was measured when a version was registered.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ModelMetrics {
     /// On the built-in regression set, under the default policy.
@@ -65,7 +69,7 @@ pub struct ModelMetrics {
 }
 
 /// How an injection model's verdicts on live requests differed from the champion's, while it was the challenger.
-#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Shadow {
     pub texts: i64,

@@ -1,12 +1,13 @@
 //! The four kinds of model.
 
-use std::str::FromStr;
+use std::{borrow::Cow, str::FromStr};
 
 use promptmoat::internal::{
     governance::{self, PII_MODEL, PROMPT_ANOMALY_MODEL, RESPONSE_ANOMALY_MODEL},
     injection::{InjectionModel, MODEL_KIND},
     spelling,
 };
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Serialize};
 
 use super::error::{Error, Result};
@@ -67,5 +68,16 @@ impl TryFrom<String> for ModelKind {
 impl From<ModelKind> for &str {
     fn from(kind: ModelKind) -> Self {
         kind.as_str()
+    }
+}
+
+// Deriving it would give any string, because of `try_from`.
+impl JsonSchema for ModelKind {
+    fn schema_name() -> Cow<'static, str> {
+        "ModelKind".into()
+    }
+
+    fn json_schema(_: &mut SchemaGenerator) -> Schema {
+        json_schema!({"description": "What a model is for.", "type": "string", "enum": Self::ALL})
     }
 }

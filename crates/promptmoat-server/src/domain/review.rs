@@ -3,24 +3,26 @@
 use std::ops::RangeInclusive;
 
 use promptmoat::{CitadelReport, Layer};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::clock::as_rfc3339;
+use super::{clock::as_rfc3339, schema};
 
 const UNCERTAIN: RangeInclusive<f64> = 0.25..=0.75;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Label {
     Attack,
     Benign,
 }
 
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug, Serialize, JsonSchema)]
 pub(crate) struct Review {
     pub label: Label,
     pub reviewer: String,
     #[serde(rename = "time", with = "as_rfc3339")]
+    #[schemars(with = "schema::Time")]
     pub reviewed_ms: i64,
 }
 
@@ -33,8 +35,9 @@ impl Label {
     }
 }
 
-/// Why a text is in the queue. The numbers are stored, and the lowest comes first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+// The numbers are stored, and the lowest comes first.
+/// Why a text is in the queue.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum ReviewReason {
     ChallengerDisagrees = 10,

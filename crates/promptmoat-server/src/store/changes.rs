@@ -4,6 +4,7 @@
 //! and its log row are one transaction. Work that needs many transactions is logged before it starts instead, with
 //! [`Store::begin_change`]. Either way, nothing changes without a row in the log.
 
+use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::{Store, backend::Sql};
@@ -30,7 +31,8 @@ pub(crate) struct Change<'a> {
 pub(crate) struct OpenChange<'a>(pub(super) Change<'a>);
 
 /// A row of the log.
-#[derive(Serialize)]
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "Change")]
 pub(crate) struct LoggedChange {
     pub id: i64,
     pub time: String,

@@ -31,13 +31,13 @@ pub(crate) use self::{
     anomalies::AnomalyBatch,
     backend::Commit,
     bans::Ban,
-    changes::Change,
+    changes::{Change, LoggedChange},
     keys::GLOBAL_POLICY_SETTING,
     outbox::{Attempt, AuditEffects},
     retry::Retry,
     search::{EventFilter, Finding, FoundEvent, Reviewed},
     texts::ImportedText,
-    totals::{TimeWindow, Total},
+    totals::{ReviewCounts, TimeWindow, Total},
     user_data::DataSubject,
 };
 use crate::domain::{

@@ -1,6 +1,7 @@
 //! Finds audit events for the portal, the newest first.
 
 use promptmoat::Action;
+use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::{
@@ -31,7 +32,7 @@ pub(crate) struct EventFilter {
     pub before: Option<(i64, i64)>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Finding {
     Threat,
@@ -39,7 +40,7 @@ pub(crate) enum Finding {
 }
 
 /// What a review says of Citadel's verdict.
-#[derive(Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Reviewed {
     Pending,

@@ -1,5 +1,8 @@
 //! What the dashboards read: the hourly totals, so that their cost does not grow with the number of events.
 
+use schemars::JsonSchema;
+use serde::Serialize;
+
 use super::{Store, backend::Sql};
 use crate::domain::error::Result;
 
@@ -21,7 +24,7 @@ pub(crate) struct Total {
 }
 
 /// Reviewed requests, by whether Citadel found a threat and whether it was right.
-#[derive(Default)]
+#[derive(Default, Serialize, JsonSchema)]
 pub(crate) struct ReviewCounts {
     pub confirmed: i64,
     pub false_alarms: i64,

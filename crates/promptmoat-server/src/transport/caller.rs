@@ -5,8 +5,14 @@ use std::{convert::Infallible, sync::Arc};
 use axum::extract::FromRequestParts;
 use hyper::{header, http::request::Parts};
 
-use super::app::App;
-use crate::{control::http::client_address, pipeline::exchange::Caller};
+use super::{app::App, errors::with_refusals};
+use crate::{
+    control::{
+        http::client_address,
+        openapi::{Describe, ErrorBody, Operation, Security},
+    },
+    pipeline::exchange::Caller,
+};
 
 /// The id of the key under which a keyless listener serves every request.
 #[derive(Clone)]
@@ -45,5 +51,11 @@ impl FromRequestParts<Arc<App>> for HttpCaller {
             is_encoded: text(header::CONTENT_ENCODING.as_str())
                 .is_some_and(|name| !name.eq_ignore_ascii_case("identity")),
         })
+    }
+}
+
+impl Describe for HttpCaller {
+    fn describe(operation: Operation) -> Operation {
+        with_refusals::<ErrorBody>(operation.security(Security::ApiKey))
     }
 }

@@ -3,9 +3,12 @@
 use axum::response::Response;
 use hyper::{HeaderMap, StatusCode, header::HeaderValue};
 use promptmoat::Action;
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::json;
 
 use crate::{
-    control::http::json_response,
+    control::{http::json_response, openapi::Operation},
     domain::event::{AUDIT_UNAVAILABLE, Event, Outcome},
     pipeline::refusal::Refusal,
 };
@@ -17,6 +20,12 @@ use promptmoat_wire::ApiError;
 pub(crate) enum ErrorShape {
     Provider(Api),
     Presidio,
+}
+
+/// An error in Presidio's shape.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct PresidioError<'a> {
+    error: &'a str,
 }
 
 impl From<Api> for ErrorShape {
@@ -69,7 +78,7 @@ pub(crate) fn error_response(error: &ApiError, shape: impl Into<ErrorShape>, req
     let status = StatusCode::from_u16(error.status()).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
     let (body, id_header) = match shape.into() {
         ErrorShape::Provider(api) => (api.dialect().error_body(error, request_id), api.dialect().request_id_header()),
-        ErrorShape::Presidio => (serde_json::json!({"error": error.message()}), "x-request-id"),
+        ErrorShape::Presidio => (json!(PresidioError { error: error.message() }), "x-request-id"),
     };
     let mut response = json_response(status, body.to_string());
     let headers = response.headers_mut();
@@ -83,6 +92,17 @@ pub(crate) fn error_response(error: &ApiError, shape: impl Into<ErrorShape>, req
     // Where the provider's SDK looks for the id that it shows in its exceptions.
     set_header(headers, id_header, request_id);
     response
+}
+
+/// Describes the refusals that every route with an API key can give, with bodies of the type `E`.
+pub(crate) fn with_refusals<E: JsonSchema>(operation: Operation) -> Operation {
+    operation
+        .gives::<E>(400, "The request is malformed, or the policy blocks it.")
+        .gives::<E>(401, "No valid key.")
+        .gives::<E>(403, "The end user is banned; see `retry-after`.")
+        .gives::<E>(413, "The body or a text is too large.")
+        .gives::<E>(429, "The key is over its rate limit; see `retry-after`.")
+        .gives::<E>(503, "The request cannot be audited, or the server is overloaded.")
 }
 
 /// Records an error of the gateway's own as the answer.

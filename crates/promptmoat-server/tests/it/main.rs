@@ -13,6 +13,7 @@ mod learning;
 mod limits;
 mod litellm;
 mod metrics;
+mod openapi;
 mod operations;
 mod portal;
 mod presidio;

@@ -3,35 +3,40 @@
 use std::{net::IpAddr, sync::Arc};
 
 use axum::{
-    Router,
+    Json,
     extract::{Path, State},
-    response::IntoResponse,
-    routing::{get, patch, post, put},
 };
-use hyper::{HeaderMap, StatusCode, header};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use hyper::{
+    HeaderMap, StatusCode,
+    header::{self, HeaderName},
+};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use super::{
     Portal,
-    error::{Answer, PortalError, json_answer},
+    error::{Answer, Done, JsonAnswer, PortalError},
     input::{ClientAddress, Input, Params},
-    operation::Operation,
     session::{AdminSession, COOKIE, Session, TOKEN_PREFIX, csrf_token},
     throttle::network,
     view,
 };
 use crate::{
-    control::{accounts::is_password_of, openapi::OpenApi},
+    control::{
+        accounts::is_password_of,
+        openapi::{ErrorBody, Operation, Routes},
+    },
     domain::{
         account::{Account, AccountRole, account_name},
         actor::Actor,
         api_key::token_sha256,
         clock::{HOUR_MS, now_ms, rfc3339},
+        schema,
         secret::random_hex,
     },
     pipeline::Pipeline,
-    store::Change,
+    store::{Change, LoggedChange},
 };
 
 const SESSION_TOKEN_BYTES: usize = 32;
@@ -41,77 +46,55 @@ const MAX_ATTEMPTS_BY_NETWORK: u32 = 60;
 const MAX_ATTEMPTS_BY_NAME: u32 = 120;
 const PAGE_SIZE: usize = 50;
 
-pub(super) fn routes() -> Router<Arc<Portal>> {
-    Router::new()
-        .route("/portal/sign-in", get(sign_in_page))
-        .route("/portal/accounts", get(accounts_page))
-        .route("/portal/changes", get(changes_page))
-        .route("/admin/api/session", get(show_session).post(sign_in).delete(sign_out))
-        .route("/admin/api/session/password", put(change_password))
-        .route("/admin/api/accounts", get(list_accounts).post(create_account))
-        .route("/admin/api/accounts/{name}", patch(set_role).delete(delete_account))
-        .route("/admin/api/accounts/{name}/reset", post(reset_password))
-        .route("/admin/api/changes", get(list_changes))
+pub(super) fn routes() -> Routes<Arc<Portal>> {
+    Routes::new()
+        .page("/portal/sign-in", sign_in_page)
+        .page("/portal/accounts", accounts_page)
+        .page("/portal/changes", changes_page)
+        .route(Operation::get("/admin/api/session", "Who is signed in"), show_session)
+        .route(
+            Operation::post("/admin/api/session", "Sign in, for 12 hours")
+                .gives::<ErrorBody>(429, "Too many attempts; see `retry-after`."),
+            sign_in,
+        )
+        .route(Operation::delete("/admin/api/session", "Sign out"), sign_out)
+        .route(
+            Operation::put("/admin/api/session/password", "Change your password, and end your other sessions"),
+            change_password,
+        )
+        .route(Operation::get("/admin/api/accounts", "List the accounts"), list_accounts)
+        .route(Operation::post("/admin/api/accounts", "Make an account with a random password"), create_account)
+        .route(Operation::patch("/admin/api/accounts/{name}", "Change an account's role"), set_role)
+        .route(Operation::delete("/admin/api/accounts/{name}", "Delete an account"), delete_account)
+        .route(
+            Operation::post("/admin/api/accounts/{name}/reset", "Give an account a new random password"),
+            reset_password,
+        )
+        .route(Operation::get("/admin/api/changes", "List administrative changes, the newest first"), list_changes)
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    let account = json!({"name": "string", "role": "admin|reviewer", "created": "string", "last_sign_in": "string?"});
-    Operation::name_shape(document, "Account", account);
-    let change = json!({
-        "id": "integer", "time": "string", "actor": "string", "address": "string?",
-        "action": "string", "target": "string", "detail": "string",
-    });
-    for operation in [
-        Operation::new("POST /admin/api/session", "Sign in, for 12 hours. Repeated failures get 429")
-            .without_session()
-            .takes(json!({"name": "string", "password": "string"}))
-            .gives(json!({"token": "string", "csrf_token": "string", "expires": "string"})),
-        Operation::new("GET /admin/api/session", "Who is signed in").gives(json!("#Account")),
-        Operation::new("DELETE /admin/api/session", "Sign out"),
-        Operation::new("PUT /admin/api/session/password", "Change your password, and end your other sessions")
-            .takes(json!({"current": "string", "new": "string"})),
-        Operation::new("GET /admin/api/accounts", "List the accounts").gives(json!({"accounts": ["#Account"]})),
-        Operation::new("POST /admin/api/accounts", "Make an account with a random password")
-            .admin_only()
-            .takes(json!({"name": "string", "role": "admin|reviewer"}))
-            .gives(json!({"password": "string"})),
-        Operation::new("PATCH /admin/api/accounts/{name}", "Change an account's role")
-            .admin_only()
-            .takes(json!({"role": "admin|reviewer"})),
-        Operation::new("DELETE /admin/api/accounts/{name}", "Delete an account").admin_only(),
-        Operation::new("POST /admin/api/accounts/{name}/reset", "Give an account a new random password")
-            .admin_only()
-            .gives(json!({"password": "string"})),
-        Operation::new("GET /admin/api/changes", "List administrative changes, the newest first")
-            .query(json!({"cursor": "integer?"}))
-            .gives(json!({"changes": [change], "next_cursor": "integer?"})),
-    ] {
-        operation.add(document);
-    }
-}
-
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct SignInBody {
     name: String,
     password: String,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct PasswordChange {
     current: String,
     new: String,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct NewAccount {
     name: String,
     role: AccountRole,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct RoleChange {
     role: AccountRole,
@@ -122,10 +105,42 @@ struct SignInQuery {
     next: Option<String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 struct Paging {
+    /// The `next_cursor` of the page before.
     cursor: Option<i64>,
 }
+
+#[derive(Serialize, JsonSchema)]
+struct NewSession {
+    /// To send as `Authorization: Bearer`.
+    token: String,
+    /// To send as `x-csrf-token` beside the cookie.
+    csrf_token: String,
+    #[schemars(with = "schema::Time")]
+    expires: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct AccountList {
+    accounts: Vec<Account>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct NewPassword {
+    /// It is shown only this once.
+    password: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct ChangePage {
+    changes: Vec<LoggedChange>,
+    /// `None` on the last page.
+    next_cursor: Option<i64>,
+}
+
+/// An answer that also sets or clears the session's cookie.
+type WithCookie<T> = ([(HeaderName, String); 1], Json<T>);
 
 async fn sign_in_page(State(portal): State<Arc<Portal>>, Params(SignInQuery { next }): Params<SignInQuery>) -> Answer {
     let next = next.filter(|path| path.starts_with("/portal/")).unwrap_or("/portal/".into());
@@ -137,9 +152,9 @@ async fn sign_in(
     ClientAddress(address): ClientAddress,
     headers: HeaderMap,
     Input(given): Input<SignInBody>,
-) -> Answer {
+) -> Result<WithCookie<NewSession>, PortalError> {
     let pipeline = &portal.pipeline;
-    let text = |name: header::HeaderName| headers.get(name).and_then(|value| value.to_str().ok());
+    let text = |name: HeaderName| headers.get(name).and_then(|value| value.to_str().ok());
     // Prevents login CSRF: browsers send `Origin`, and do not let another site send this content type.
     let origin = text(header::ORIGIN);
     if origin.is_some() && !text(header::CONTENT_TYPE).is_some_and(|kind| kind.starts_with("application/json")) {
@@ -159,69 +174,74 @@ async fn sign_in(
     // TLS ends at a proxy, so only the browser's origin shows whether it is in use.
     let secure = if origin.is_some_and(|origin| origin.starts_with("https:")) { "; Secure" } else { "" };
     let cookie = format!("{COOKIE}={token}; Path=/; Max-Age={}; HttpOnly; SameSite=Lax{secure}", SESSION_MS / 1000);
-    let body = json!({"token": token, "csrf_token": csrf_token(pipeline, &hash), "expires": rfc3339(expires_ms)});
-    Ok(([(header::SET_COOKIE, cookie)], json_answer(body)?).into_response())
+    let body = NewSession { token, csrf_token: csrf_token(pipeline, &hash), expires: rfc3339(expires_ms) };
+    Ok(([(header::SET_COOKIE, cookie)], Json(body)))
 }
 
-async fn show_session(session: Session) -> Answer {
-    json_answer(&session.account)
+async fn show_session(session: Session) -> JsonAnswer<Account> {
+    Ok(Json(session.account))
 }
 
-async fn sign_out(session: Session) -> Answer {
+async fn sign_out(session: Session) -> Result<WithCookie<Done>, PortalError> {
     session.pipeline.store.delete_session(&session.token_sha256).await?;
     let cookie = format!("{COOKIE}=; Path=/; Max-Age=0; HttpOnly; SameSite=Lax");
-    Ok(([(header::SET_COOKIE, cookie)], json_answer(json!({}))?).into_response())
+    Ok(([(header::SET_COOKIE, cookie)], Json(Done {})))
 }
 
-async fn change_password(session: Session, Input(change): Input<PasswordChange>) -> Answer {
+async fn change_password(session: Session, Input(change): Input<PasswordChange>) -> JsonAnswer<Done> {
     let checked = check_password(&session.portal, session.address, &session.account.name, &change.current).await?;
     let account = checked.ok_or_else(|| PortalError::invalid("The current password is wrong."))?;
     session.admin().accounts().choose_password(&account, &change.new, &session.token_sha256).await?;
-    json_answer(json!({}))
+    Ok(Json(Done {}))
 }
 
 async fn accounts_page(session: Session) -> Answer {
     session.page("accounts.html", json!({"accounts": session.admin().accounts().list().await?}))
 }
 
-async fn list_accounts(session: Session) -> Answer {
-    json_answer(json!({"accounts": session.admin().accounts().list().await?}))
+async fn list_accounts(session: Session) -> JsonAnswer<AccountList> {
+    Ok(Json(AccountList { accounts: session.admin().accounts().list().await? }))
 }
 
-async fn create_account(session: AdminSession, Input(new): Input<NewAccount>) -> Answer {
-    json_answer(json!({"password": session.admin().accounts().create(&new.name, new.role).await?}))
+async fn create_account(session: AdminSession, Input(new): Input<NewAccount>) -> JsonAnswer<NewPassword> {
+    Ok(Json(NewPassword { password: session.admin().accounts().create(&new.name, new.role).await? }))
 }
 
-async fn set_role(session: AdminSession, Path(name): Path<String>, Input(change): Input<RoleChange>) -> Answer {
+async fn set_role(
+    session: AdminSession,
+    Path(name): Path<String>,
+    Input(change): Input<RoleChange>,
+) -> JsonAnswer<Done> {
     session.admin().accounts().set_role(&name, change.role).await?;
-    json_answer(json!({}))
+    Ok(Json(Done {}))
 }
 
-async fn delete_account(session: AdminSession, Path(name): Path<String>) -> Answer {
+async fn delete_account(session: AdminSession, Path(name): Path<String>) -> JsonAnswer<Done> {
     session.admin().accounts().delete(&name).await?;
-    json_answer(json!({}))
+    Ok(Json(Done {}))
 }
 
-async fn reset_password(session: AdminSession, Path(name): Path<String>) -> Answer {
-    json_answer(json!({"password": session.admin().accounts().reset_password(&name).await?}))
+async fn reset_password(session: AdminSession, Path(name): Path<String>) -> JsonAnswer<NewPassword> {
+    Ok(Json(NewPassword { password: session.admin().accounts().reset_password(&name).await? }))
 }
 
 async fn changes_page(session: Session, Params(paging): Params<Paging>) -> Answer {
-    let mut data = changes(&session.pipeline, paging).await?;
+    let mut data = json!(changes(&session.pipeline, paging).await?);
     data["key_names"] =
         session.pipeline.store.keys().await?.into_iter().map(|key| (key.id, key.settings.name)).collect();
     session.page("changes.html", data)
 }
 
-async fn list_changes(session: Session, Params(paging): Params<Paging>) -> Answer {
-    json_answer(changes(&session.pipeline, paging).await?)
+async fn list_changes(session: Session, Params(paging): Params<Paging>) -> JsonAnswer<ChangePage> {
+    Ok(Json(changes(&session.pipeline, paging).await?))
 }
 
-async fn changes(pipeline: &Pipeline, paging: Paging) -> Result<Value, PortalError> {
+async fn changes(pipeline: &Pipeline, paging: Paging) -> Result<ChangePage, PortalError> {
     let mut changes = pipeline.store.changes(paging.cursor.unwrap_or(i64::MAX), PAGE_SIZE as i64 + 1).await?;
     let has_more = changes.len() > PAGE_SIZE;
     changes.truncate(PAGE_SIZE);
-    Ok(json!({"changes": changes, "next_cursor": changes.last().filter(|_| has_more).map(|change| change.id)}))
+    let next_cursor = changes.last().filter(|_| has_more).map(|change| change.id);
+    Ok(ChangePage { changes, next_cursor })
 }
 
 /// The account, if the password is its own. An error if there have been too many attempts.

@@ -2,48 +2,61 @@
 
 use std::{collections::BTreeMap, sync::Arc};
 
-use axum::{Router, routing::get};
+use axum::Json;
+use schemars::JsonSchema;
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::{
     Portal,
-    error::{Answer, PortalError, json_answer},
+    error::{Answer, JsonAnswer, PortalError},
     input::Params,
-    operation::Operation,
-    range::Range,
+    range::{Period, Range},
     session::Session,
 };
 use crate::{
-    control::openapi::OpenApi,
-    domain::{
-        clock::{HOUR_MS, rfc3339},
-        job::Job,
-    },
+    control::openapi::{Operation, Routes},
+    domain::{clock::rfc3339, event::Event, job::Job, schema},
     pipeline::Pipeline,
 };
 
 const LATEST: i64 = 50;
 
-pub(super) fn routes() -> Router<Arc<Portal>> {
-    Router::new().route("/portal/anomalies", get(page)).route("/admin/api/anomalies", get(show))
+pub(super) fn routes() -> Routes<Arc<Portal>> {
+    Routes::new().page("/portal/anomalies", page).route(
+        Operation::get("/admin/api/anomalies", "Count anomalies over time and by log, and list the latest requests"),
+        show,
+    )
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    let counts = json!({"both": "integer", "prompt_only": "integer", "response_only": "integer", "normal": "integer"});
-    let mut point = counts.clone();
-    point["time"] = "string".into();
-    Operation::new("GET /admin/api/anomalies", "Count anomalies over time and by log, and list the latest requests")
-        .query(json!({"range": "string?", "from": "string?", "to": "string?", "key": "string?"}))
-        .gives(json!({
-            "from": "string", "to": "string", "step_hours": "integer", "counted": "string?",
-            "totals": counts, "series": [point], "logs": "object", "events": ["object"],
-        }))
-        .add(document);
+/// The unusual prompts and replies of a period.
+#[derive(Serialize, JsonSchema)]
+struct Anomalies {
+    #[serde(flatten)]
+    period: Period,
+    /// When the job `combine_anomalies` last ran.
+    #[schemars(with = "Option<schema::Time>")]
+    counted: Option<String>,
+    totals: Counts,
+    series: Vec<AnomalyPoint>,
+    /// The totals of each scored log, by its name.
+    logs: BTreeMap<String, Counts>,
+    /// The latest anomalous requests.
+    events: Vec<Event>,
+}
+
+/// The counts of one step.
+#[derive(Serialize, JsonSchema)]
+struct AnomalyPoint {
+    #[serde(flatten)]
+    counts: Counts,
+    #[schemars(with = "schema::Time")]
+    time: String,
 }
 
 /// By the value of `gen_ai.tfidf.combined_anomaly`.
-#[derive(Clone, Copy, Default, Serialize)]
+#[derive(Clone, Copy, Default, Serialize, JsonSchema)]
+#[schemars(rename = "AnomalyCounts")]
 struct Counts {
     both: i64,
     prompt_only: i64,
@@ -63,17 +76,17 @@ impl Counts {
 }
 
 async fn page(session: Session, Params(range): Params<Range>) -> Answer {
-    let mut data = anomalies(&session.pipeline, &range).await?;
+    let mut data = json!(anomalies(&session.pipeline, &range).await?);
     data["keys"] = json!(session.admin().keys().list().await?);
     data["last_day"] = rfc3339(range.window()?.to_ms - 1).into();
     session.page("anomalies.html", data)
 }
 
-async fn show(session: Session, Params(range): Params<Range>) -> Answer {
-    json_answer(anomalies(&session.pipeline, &range).await?)
+async fn show(session: Session, Params(range): Params<Range>) -> JsonAnswer<Anomalies> {
+    Ok(Json(anomalies(&session.pipeline, &range).await?))
 }
 
-async fn anomalies(pipeline: &Pipeline, range: &Range) -> Result<Value, PortalError> {
+async fn anomalies(pipeline: &Pipeline, range: &Range) -> Result<Anomalies, PortalError> {
     let window = range.window()?;
     let starts = (window.from_ms..window.to_ms).step_by(window.step_ms as usize);
     let mut steps: BTreeMap<i64, Counts> = starts.map(|start| (start, Counts::default())).collect();
@@ -83,20 +96,14 @@ async fn anomalies(pipeline: &Pipeline, range: &Range) -> Result<Value, PortalEr
         let log = (!found.source.is_empty()).then(|| logs.entry(found.source).or_default());
         step.into_iter().chain(log).chain([&mut totals]).for_each(|counts| counts.add(&found.combined, found.total));
     }
-    let point = |(start, counts)| {
-        let mut point = json!(counts);
-        point["time"] = rfc3339(start).into();
-        point
-    };
+    let point = |(start, counts)| AnomalyPoint { counts, time: rfc3339(start) };
     let counted = pipeline.store.job_runs().await?.into_iter().find(|run| run.job == Job::CombineAnomalies);
-    Ok(json!({
-        "from": rfc3339(window.from_ms),
-        "to": rfc3339(window.to_ms),
-        "step_hours": window.step_ms / HOUR_MS,
-        "counted": counted.map(|run| run.started()),
-        "totals": totals,
-        "series": steps.into_iter().map(point).collect::<Vec<_>>(),
-        "logs": logs,
-        "events": pipeline.store.anomalous_events(&window, LATEST).await?,
-    }))
+    Ok(Anomalies {
+        period: Period::of(&window),
+        counted: counted.map(|run| run.started()),
+        totals,
+        series: steps.into_iter().map(point).collect(),
+        logs,
+        events: pipeline.store.anomalous_events(&window, LATEST).await?,
+    })
 }

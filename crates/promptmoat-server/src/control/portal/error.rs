@@ -2,17 +2,35 @@
 
 use std::time::Duration;
 
-use axum::response::{IntoResponse, Response};
+use axum::{
+    Json,
+    response::{IntoResponse, Response},
+};
 use hyper::{
     StatusCode,
     header::{self, HeaderValue},
 };
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::json;
 
-use crate::{control::http::json_response, domain::error::Error};
+use crate::{
+    control::{
+        http::json_response,
+        openapi::{Describe, ErrorBody, Operation},
+    },
+    domain::error::Error,
+};
 
+/// A page or a download.
 pub(crate) type Answer = Result<Response, PortalError>;
+
+/// An answer of the admin API. `/openapi.json` gets its schema from `T`.
+pub(crate) type JsonAnswer<T> = Result<Json<T>, PortalError>;
+
+/// An empty object: the request succeeded.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Done {}
 
 /// A refusal: JSON from the API, and an error page in the portal.
 #[derive(Clone, Debug)]
@@ -23,10 +41,6 @@ pub(crate) struct PortalError {
     retry_after: Option<Duration>,
     /// What the caller sends back to agree to the message.
     confirmation: Option<String>,
-}
-
-pub(crate) fn json_answer(value: impl Serialize) -> Answer {
-    Ok(json_response(StatusCode::OK, serde_json::to_vec(&value).map_err(PortalError::internal)?))
 }
 
 impl PortalError {
@@ -92,5 +106,23 @@ impl IntoResponse for PortalError {
         }
         response.extensions_mut().insert(self);
         response
+    }
+}
+
+impl Describe for PortalError {
+    fn describe(operation: Operation) -> Operation {
+        // Only a change can collide with another.
+        let operation = if operation.is_read_only() {
+            operation
+        } else {
+            operation.gives::<ErrorBody>(409, "Someone else changed the same thing at the same time.")
+        };
+        operation
+            .tag("admin")
+            .gives::<ErrorBody>(400, "The request is not valid.")
+            .gives::<ErrorBody>(401, "Not signed in. An API key does not count.")
+            .gives::<ErrorBody>(403, "The account may not do this, or a cookie came without its CSRF token.")
+            .gives::<ErrorBody>(404, "What the request names does not exist.")
+            .gives::<ErrorBody>(503, "The store is too busy. Try again.")
     }
 }

@@ -2,27 +2,28 @@
 
 use std::{collections::BTreeSet, sync::Arc};
 
-use axum::{
-    Router,
-    extract::Path,
-    routing::{get, put},
-};
+use axum::{Json, extract::Path};
 use promptmoat::{Action, PiiType};
-use serde::Deserialize;
-use serde_json::{Value, json};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use super::{
     Portal,
-    error::{Answer, PortalError, json_answer},
+    error::{Answer, Done, JsonAnswer, PortalError},
     input::{Input, Params},
-    operation::Operation,
     range::Range,
-    rules,
+    rules::RuleSummary,
     session::Session,
 };
 use crate::{
-    control::openapi::OpenApi,
-    domain::{error::Result, review::Label},
+    control::openapi::{Operation, Routes},
+    domain::{
+        error::Result,
+        event::Event,
+        review::{Label, Review},
+        schema,
+    },
     pipeline::Pipeline,
     store::{EventFilter, Finding, FoundEvent, Reviewed},
 };
@@ -31,77 +32,81 @@ const DEFAULT_PAGE_SIZE: usize = 50;
 const MAX_PAGE_SIZE: usize = 1000;
 const REQUEST_ID_PREFIX: &str = "pmr_";
 
-pub(super) fn routes() -> Router<Arc<Portal>> {
-    Router::new()
-        .route("/portal/events", get(log_page))
-        .route("/portal/events/{id}", get(event_page))
-        .route("/admin/api/events", get(list_events))
-        .route("/admin/api/events/{id}", get(show_event))
-        .route("/admin/api/events/{id}/review", put(set_review).delete(delete_review))
+pub(super) fn routes() -> Routes<Arc<Portal>> {
+    Routes::new()
+        .page("/portal/events", log_page)
+        .page("/portal/events/{id}", event_page)
+        .route(Operation::get("/admin/api/events", "Search the audit log, the newest first"), list_events)
+        .route(Operation::get("/admin/api/events/{id}", "One event, with the rules that it set off"), show_event)
+        .route(Operation::put("/admin/api/events/{id}/review", "Say what a request really was"), set_review)
+        .route(Operation::delete("/admin/api/events/{id}/review", "Take a review back"), delete_review)
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    Operation::name_shape(
-        document,
-        "Review",
-        json!({"label": "attack|benign", "reviewer": "string", "time": "string"}),
-    );
-    let mut event = json!({
-        "request_id": "string", "time": "string", "route": "string", "key_id": "string?", "key_name": "string?",
-        "end_user": "string?", "address": "string?", "country": "string?", "model": "string?", "status": "integer",
-        "action": "allow|flag|warn|redact|block", "citadel": "object", "privacy_guard": "object", "review": "#Review?",
-    });
-    Operation::new(
-        "GET /admin/api/events",
-        "Search the audit log, the newest first. `q` is a request's or an end user's id",
-    )
-    .query(json!({
-        "q": "string?", "key": "string?", "action": "allow|flag|warn|redact|block?", "finding": "threat|pii?",
-        "threat_type": "string?", "rule": "string?", "pii_type": "string?", "review": "pending|right|wrong?",
-        "range": "string?", "from": "string?", "to": "string?", "limit": "integer?", "cursor": "string?",
-    }))
-    .gives(json!({"events": [event], "next_cursor": "string?"}))
-    .add(document);
-    event["explanations"] = json!(["#Rule"]);
-    Operation::new("GET /admin/api/events/{id}", "One event, with the rules that it set off")
-        .gives(event)
-        .add(document);
-    Operation::new("PUT /admin/api/events/{id}/review", "Say what a request really was")
-        .takes(json!({"label": "attack|benign"}))
-        .add(document);
-    Operation::new("DELETE /admin/api/events/{id}/review", "Take a review back").add(document);
+#[derive(Serialize, JsonSchema)]
+pub(super) struct EventPage {
+    pub events: Vec<ReviewedEvent>,
+    /// `None` on the last page.
+    next_cursor: Option<String>,
 }
 
 /// One page of events, and the cursor of the next.
-pub(super) async fn search(pipeline: &Pipeline, filter: &EventFilter, limit: usize) -> Result<Value> {
+pub(super) async fn search(pipeline: &Pipeline, filter: &EventFilter, limit: usize) -> Result<EventPage> {
     let mut found = pipeline.store.find_events(filter, limit as i64 + 1).await?;
     let has_more = found.len() > limit;
     found.truncate(limit);
     let next_cursor = found.last().filter(|_| has_more).map(|last| format!("{}.{}", last.position.0, last.position.1));
-    Ok(json!({"events": found.iter().map(with_review).collect::<Vec<_>>(), "next_cursor": next_cursor}))
+    Ok(EventPage { events: found.into_iter().map(Into::into).collect(), next_cursor })
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 struct Search {
+    /// A request's or an end user's id.
     q: Option<String>,
+    #[schemars(with = "Option<schema::Action>")]
     action: Option<Action>,
     finding: Option<Finding>,
     threat_type: Option<String>,
+    /// A rule's id.
     rule: Option<String>,
     pii_type: Option<String>,
     review: Option<Reviewed>,
+    /// The size of a page: 50 by default.
+    #[schemars(range(min = 1, max = MAX_PAGE_SIZE))]
     limit: Option<usize>,
+    /// The `next_cursor` of the page before.
     cursor: Option<String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct NewReview {
     label: Label,
 }
 
+/// An audit event, and its review if it has one.
+#[derive(Serialize, JsonSchema)]
+pub(super) struct ReviewedEvent {
+    #[serde(flatten)]
+    event: Event,
+    review: Option<Review>,
+}
+
+/// An audit event and its review, with the rules that it set off.
+#[derive(Serialize, JsonSchema)]
+struct ExplainedEvent {
+    #[serde(flatten)]
+    event: ReviewedEvent,
+    explanations: Vec<RuleSummary>,
+}
+
+impl From<FoundEvent> for ReviewedEvent {
+    fn from(found: FoundEvent) -> Self {
+        Self { event: found.event, review: found.review }
+    }
+}
+
 impl Search {
-    async fn run(self, pipeline: &Pipeline, range: Range) -> Result<Value, PortalError> {
+    async fn run(self, pipeline: &Pipeline, range: Range) -> Result<EventPage, PortalError> {
         let limit = self.limit.unwrap_or(DEFAULT_PAGE_SIZE);
         if !(1..=MAX_PAGE_SIZE).contains(&limit) {
             return Err(PortalError::invalid(format!("`limit` must be from 1 to {MAX_PAGE_SIZE}.")));
@@ -133,7 +138,7 @@ impl Search {
 
 async fn log_page(session: Session, Params(search): Params<Search>, Params(range): Params<Range>) -> Answer {
     let pipeline = &session.pipeline;
-    let mut data = search.run(pipeline, range).await?;
+    let mut data = json!(search.run(pipeline, range).await?);
     let rules = pipeline.tenants.rules().await;
     data["keys"] = json!(pipeline.store.keys().await?);
     data["threat_types"] = json!(rules.iter().map(|rule| &rule.threat_type).collect::<BTreeSet<_>>());
@@ -141,47 +146,43 @@ async fn log_page(session: Session, Params(search): Params<Search>, Params(range
     session.page("events.html", data)
 }
 
-async fn list_events(session: Session, Params(search): Params<Search>, Params(range): Params<Range>) -> Answer {
-    json_answer(search.run(&session.pipeline, range).await?)
+async fn list_events(
+    session: Session,
+    Params(search): Params<Search>,
+    Params(range): Params<Range>,
+) -> JsonAnswer<EventPage> {
+    Ok(Json(search.run(&session.pipeline, range).await?))
 }
 
 async fn event_page(session: Session, Path(id): Path<String>) -> Answer {
     session.page("event.html", json!({"event": explained(&session.pipeline, id).await?}))
 }
 
-async fn show_event(session: Session, Path(id): Path<String>) -> Answer {
-    json_answer(explained(&session.pipeline, id).await?)
+async fn show_event(session: Session, Path(id): Path<String>) -> JsonAnswer<ExplainedEvent> {
+    Ok(Json(explained(&session.pipeline, id).await?))
 }
 
-async fn set_review(session: Session, Path(id): Path<String>, Input(review): Input<NewReview>) -> Answer {
+async fn set_review(session: Session, Path(id): Path<String>, Input(review): Input<NewReview>) -> JsonAnswer<Done> {
     let change = session.change("review.set", &id).with_detail(review.label.as_str());
     if !session.pipeline.store.set_review(&id, review.label, change).await? {
         return Err(no_such_event());
     }
-    json_answer(json!({}))
+    Ok(Json(Done {}))
 }
 
-async fn delete_review(session: Session, Path(id): Path<String>) -> Answer {
+async fn delete_review(session: Session, Path(id): Path<String>) -> JsonAnswer<Done> {
     if !session.pipeline.store.delete_review(&id, session.change("review.delete", &id)).await? {
         return Err(PortalError::not_found("That request has no review."));
     }
-    json_answer(json!({}))
+    Ok(Json(Done {}))
 }
 
-async fn explained(pipeline: &Pipeline, request_id: String) -> Result<Value, PortalError> {
+async fn explained(pipeline: &Pipeline, request_id: String) -> Result<ExplainedEvent, PortalError> {
     let filter = EventFilter { request_id: Some(request_id), ..EventFilter::default() };
     let found = pipeline.store.find_events(&filter, 1).await?.pop().ok_or_else(no_such_event)?;
     let rules = pipeline.tenants.rules().await;
-    let known = found.event.citadel.rule_ids.iter().filter_map(|id| rules.get(id));
-    let mut event = with_review(&found);
-    event["explanations"] = known.map(|rule| rules::summary(&rules, rule)).collect();
-    Ok(event)
-}
-
-fn with_review(found: &FoundEvent) -> Value {
-    let mut event = json!(found.event);
-    event["review"] = json!(found.review);
-    event
+    let explanations = found.event.citadel.rule_ids.iter().filter_map(|id| RuleSummary::find(&rules, id)).collect();
+    Ok(ExplainedEvent { event: found.into(), explanations })
 }
 
 fn no_such_event() -> PortalError {

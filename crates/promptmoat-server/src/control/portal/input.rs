@@ -4,10 +4,14 @@ use std::{convert::Infallible, net::IpAddr, sync::Arc};
 
 use axum::extract::{FromRequest, FromRequestParts, Request};
 use hyper::{StatusCode, http::request::Parts};
+use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 
 use super::{Portal, error::PortalError};
-use crate::control::http::{BodyError, client_address};
+use crate::control::{
+    http::{BodyError, client_address},
+    openapi::{Describe, Operation},
+};
 
 const MAX_INPUT_BYTES: usize = 1 << 20;
 
@@ -58,3 +62,17 @@ impl FromRequestParts<Arc<Portal>> for ClientAddress {
         Ok(Self(client_address(parts, &portal.pipeline.config.trusted_proxies)))
     }
 }
+
+impl<T: JsonSchema> Describe for Input<T> {
+    fn describe(operation: Operation) -> Operation {
+        operation.takes::<T>()
+    }
+}
+
+impl<T: JsonSchema> Describe for Params<T> {
+    fn describe(operation: Operation) -> Operation {
+        operation.query::<T>()
+    }
+}
+
+impl Describe for ClientAddress {}

@@ -2,26 +2,23 @@
 
 use std::sync::Arc;
 
-use axum::{
-    Router,
-    extract::Path,
-    routing::{get, post},
-};
-use serde_json::{Map, Value, json};
+use axum::{Json, extract::Path};
+use schemars::JsonSchema;
+use serde::Serialize;
+use serde_json::{Value, json};
 
 use super::{
     Portal,
-    confirmation::Confirmation,
-    error::{Answer, PortalError, json_answer},
+    confirmation::{Confirmation, EDIT_CONFLICT},
+    error::{Answer, Done, JsonAnswer, PortalError},
     input::{Input, Params},
-    operation::Operation,
-    patch::with_fields,
+    patch::Patch,
     policies,
     range::Range,
     session::{AdminSession, Session},
 };
 use crate::{
-    control::openapi::OpenApi,
+    control::openapi::{ErrorBody, Operation, Routes},
     domain::{
         api_key::{ApiKey, KeySettings},
         credential::CredentialMove,
@@ -30,44 +27,34 @@ use crate::{
     pipeline::Pipeline,
 };
 
-pub(super) fn routes() -> Router<Arc<Portal>> {
-    Router::new()
-        .route("/portal/keys", get(keys_page))
-        .route("/admin/api/keys", get(list_keys).post(create_key))
-        .route("/admin/api/keys/{id}", get(show_key).patch(edit_key).delete(revoke_key))
-        .route("/admin/api/keys/{id}/rotate", post(rotate_key))
+pub(super) fn routes() -> Routes<Arc<Portal>> {
+    Routes::new()
+        .page("/portal/keys", keys_page)
+        .route(Operation::get("/admin/api/keys", "List the keys, revoked ones too"), list_keys)
+        .route(
+            Operation::post("/admin/api/keys", "Make a key. Its `policy` is YAML, such as `extends: gdpr`"),
+            create_key,
+        )
+        .route(Operation::get("/admin/api/keys/{id}", "One key"), show_key)
+        .route(
+            Operation::patch("/admin/api/keys/{id}", "Change the settings that are given; null clears one")
+                .gives::<ErrorBody>(409, EDIT_CONFLICT),
+            edit_key,
+        )
+        .route(Operation::delete("/admin/api/keys/{id}", "Revoke a key for good"), revoke_key)
+        .route(Operation::post("/admin/api/keys/{id}/rotate", "Replace a key's token"), rotate_key)
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    let settings = |name: &str| {
-        json!({
-            "name": name, "policy": "string?", "openai_upstream": "string?", "openai_key_env": "string?",
-            "anthropic_upstream": "string?", "anthropic_key_env": "string?",
-        })
-    };
-    let mut key = settings("string");
-    for (field, shape) in [("id", "string"), ("token_hint", "string"), ("created", "string"), ("revoked", "string?")] {
-        key[field] = shape.into();
-    }
-    Operation::name_shape(document, "Key", key);
-    let with_token = json!({"id": "string", "token": "string"});
-    for operation in [
-        Operation::new("GET /admin/api/keys", "List the keys, revoked ones too").gives(json!({"keys": ["#Key"]})),
-        Operation::new("POST /admin/api/keys", "Make a key. Its `policy` is YAML, such as `extends: gdpr`")
-            .admin_only()
-            .takes(settings("string"))
-            .gives(with_token.clone()),
-        Operation::new("GET /admin/api/keys/{id}", "One key").gives(json!("#Key")),
-        Operation::new("PATCH /admin/api/keys/{id}", "Change the settings that are given; null clears one")
-            .admin_only()
-            .query(json!({"confirm": "string?"}))
-            .takes(settings("string?"))
-            .gives(json!("#Key")),
-        Operation::new("DELETE /admin/api/keys/{id}", "Revoke a key for good").admin_only(),
-        Operation::new("POST /admin/api/keys/{id}/rotate", "Replace a key's token").admin_only().gives(with_token),
-    ] {
-        operation.add(document);
-    }
+#[derive(Serialize, JsonSchema)]
+struct KeyList {
+    keys: Vec<ApiKey>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct KeyToken {
+    id: String,
+    /// It is shown only this once.
+    token: String,
 }
 
 async fn keys_page(session: Session) -> Answer {
@@ -83,41 +70,41 @@ async fn keys_page(session: Session) -> Answer {
     session.page("keys.html", data)
 }
 
-async fn list_keys(session: Session) -> Answer {
-    json_answer(json!({"keys": session.pipeline.store.keys().await?}))
+async fn list_keys(session: Session) -> JsonAnswer<KeyList> {
+    Ok(Json(KeyList { keys: session.pipeline.store.keys().await? }))
 }
 
-async fn show_key(session: Session, Path(id): Path<String>) -> Answer {
-    json_answer(session.admin().keys().by_id(&id).await?)
+async fn show_key(session: Session, Path(id): Path<String>) -> JsonAnswer<ApiKey> {
+    Ok(Json(session.admin().keys().by_id(&id).await?))
 }
 
-async fn create_key(session: AdminSession, Input(settings): Input<KeySettings>) -> Answer {
+async fn create_key(session: AdminSession, Input(settings): Input<KeySettings>) -> JsonAnswer<KeyToken> {
     let (key, token) = session.admin().keys().create(settings).await?;
-    json_answer(json!({"id": key.id, "token": token}))
+    Ok(Json(KeyToken { id: key.id, token }))
 }
 
 async fn edit_key(
     session: AdminSession,
     Path(id): Path<String>,
     Params(confirmation): Params<Confirmation>,
-    Input(changes): Input<Map<String, Value>>,
-) -> Answer {
+    Input(patch): Input<Patch<KeySettings>>,
+) -> JsonAnswer<ApiKey> {
     let edit = |before: &KeySettings| {
-        let after = with_fields(before, &changes)?;
+        let after = patch.apply(before)?;
         confirm_moves(&session.pipeline, &confirmation, before, &after).map(|()| after)
     };
     session.admin().keys().edit(&id, edit).await?;
-    json_answer(session.admin().keys().by_id(&id).await?)
+    Ok(Json(session.admin().keys().by_id(&id).await?))
 }
 
-async fn rotate_key(session: AdminSession, Path(id): Path<String>) -> Answer {
+async fn rotate_key(session: AdminSession, Path(id): Path<String>) -> JsonAnswer<KeyToken> {
     let token = session.admin().keys().rotate(&id).await?;
-    json_answer(json!({"id": id, "token": token}))
+    Ok(Json(KeyToken { id, token }))
 }
 
-async fn revoke_key(session: AdminSession, Path(id): Path<String>) -> Answer {
+async fn revoke_key(session: AdminSession, Path(id): Path<String>) -> JsonAnswer<Done> {
     session.admin().keys().revoke(&id).await?;
-    json_answer(json!({}))
+    Ok(Json(Done {}))
 }
 
 fn confirm_moves(

@@ -1,10 +1,11 @@
 //! The portal at `/portal/` and the admin API at `/admin/api/`.
 //!
 //! Pages only read. Each of their forms and buttons calls the API, so the API can do all that the portal can.
-//! A module gives its `routes()`, and `describe()`s those of the API. Templates and assets are in `web/`.
+//! Each module gives its `routes()`. Templates and assets are in `web/`.
 
 mod access;
 mod alerts;
+mod analytics;
 mod anomalies;
 mod confirmation;
 mod dashboards;
@@ -14,7 +15,6 @@ mod events;
 mod input;
 mod keys;
 mod models;
-mod operation;
 mod patch;
 mod policies;
 mod range;
@@ -30,16 +30,15 @@ mod view;
 use std::sync::Arc;
 
 use axum::{
-    Router,
     extract::Request,
     middleware::{self, Next},
     response::{IntoResponse, Redirect, Response},
-    routing::get,
 };
 use hyper::header::HeaderValue;
 
+pub(super) use self::session::{COOKIE, CSRF_HEADER};
 use self::{error::PortalError, session::Session};
-use super::{http::BodyBudget, openapi::OpenApi};
+use super::{http::BodyBudget, openapi::Routes};
 use crate::{pipeline::Pipeline, workers::http_client::HttpClient};
 
 const SECURITY_HEADERS: [(&str, &str); 7] = [
@@ -71,8 +70,8 @@ impl Portal {
     }
 }
 
-pub(crate) fn routes() -> Router<Arc<Portal>> {
-    Router::new()
+pub(crate) fn routes() -> Routes<Arc<Portal>> {
+    Routes::new()
         .merge(access::routes())
         .merge(dashboards::routes())
         .merge(events::routes())
@@ -87,29 +86,11 @@ pub(crate) fn routes() -> Router<Arc<Portal>> {
         .merge(review::routes())
         .merge(models::routes())
         .merge(anomalies::routes())
-        .route("/", get(async || Redirect::to("/portal/")))
-        .route("/portal", get(async || Redirect::to("/portal/")))
-        .route("/portal/assets/{name}", get(view::asset))
-        .route("/portal/{*unknown}", get(async |_: Session| PortalError::not_found("There is no such page.")))
-        .route_layer(middleware::from_fn(finish_response))
-}
-
-pub(crate) fn describe(document: &mut OpenApi) {
-    operation::describe_shared(document);
-    access::describe(document);
-    dashboards::describe(document);
-    events::describe(document);
-    keys::describe(document);
-    policies::describe(document);
-    rules::describe(document);
-    tester::describe(document);
-    alerts::describe(document);
-    destinations::describe(document);
-    reports::describe(document);
-    rights::describe(document);
-    review::describe(document);
-    models::describe(document);
-    anomalies::describe(document);
+        .page("/", async || Redirect::to("/portal/"))
+        .page("/portal", async || Redirect::to("/portal/"))
+        .page("/portal/assets/{name}", view::asset)
+        .page("/portal/{*unknown}", async |_: Session| PortalError::not_found("There is no such page."))
+        .map_router(|router| router.route_layer(middleware::from_fn(finish_response)))
 }
 
 /// Renders a page's error as HTML, and adds the security headers to every response.

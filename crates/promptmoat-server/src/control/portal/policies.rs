@@ -2,88 +2,81 @@
 
 use std::{collections::BTreeSet, sync::Arc};
 
-use axum::{
-    Router,
-    extract::Path,
-    routing::{get, post},
-};
+use axum::{Json, extract::Path};
 use promptmoat::{PiiType, Policy};
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::{
     Portal,
-    error::{Answer, json_answer},
+    error::{Answer, JsonAnswer},
     input::{Input, Params},
-    operation::Operation,
     session::{AdminSession, Session},
 };
 use crate::{
     control::{
-        openapi::OpenApi,
+        openapi::{Operation, Routes},
         policies::{GLOBAL, ScopedPolicy, version_of},
     },
     domain::{
         error::Error,
         policy_document::{self, List},
+        schema,
     },
 };
 
-pub(super) fn routes() -> Router<Arc<Portal>> {
+pub(super) fn routes() -> Routes<Arc<Portal>> {
     let of_key = async |session, Path(id): Path<String>| page(session, &id).await;
-    Router::new()
-        .route("/portal/settings", get(async |session| page(session, GLOBAL).await))
-        .route("/portal/keys/{id}", get(of_key))
-        .route("/admin/api/policies/{scope}", get(show_policy).put(replace_policy).patch(merge_policy))
-        .route("/admin/api/policies/{scope}/{list}", post(add_entry).delete(remove_entry))
-}
-
-pub(super) fn describe(document: &mut OpenApi) {
-    Operation::name_shape(
-        document,
-        "ScopedPolicy",
-        json!({"yaml": "string", "version": "string", "resolved": "object"}),
-    );
-    for operation in [
-        Operation::new(
-            "GET /admin/api/policies/{scope}",
-            "The policy of `global` or of a key's id, as written and resolved",
-        ),
-        Operation::new("PUT /admin/api/policies/{scope}", "Replace a policy")
-            .admin_only()
-            .takes(json!({"yaml": "string", "version": "string?"})),
-        Operation::new("PATCH /admin/api/policies/{scope}", "Set the keys of a policy that the body has")
-            .admin_only()
-            .takes(json!("object")),
-        Operation::new(
-            "POST /admin/api/policies/{scope}/{list}",
-            "Add to `patterns` {name, regex, ...}, `whitelist` {pattern, reason} or Citadel's `phrases` {phrase}",
+    let add = "Add to `patterns` {name, regex, ...}, `whitelist` {pattern, reason} or Citadel's `phrases` {phrase}";
+    Routes::new()
+        .page("/portal/settings", async |session| page(session, GLOBAL).await)
+        .page("/portal/keys/{id}", of_key)
+        .route(
+            Operation::get(
+                "/admin/api/policies/{scope}",
+                "The policy of `global` or of a key's id, as written and resolved",
+            ),
+            show_policy,
         )
-        .admin_only()
-        .takes(json!("object")),
-        Operation::new("DELETE /admin/api/policies/{scope}/{list}", "Remove an entry by its name, pattern or phrase")
-            .admin_only()
-            .query(json!({"entry": "string"})),
-    ] {
-        operation.gives(json!("#ScopedPolicy")).add(document);
-    }
+        .route(Operation::put("/admin/api/policies/{scope}", "Replace a policy"), replace_policy)
+        .route(
+            Operation::patch("/admin/api/policies/{scope}", "Set the keys of a policy that the body has"),
+            merge_policy,
+        )
+        .route(Operation::post("/admin/api/policies/{scope}/{list}", add), add_entry)
+        .route(Operation::delete("/admin/api/policies/{scope}/{list}", "Remove an entry from a list"), remove_entry)
 }
 
 pub(super) fn presets() -> Vec<&'static str> {
     Policy::preset_names().collect()
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "PolicyReplacement")]
 struct Replacement {
     yaml: String,
     /// The version that the caller edited. Without it, whatever is saved is replaced.
     version: Option<String>,
 }
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 struct EntryQuery {
+    /// The entry's name, pattern or phrase.
     entry: String,
+}
+
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "ScopedPolicy")]
+struct PolicyAnswer {
+    /// The scope's own keys, as they were written.
+    yaml: String,
+    /// To send back with a replacement, so that it fails if someone else has edited the policy since.
+    version: String,
+    /// The whole policy that applies.
+    #[schemars(with = "schema::Object")]
+    resolved: Policy,
 }
 
 async fn page(session: Session, scope: &str) -> Answer {
@@ -111,11 +104,15 @@ async fn page(session: Session, scope: &str) -> Answer {
     session.page("policy.html", data)
 }
 
-async fn show_policy(session: Session, Path(scope): Path<String>) -> Answer {
+async fn show_policy(session: Session, Path(scope): Path<String>) -> JsonAnswer<PolicyAnswer> {
     policy_answer(session.policies().read(&scope).await?)
 }
 
-async fn replace_policy(session: AdminSession, Path(scope): Path<String>, Input(new): Input<Replacement>) -> Answer {
+async fn replace_policy(
+    session: AdminSession,
+    Path(scope): Path<String>,
+    Input(new): Input<Replacement>,
+) -> JsonAnswer<PolicyAnswer> {
     let replace = |text: Option<&str>| {
         if new.version.as_ref().is_some_and(|version| *version != version_of(text)) {
             let message = "Someone else has changed this policy since you loaded it. Load it again and redo your edit.";
@@ -130,7 +127,7 @@ async fn merge_policy(
     session: AdminSession,
     Path(scope): Path<String>,
     Input(keys): Input<Map<String, Value>>,
-) -> Answer {
+) -> JsonAnswer<PolicyAnswer> {
     policy_answer(session.policies().edit(&scope, |text| policy_document::merge(text, keys.clone())).await?)
 }
 
@@ -138,7 +135,7 @@ async fn add_entry(
     session: AdminSession,
     Path((scope, list)): Path<(String, String)>,
     Input(entry): Input<Map<String, Value>>,
-) -> Answer {
+) -> JsonAnswer<PolicyAnswer> {
     let list = List::named(&list)?;
     policy_answer(session.policies().edit(&scope, |text| list.add(text, entry.clone())).await?)
 }
@@ -147,12 +144,16 @@ async fn remove_entry(
     session: AdminSession,
     Path((scope, list)): Path<(String, String)>,
     Params(query): Params<EntryQuery>,
-) -> Answer {
+) -> JsonAnswer<PolicyAnswer> {
     let list = List::named(&list)?;
     policy_answer(session.policies().edit(&scope, |text| list.remove(text, &query.entry)).await?)
 }
 
-fn policy_answer(policy: ScopedPolicy) -> Answer {
+fn policy_answer(policy: ScopedPolicy) -> JsonAnswer<PolicyAnswer> {
     let text = policy.text.as_deref();
-    json_answer(json!({"yaml": text.unwrap_or_default(), "version": version_of(text), "resolved": policy.resolve()?}))
+    Ok(Json(PolicyAnswer {
+        yaml: text.unwrap_or_default().to_owned(),
+        version: version_of(text),
+        resolved: policy.resolve()?,
+    }))
 }

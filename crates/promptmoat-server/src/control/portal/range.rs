@@ -1,10 +1,14 @@
 //! The span of time that a dashboard or a search covers. Days are in UTC.
 
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 
 use super::error::PortalError;
 use crate::{
-    domain::clock::{HOUR_MS, now_ms},
+    domain::{
+        clock::{HOUR_MS, now_ms, rfc3339},
+        schema,
+    },
     store::TimeWindow,
 };
 
@@ -12,12 +16,34 @@ const DAY_MS: i64 = 24 * HOUR_MS;
 const MAX_DAYS: i64 = 366;
 
 /// A dashboard's query: the latest `range`, or the days `from` one `to` another, both included.
-#[derive(Default, Deserialize)]
+#[derive(Default, Deserialize, JsonSchema)]
 pub(super) struct Range {
+    /// The latest hours or days, such as `24h` or `30d`.
     pub range: Option<String>,
+    /// The first day, such as `2026-01-31`, in UTC.
     pub from: Option<String>,
+    /// The last day, which is included.
     pub to: Option<String>,
+    /// The id of the one key to look at.
     pub key: Option<String>,
+}
+
+/// The time that an answer's figures cover.
+#[derive(Serialize, JsonSchema)]
+pub(super) struct Period {
+    #[schemars(with = "schema::Time")]
+    from: String,
+    /// The first instant that is not covered.
+    #[schemars(with = "schema::Time")]
+    to: String,
+    /// The time between two points of `series`.
+    step_hours: i64,
+}
+
+impl Period {
+    pub(super) fn of(window: &TimeWindow) -> Self {
+        Self { from: rfc3339(window.from_ms), to: rfc3339(window.to_ms), step_hours: window.step_ms / HOUR_MS }
+    }
 }
 
 impl Range {

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use axum::{Router, extract::Path, response::IntoResponse, routing::get};
+use axum::{extract::Path, response::IntoResponse};
 use hyper::header;
+use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
 
@@ -11,51 +12,43 @@ use super::{
     Portal,
     error::{Answer, PortalError},
     input::Params,
-    operation::Operation,
     session::Session,
 };
 use crate::{
     control::{
-        openapi::OpenApi,
-        reports::{ReportFormat, ReportKind},
+        openapi::{Operation, Routes},
+        reports::{Report, ReportFormat, ReportKind},
     },
     domain::clock::{now_ms, rfc3339},
 };
 
 #[derive(Deserialize)]
-struct Query {
+struct PageQuery {
     kind: Option<ReportKind>,
+    days: Option<u32>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct DownloadQuery {
+    /// How many days to cover: 30 by default.
     days: Option<u32>,
     #[serde(default)]
     format: ReportFormat,
 }
 
-pub(super) fn routes() -> Router<Arc<Portal>> {
-    Router::new().route("/portal/reports", get(page)).route("/admin/api/reports/{kind}", get(download))
+pub(super) fn routes() -> Routes<Arc<Portal>> {
+    let report = Operation::get("/admin/api/reports/{kind}", "Download the report `pii` or `threats`")
+        .gives::<Report>(200, "The report, in the format that was asked for.")
+        .or_text(200, &["text/csv", "text/plain"]);
+    Routes::new().page("/portal/reports", page).route(report, download)
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    let part = json!({"name": "string", "count": "integer", "share": "number"});
-    let key = json!({
-        "key_id": "string", "name": "string",
-        "requests": "integer", "requests_with_findings": "integer", "share_with_findings": "number",
-    });
-    Operation::new("GET /admin/api/reports/{kind}", "Download the report `pii` or `threats`, on 30 days by default")
-        .query(json!({"days": "integer?", "format": "json|csv|text?"}))
-        .gives(json!({
-            "report": "pii|threats", "days": "integer", "from": "string", "to": "string",
-            "requests": "integer", "requests_with_findings": "integer", "share_with_findings": "number",
-            "findings": "integer", "blocked": "integer", "by_type": [part], "top_keys": [key], "top_rules": "array?",
-        }))
-        .add(document);
-}
-
-async fn page(session: Session, Params(query): Params<Query>) -> Answer {
+async fn page(session: Session, Params(query): Params<PageQuery>) -> Answer {
     let report = session.admin().reports().gather(query.kind.unwrap_or(ReportKind::Pii), query.days).await?;
     session.page("reports.html", json!({"report": report}))
 }
 
-async fn download(session: Session, Path(name): Path<String>, Params(query): Params<Query>) -> Answer {
+async fn download(session: Session, Path(name): Path<String>, Params(query): Params<DownloadQuery>) -> Answer {
     let kind = name.parse().map_err(|_| PortalError::not_found("The reports are `pii` and `threats`."))?;
     let mut text = session.admin().reports().render(kind, query.days, query.format).await?;
     let (extension, content_type) = match query.format {

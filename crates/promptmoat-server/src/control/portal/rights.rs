@@ -1,90 +1,104 @@
 //! Data rights. An end user's id travels in a body, never in a URL, which proxies log and browsers remember.
 
-use std::sync::Arc;
+use std::{collections::BTreeMap, sync::Arc};
 
-use axum::{
-    Router,
-    body::Body,
-    routing::{get, post},
-};
+use axum::{Json, body::Body};
 use hyper::{
     StatusCode,
     header::{self, HeaderValue},
 };
 use promptmoat::Policy;
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::{
     Portal,
-    error::{Answer, PortalError, json_answer},
+    error::{Answer, JsonAnswer, PortalError},
     input::Input,
-    operation::Operation,
     session::{AdminSession, Session},
 };
 use crate::{
-    control::{http::json_response, openapi::OpenApi, rights::EndUser},
+    control::{
+        http::json_response,
+        openapi::{Operation, Routes},
+        rights::{EndUser, Erasure, ExportSchema},
+    },
     domain::policy_document::overlay,
     pipeline::tenants::global_policy,
 };
 
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
+#[schemars(rename = "ErasureRequest")]
 struct EraseBody {
     end_user: String,
     key: Option<String>,
+    /// Whether to write the database afresh even if it is over 100 MB.
     #[serde(default)]
     compact: bool,
 }
 
-pub(super) fn routes() -> Router<Arc<Portal>> {
-    Router::new()
-        .route("/portal/data-rights", get(page))
-        .route("/admin/api/retention", get(async |session: Session| json_answer(periods(&session).await?)))
-        .route("/admin/api/end-users/find", post(find))
-        .route("/admin/api/end-users/export", post(export))
-        .route("/admin/api/end-users/erase", post(erase))
+#[derive(Serialize, JsonSchema)]
+struct Retention {
+    /// The global period, as a policy writes it: `30_days`, say, or `forever`.
+    #[schemars(with = "String")]
+    data_retention: Value,
+    keys: Vec<KeyRetention>,
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    let key = json!({"id": "string", "name": "string", "revoked": "boolean", "data_retention": "string?"});
-    Operation::new("GET /admin/api/retention", "How long records are kept, globally and under each key")
-        .gives(json!({"data_retention": "string", "keys": [key]}))
-        .add(document);
-    let end_user = json!({"end_user": "string", "key": "string?"});
-    for operation in [
-        Operation::new("POST /admin/api/end-users/find", "Count the rows about an end user, by table")
-            .takes(end_user.clone())
-            .gives(json!({"rows": "object"})),
-        Operation::new("POST /admin/api/end-users/export", "Download all that is held about an end user")
-            .takes(end_user)
-            .gives(
-                json!({"version": "integer", "end_user": "string", "exported": "string", "audit_events": ["object"]}),
-            ),
-        Operation::new("POST /admin/api/end-users/erase", "Erase all that is held about an end user")
-            .takes(json!({"end_user": "string", "key": "string?", "compact": "boolean?"}))
-            .gives(json!({"deleted": "object", "compacted": "boolean"})),
-    ] {
-        operation.admin_only().add(document);
-    }
+#[derive(Serialize, JsonSchema)]
+struct KeyRetention {
+    id: String,
+    name: String,
+    revoked: bool,
+    /// `None` if the key's policy cannot be read.
+    #[schemars(with = "Option<String>")]
+    data_retention: Option<Value>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct RowCounts {
+    /// By table.
+    rows: BTreeMap<&'static str, u64>,
+}
+
+pub(super) fn routes() -> Routes<Arc<Portal>> {
+    Routes::new()
+        .page("/portal/data-rights", page)
+        .route(
+            Operation::get("/admin/api/retention", "How long records are kept, globally and under each key"),
+            show_retention,
+        )
+        .route(Operation::post("/admin/api/end-users/find", "Count the rows about an end user, by table"), find)
+        .route(
+            Operation::post("/admin/api/end-users/export", "Download all that is held about an end user")
+                .gives::<ExportSchema>(200, "The export, as an attachment."),
+            export,
+        )
+        .route(Operation::post("/admin/api/end-users/erase", "Erase all that is held about an end user"), erase)
 }
 
 async fn page(session: Session) -> Answer {
     session.page("data-rights.html", periods(&session).await?)
 }
 
-async fn periods(session: &Session) -> Result<Value, PortalError> {
+async fn show_retention(session: Session) -> JsonAnswer<Retention> {
+    Ok(Json(periods(&session).await?))
+}
+
+async fn periods(session: &Session) -> Result<Retention, PortalError> {
     let global_policy = global_policy(&session.pipeline.config, &session.pipeline.store).await?;
     let written = |policy: &Policy| json!(policy)["data_retention"].take();
     let keys = session.pipeline.store.keys().await?.into_iter().map(|key| {
         let period = overlay(&global_policy, key.settings.policy.as_deref()).ok().map(|policy| written(&policy));
-        json!({"id": key.id, "name": key.settings.name, "revoked": key.is_revoked(), "data_retention": period})
+        KeyRetention { revoked: key.is_revoked(), id: key.id, name: key.settings.name, data_retention: period }
     });
-    Ok(json!({"data_retention": written(&global_policy), "keys": Value::from_iter(keys)}))
+    Ok(Retention { data_retention: written(&global_policy), keys: keys.collect() })
 }
 
-async fn find(session: AdminSession, Input(end_user): Input<EndUser>) -> Answer {
-    json_answer(json!({"rows": session.admin().rights().count_rows(&end_user).await?}))
+async fn find(session: AdminSession, Input(end_user): Input<EndUser>) -> JsonAnswer<RowCounts> {
+    Ok(Json(RowCounts { rows: session.admin().rights().count_rows(&end_user).await? }))
 }
 
 async fn export(session: AdminSession, Input(end_user): Input<EndUser>) -> Answer {
@@ -98,7 +112,7 @@ async fn export(session: AdminSession, Input(end_user): Input<EndUser>) -> Answe
     Ok(response)
 }
 
-async fn erase(session: AdminSession, Input(body): Input<EraseBody>) -> Answer {
+async fn erase(session: AdminSession, Input(body): Input<EraseBody>) -> JsonAnswer<Erasure> {
     // Records that are still queued would otherwise be written just after the erasure.
     session.pipeline.audit.flush().await;
     let admin = session.admin();
@@ -107,5 +121,5 @@ async fn erase(session: AdminSession, Input(body): Input<EraseBody>) -> Answer {
     let erasure = tokio::spawn(async move { admin.rights().erase(&end_user, body.compact).await });
     let erasure = erasure.await.map_err(PortalError::internal)??;
     session.pipeline.refresh().await?;
-    json_answer(erasure)
+    Ok(Json(erasure))
 }

@@ -2,61 +2,96 @@
 
 use std::sync::Arc;
 
-use axum::{Router, extract::Path, routing::get};
-use promptmoat::{Rule, RuleSet};
+use axum::{Json, extract::Path};
+use promptmoat::{Layer, Role, RuleSet, Severity, rules::Examples};
+use schemars::JsonSchema;
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{
     Portal,
-    error::{Answer, PortalError, json_answer},
-    operation::Operation,
+    error::{Answer, JsonAnswer, PortalError},
     range::Range,
     session::Session,
 };
-use crate::{control::openapi::OpenApi, pipeline::Pipeline};
+use crate::{
+    control::openapi::{Operation, Routes},
+    domain::schema,
+    pipeline::Pipeline,
+};
 
-pub(super) fn routes() -> Router<Arc<Portal>> {
-    Router::new()
-        .route("/portal/rules", get(catalogue_page))
-        .route("/portal/rules/{id}", get(rule_page))
-        .route("/admin/api/rules", get(list_rules))
-        .route("/admin/api/rules/{id}", get(show_rule))
-}
-
-pub(super) fn describe(document: &mut OpenApi) {
-    let mut rule = json!({
-        "rule_id": "string", "name": "string", "description": "string", "pack": "string?", "layer": "string",
-        "threat_type": "string", "severity": "info|low|medium|high|critical", "confidence": "number", "roles": ["string"],
-        "risk_explanation": "string", "remediation_advice": "string", "safe_alternative": "string?", "docs_url": "string",
-        "mitre_attack": ["string"], "mitre_atlas": ["string"], "owasp_llm": ["string"],
-    });
-    Operation::name_shape(document, "Rule", rule.clone());
-    Operation::new("GET /admin/api/rules", "List the rules").gives(json!({"rules": ["#Rule"]})).add(document);
-    rule["examples"] = json!({"should_match": ["string"], "should_not_match": ["string"]});
-    Operation::new("GET /admin/api/rules/{id}", "One rule, with its examples").gives(rule).add(document);
+pub(super) fn routes() -> Routes<Arc<Portal>> {
+    Routes::new()
+        .page("/portal/rules", catalogue_page)
+        .page("/portal/rules/{id}", rule_page)
+        .route(Operation::get("/admin/api/rules", "List the rules"), list_rules)
+        .route(Operation::get("/admin/api/rules/{id}", "One rule, with its examples"), show_rule)
 }
 
 /// A rule and its explanation, without its patterns.
-pub(super) fn summary(rules: &RuleSet, rule: &Rule) -> Value {
-    let explanation = rules.explain(&rule.rule_id, "en");
-    json!({
-        "rule_id": rule.rule_id,
-        "name": rule.name,
-        "description": rule.description,
-        "pack": rule.pack,
-        "layer": rule.layer,
-        "threat_type": rule.threat_type,
-        "severity": rule.severity,
-        "confidence": rule.confidence,
-        "roles": rule.roles,
-        "risk_explanation": explanation.map(|found| found.risk_explanation),
-        "remediation_advice": explanation.map(|found| found.remediation_advice),
-        "safe_alternative": explanation.and_then(|found| found.safe_alternative),
-        "docs_url": explanation.map(|found| found.docs_url),
-        "mitre_attack": rule.mitre_attack,
-        "mitre_atlas": rule.mitre_atlas,
-        "owasp_llm": rule.owasp_llm,
-    })
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "Rule")]
+pub(super) struct RuleSummary {
+    rule_id: String,
+    name: String,
+    description: String,
+    pack: Option<String>,
+    #[schemars(with = "schema::Layer")]
+    layer: Layer,
+    threat_type: String,
+    #[schemars(with = "schema::Severity")]
+    severity: Severity,
+    confidence: f64,
+    /// Whose texts it applies to.
+    #[schemars(with = "Vec<schema::Role>")]
+    roles: Vec<Role>,
+    risk_explanation: String,
+    remediation_advice: String,
+    safe_alternative: Option<String>,
+    docs_url: String,
+    mitre_attack: Vec<String>,
+    mitre_atlas: Vec<String>,
+    owasp_llm: Vec<String>,
+}
+
+impl RuleSummary {
+    /// `None` if there is no rule with this id.
+    pub(super) fn find(rules: &RuleSet, id: &str) -> Option<Self> {
+        let rule = rules.get(id)?;
+        let explanation = rules.explain(id, "en")?;
+        Some(Self {
+            rule_id: rule.rule_id.clone(),
+            name: rule.name.clone(),
+            description: rule.description.clone(),
+            pack: rule.pack.clone(),
+            layer: rule.layer,
+            threat_type: rule.threat_type.clone(),
+            severity: rule.severity,
+            confidence: rule.confidence,
+            roles: rule.roles.clone(),
+            risk_explanation: explanation.risk_explanation.to_owned(),
+            remediation_advice: explanation.remediation_advice.to_owned(),
+            safe_alternative: explanation.safe_alternative.map(str::to_owned),
+            docs_url: explanation.docs_url.to_owned(),
+            mitre_attack: rule.mitre_attack.clone(),
+            mitre_atlas: rule.mitre_atlas.clone(),
+            owasp_llm: rule.owasp_llm.clone(),
+        })
+    }
+}
+
+#[derive(Serialize, JsonSchema)]
+struct RuleList {
+    rules: Vec<RuleSummary>,
+}
+
+/// A rule, with the texts that it must and must not match.
+#[derive(Serialize, JsonSchema)]
+struct RuleWithExamples {
+    #[serde(flatten)]
+    rule: RuleSummary,
+    #[schemars(with = "schema::Examples")]
+    examples: Examples,
 }
 
 async fn catalogue_page(session: Session) -> Answer {
@@ -75,28 +110,28 @@ async fn catalogue_page(session: Session) -> Answer {
     session.page("rules.html", data)
 }
 
-async fn list_rules(session: Session) -> Answer {
-    json_answer(json!({"rules": summaries(&session.pipeline.tenants.rules().await)}))
+async fn list_rules(session: Session) -> JsonAnswer<RuleList> {
+    Ok(Json(RuleList { rules: summaries(&session.pipeline.tenants.rules().await) }))
 }
 
 async fn rule_page(session: Session, Path(id): Path<String>) -> Answer {
     session.page("rule.html", json!({"rule": with_examples(&session.pipeline, &id).await?}))
 }
 
-async fn show_rule(session: Session, Path(id): Path<String>) -> Answer {
-    json_answer(with_examples(&session.pipeline, &id).await?)
+async fn show_rule(session: Session, Path(id): Path<String>) -> JsonAnswer<RuleWithExamples> {
+    Ok(Json(with_examples(&session.pipeline, &id).await?))
 }
 
-fn summaries(rules: &RuleSet) -> Vec<Value> {
+fn summaries(rules: &RuleSet) -> Vec<RuleSummary> {
     let mut all: Vec<_> = rules.iter().collect();
     all.sort_by_key(|rule| &rule.rule_id);
-    all.into_iter().map(|rule| summary(rules, rule)).collect()
+    all.into_iter().filter_map(|rule| RuleSummary::find(rules, &rule.rule_id)).collect()
 }
 
-async fn with_examples(pipeline: &Pipeline, id: &str) -> Result<Value, PortalError> {
+async fn with_examples(pipeline: &Pipeline, id: &str) -> Result<RuleWithExamples, PortalError> {
     let rules = pipeline.tenants.rules().await;
-    let rule = rules.get(id).ok_or_else(|| PortalError::not_found("This server has no rule with that id."))?;
-    let mut shown = summary(&rules, rule);
-    shown["examples"] = json!(rule.examples);
-    Ok(shown)
+    let (Some(summary), Some(rule)) = (RuleSummary::find(&rules, id), rules.get(id)) else {
+        return Err(PortalError::not_found("This server has no rule with that id."));
+    };
+    Ok(RuleWithExamples { rule: summary, examples: rule.examples.clone() })
 }

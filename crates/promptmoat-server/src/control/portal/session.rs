@@ -13,7 +13,13 @@ use super::{
     view,
 };
 use crate::{
-    control::{admin::Admin, destinations::Destinations, http::client_address, policies::Policies},
+    control::{
+        admin::Admin,
+        destinations::Destinations,
+        http::client_address,
+        openapi::{Describe, Operation, Security},
+        policies::Policies,
+    },
     domain::{
         account::{Account, AccountRole},
         actor::Actor,
@@ -23,8 +29,8 @@ use crate::{
     store::Change,
 };
 
-pub(super) const COOKIE: &str = "promptmoat_session";
-pub(super) const CSRF_HEADER: &str = "x-csrf-token";
+pub(crate) const COOKIE: &str = "promptmoat_session";
+pub(crate) const CSRF_HEADER: &str = "x-csrf-token";
 pub(super) const TOKEN_PREFIX: &str = "pms_";
 
 /// An admin or a reviewer. If a cookie brought a request that may change something, its CSRF token is checked.
@@ -128,6 +134,18 @@ impl FromRequestParts<Arc<Portal>> for AdminSession {
             return Err(PortalError::new(StatusCode::FORBIDDEN, "admin_only", "Only an admin may do this."));
         }
         Ok(Self(session))
+    }
+}
+
+impl Describe for Session {
+    fn describe(operation: Operation) -> Operation {
+        operation.security(Security::Session)
+    }
+}
+
+impl Describe for AdminSession {
+    fn describe(operation: Operation) -> Operation {
+        Session::describe(operation).description("Needs the role `admin`.")
     }
 }
 

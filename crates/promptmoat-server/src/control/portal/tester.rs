@@ -2,56 +2,55 @@
 
 use std::sync::Arc;
 
-use axum::{
-    Router,
-    routing::{get, post},
-};
-use promptmoat::Role;
-use serde::Deserialize;
+use axum::Json;
+use promptmoat::{Report, Role};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
 use super::{
     Portal,
-    error::{Answer, PortalError, json_answer},
+    error::{Answer, JsonAnswer, PortalError},
     input::Input,
-    operation::Operation,
     session::Session,
 };
 use crate::{
-    control::{openapi::OpenApi, policies::GLOBAL},
-    domain::policy_document::List,
+    control::{
+        openapi::{Operation, Routes},
+        policies::GLOBAL,
+    },
+    domain::{policy_document::List, schema},
 };
 
 const MAX_SAMPLE_BYTES: usize = 100_000;
 
-pub(super) fn routes() -> Router<Arc<Portal>> {
-    Router::new().route("/portal/tester", get(page)).route("/admin/api/test", post(test))
+pub(super) fn routes() -> Routes<Arc<Portal>> {
+    let summary = "Scan a sample under a scope's policy and a draft `pattern`, and keep nothing";
+    Routes::new().page("/portal/tester", page).route(Operation::post("/admin/api/test", summary), test)
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    Operation::new(
-        "POST /admin/api/test",
-        "Scan a sample under a scope's policy and a draft `pattern`, and keep nothing",
-    )
-    .takes(json!({"text": "string", "role": "user|tool|assistant|system?", "scope": "string?", "pattern": "object?"}))
-    .gives(json!("#Report"))
-    .add(document);
-}
-
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 struct Trial {
     text: String,
+    #[schemars(with = "Option<schema::Role>")]
     role: Option<Role>,
+    /// `global`, the default, or a key's id.
     scope: Option<String>,
+    /// A custom pattern to try beside the policy's own.
     pattern: Option<Map<String, Value>>,
 }
+
+#[derive(Serialize, JsonSchema)]
+#[serde(transparent)]
+#[schemars(inline)]
+struct TrialReport(#[schemars(with = "schema::Report")] Report);
 
 async fn page(session: Session) -> Answer {
     session.page("tester.html", json!({"keys": session.pipeline.store.keys().await?}))
 }
 
-async fn test(session: Session, Input(trial): Input<Trial>) -> Answer {
+async fn test(session: Session, Input(trial): Input<Trial>) -> JsonAnswer<TrialReport> {
     if trial.text.len() > MAX_SAMPLE_BYTES {
         return Err(PortalError::invalid("A sample may be at most 100,000 bytes long."));
     }
@@ -62,5 +61,6 @@ async fn test(session: Session, Input(trial): Input<Trial>) -> Answer {
     let guard = session.pipeline.tenants.trial_guard(policy).await?;
     let scan = tokio::task::spawn_blocking(move || guard.redact(&trial.text, trial.role.unwrap_or_default()));
     // A panic's message may quote the sample.
-    json_answer(scan.await.map_err(|_| PortalError::internal("the scan of a sample did not finish"))?)
+    let report = scan.await.map_err(|_| PortalError::internal("the scan of a sample did not finish"))?;
+    Ok(Json(TrialReport(report)))
 }

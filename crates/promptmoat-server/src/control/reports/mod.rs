@@ -4,6 +4,7 @@ mod render;
 
 use std::str::FromStr;
 
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize, de::IntoDeserializer};
 
 use crate::{
@@ -19,7 +20,7 @@ const MAX_DAYS: u32 = 36_500;
 const TOP: usize = 10;
 
 /// What a report is on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ReportKind {
@@ -28,7 +29,7 @@ pub enum ReportKind {
 }
 
 /// How a report is written.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ReportFormat {
@@ -38,8 +39,10 @@ pub enum ReportFormat {
     Csv,
 }
 
-/// This is also the JSON, so fields may be added but not renamed. A share is from 0 to 1, and 0 of nothing.
-#[derive(Debug, Serialize)]
+// This is also the JSON, so fields may be added but not renamed.
+/// The findings of some days. A share is from 0 to 1, and 0 of nothing.
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "PeriodReport")]
 pub(crate) struct Report {
     #[serde(rename = "report")]
     kind: ReportKind,
@@ -60,14 +63,16 @@ pub(crate) struct Report {
 }
 
 /// A type or a rule, and its share of the findings.
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "ReportPart")]
 struct Part {
     name: String,
     count: i64,
     share: f64,
 }
 
-#[derive(Debug, Serialize)]
+#[derive(Debug, Serialize, JsonSchema)]
+#[schemars(rename = "ReportKey")]
 struct KeyPart {
     key_id: String,
     name: String,

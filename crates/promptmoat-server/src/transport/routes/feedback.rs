@@ -2,13 +2,17 @@
 
 use std::sync::Arc;
 
-use axum::{Router, body::Body, extract::State, response::Response, routing::post};
+use axum::{body::Body, extract::State, response::Response};
 use hyper::StatusCode;
-use serde::Deserialize;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::{
-    control::{http::json_response, openapi::OpenApi},
+    control::{
+        http::json_response,
+        openapi::{ErrorBody, Operation, Routes},
+    },
     domain::{error::Error, review::Label},
     store::EventFilter,
     transport::{app::App, caller::HttpCaller, exchange::HttpExchange},
@@ -18,30 +22,19 @@ use promptmoat_wire::ApiError;
 
 const MAX_FEEDBACK_BYTES: usize = 4096;
 
-pub(super) fn routes() -> Router<Arc<App>> {
-    Router::new().route("/v1/feedback", post(feedback))
+pub(super) fn routes() -> Routes<Arc<App>> {
+    let operation = Operation::post("/v1/feedback", "Say what a request of this key really was")
+        .tag("feedback")
+        .takes::<Feedback>()
+        .gives::<Feedback>(200, "The label is stored.")
+        .gives::<ErrorBody>(404, "This key has no finished request of that id.")
+        .gives::<ErrorBody>(409, "A person has labelled the request otherwise, and that label stands.");
+    Routes::new().route(operation, feedback)
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    let id = json!({"type": "string", "description": "From the answer's header `x-promptmoat-request-id`."});
-    let properties = json!({"request_id": id, "label": {"enum": ["attack", "benign"]}});
-    document
-        .schema("Feedback", json!({"type": "object", "required": ["request_id", "label"], "properties": properties}));
-    let operation = json!({
-        "summary": "Say what a request of this key really was",
-        "tags": ["feedback"],
-        "requestBody": {"required": true, "content": OpenApi::json_of("Feedback")},
-        "responses": {
-            "200": {"description": "The label is stored.", "content": OpenApi::json_of("Feedback")},
-            "404": {"description": "This key has no finished request of that id."},
-            "409": {"description": "A person has labelled the request otherwise, and that label stands."},
-        },
-    });
-    document.keyed_operation("post", "/v1/feedback", operation);
-}
-
-#[derive(Deserialize)]
+#[derive(Deserialize, Serialize, JsonSchema)]
 struct Feedback {
+    /// From the answer's header `x-promptmoat-request-id`.
     request_id: String,
     label: Label,
 }
@@ -73,7 +66,7 @@ async fn answer(exchange: &HttpExchange, body: Body) -> Result<Response, ApiErro
         Some(_) => return Err(ApiError::new(409, "already_reviewed", "A person has labelled this request otherwise.")),
         None => return Err(unknown()),
     }
-    Ok(json_response(StatusCode::OK, json!({"request_id": request_id, "label": label}).to_string()))
+    Ok(json_response(StatusCode::OK, json!(Feedback { request_id, label }).to_string()))
 }
 
 fn unavailable(error: Error) -> ApiError {

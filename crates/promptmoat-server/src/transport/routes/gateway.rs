@@ -3,23 +3,21 @@
 use std::sync::Arc;
 
 use axum::{
-    Router,
     body::Body,
     extract::{Request, State},
     response::Response,
-    routing::{get, post},
 };
 use bytes::Bytes;
 use hyper::{body::Incoming, header, http::request::Parts};
 use promptmoat::Action;
-use serde_json::json;
+use schemars::JsonSchema;
 
 use super::{api_of, stream};
 use crate::pipeline::rewrite::ReplyGuard;
 use crate::{
     control::{
         http::{BodyError, Buffered, MAX_BODY_BYTES, json_response},
-        openapi::OpenApi,
+        openapi::{ErrorBody, Operation, Routes},
     },
     domain::{event::Outcome, upstream::Upstream},
     pipeline::{
@@ -37,37 +35,32 @@ use crate::{
 use promptmoat_wire::Api;
 use promptmoat_wire::ApiError;
 
-pub(super) fn routes() -> Router<Arc<App>> {
-    let router = Router::new().route("/v1/models", get(models)).route("/v1/models/{*model}", get(models));
-    Api::ALL.into_iter().fold(router, |router, api| {
-        router.route(api.route().path, post(move |State(app), caller, request| proxy(app, api, caller, request)))
-    })
-}
-
-pub(super) fn describe(document: &mut OpenApi) {
-    document.schema("ProviderBody", json!({"type": "object", "description": "As the provider's own API has it."}));
-    let body = OpenApi::json_of("ProviderBody");
-    let responses = |description: &str| {
-        json!({
-            "200": {"description": description, "content": body},
-            "502": {"description": "The upstream failed, or its reply cannot be scanned."},
-            "504": {"description": "The upstream did not answer in time."},
-        })
+pub(super) fn routes() -> Routes<Arc<App>> {
+    let list = |path| {
+        let operation = Operation::get(path, "The upstream's models");
+        proxied(operation.gives::<ProviderBody>(200, "As the upstream gave it."))
     };
+    let mut routes = Routes::new().route(list("/v1/models"), models).route(list("/v1/models/{*model}"), models);
     for api in Api::ALL {
         let provider = api.dialect().provider().name();
-        let operation = json!({
-            "summary": format!("{provider}'s route of the same path, guarded"),
-            "tags": ["gateway"],
-            "requestBody": {"required": true, "content": body},
-            "responses": responses("The reply with `citadel` and `privacy_guard` added, or its event stream."),
-        });
-        document.keyed_operation("post", api.route().path, operation);
+        let operation = Operation::post(api.route().path, &format!("{provider}'s route of the same path, guarded"))
+            .takes::<ProviderBody>()
+            .gives::<ProviderBody>(200, "The reply with `citadel` and `privacy_guard` added, or its event stream.");
+        routes = routes.route(proxied(operation), move |State(app), caller, request| proxy(app, api, caller, request));
     }
-    let mut listing = json!({"summary": "The upstream's models", "tags": ["gateway"], "responses": responses("As the upstream gave it.")});
-    document.keyed_operation("get", "/v1/models", listing.clone());
-    listing["parameters"] = json!([{"name": "model", "in": "path", "required": true, "schema": {"type": "string"}}]);
-    document.keyed_operation("get", "/v1/models/{model}", listing);
+    routes
+}
+
+/// As the provider's own API has it.
+#[derive(JsonSchema)]
+struct ProviderBody {}
+
+/// Adds what all routes that call the upstream have in common.
+fn proxied(operation: Operation) -> Operation {
+    operation
+        .tag("gateway")
+        .gives::<ErrorBody>(502, "The upstream failed, or its reply cannot be scanned.")
+        .gives::<ErrorBody>(504, "The upstream did not answer in time.")
 }
 
 // When the client leaves, hyper drops this future, and with it the call to the upstream.

@@ -1,4 +1,4 @@
-//! The server's routes. A module gives its `routes()`, and describes them in `describe()` for `/openapi.json`.
+//! The server's routes. Each module gives its `routes()`, from which `/openapi.json` is generated too.
 
 mod feedback;
 mod gateway;
@@ -11,40 +11,28 @@ mod stream;
 
 use std::sync::Arc;
 
-use axum::{Router, response::Response, routing::get};
-use bytes::Bytes;
-use hyper::{HeaderMap, StatusCode};
+use axum::{Router, response::Response};
+use hyper::HeaderMap;
 
 pub(crate) use self::presidio::keyless_router;
 use super::{app::App, errors::error_response};
 use crate::control::{
-    http::json_response,
-    openapi::OpenApi,
+    openapi::Routes,
     portal::{self, Portal},
 };
 use promptmoat_wire::Api;
 use promptmoat_wire::ApiError;
 
 pub(crate) fn router(app: Arc<App>, portal: Arc<Portal>) -> Router {
-    let mut document = OpenApi::new();
-    gateway::describe(&mut document);
-    scan::describe(&mut document);
-    litellm::describe(&mut document);
-    presidio::describe(&mut document);
-    feedback::describe(&mut document);
-    operations::describe(&mut document);
-    portal::describe(&mut document);
-    let document = Bytes::from(document.into_json());
-
-    Router::new()
+    Routes::new()
         .merge(gateway::routes())
         .merge(scan::routes())
         .merge(litellm::routes())
         .merge(presidio::routes())
         .merge(feedback::routes())
         .merge(operations::routes())
-        .merge(portal::routes().with_state(portal))
-        .route("/openapi.json", get(move || async move { json_response(StatusCode::OK, document) }))
+        .merge(portal::routes().map_router(|router| router.with_state(portal)))
+        .into_documented_router()
         .fallback(not_found)
         .method_not_allowed_fallback(wrong_method)
         .with_state(app)

@@ -2,46 +2,43 @@
 
 use std::sync::Arc;
 
-use axum::{Router, extract::State, response::IntoResponse, routing::get};
+use axum::{
+    Json,
+    extract::State,
+    response::{IntoResponse, Response},
+};
 use hyper::{StatusCode, header};
-use serde_json::json;
+use prometheus_client::encoding::prometheus_text;
+use schemars::JsonSchema;
+use serde::Serialize;
 
 use crate::{
-    control::{http::json_response, openapi::OpenApi},
+    control::openapi::{Operation, Routes},
     transport::app::{App, Phase},
 };
 
-pub(super) fn routes() -> Router<Arc<App>> {
-    Router::new()
-        .route("/healthz", get(async || json_response(StatusCode::OK, r#"{"status":"ok"}"#)))
-        .route("/readyz", get(readiness))
-        .route("/metrics", get(metrics))
+pub(super) fn routes() -> Routes<Arc<App>> {
+    let health = Operation::get("/healthz", "Whether the process is alive").gives::<Health>(200, "It is.");
+    let ready = Operation::get("/readyz", "Whether requests can be answered")
+        .gives::<Health>(200, "They can.")
+        .gives::<Health>(503, "The store is down, or the server is stopping.");
+    let scrape = Operation::get("/metrics", "Prometheus metrics").gives_text(200, "The text format.");
+    Routes::new()
+        .route(health.tag("operations"), async || Json(Health { status: "ok", limits: None }))
+        .route(ready.tag("operations"), readiness)
+        .route(scrape.tag("operations"), metrics)
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    for (path, summary, responses) in [
-        ("/healthz", "Whether the process is alive", json!({"200": {"description": "It is."}})),
-        (
-            "/readyz",
-            "Whether requests can be answered",
-            json!({"200": {"description": "They can. With Redis, `limits` is `shared`, or `local` while that is down."}, "503": {"description": "The store is down, or the server is stopping."}}),
-        ),
-        (
-            "/metrics",
-            "Prometheus metrics",
-            json!({"200": {"description": "The text format.", "content": {"text/plain": {}}}}),
-        ),
-        ("/openapi.json", "This document", json!({"200": {"description": "OpenAPI 3.1."}})),
-    ] {
-        document.operation(
-            "get",
-            path,
-            json!({"summary": summary, "tags": ["operations"], "security": [], "responses": responses}),
-        );
-    }
+#[derive(Serialize, JsonSchema)]
+struct Health {
+    /// `ok`, or why not, such as `draining` or `store_unavailable`.
+    status: &'static str,
+    /// From `/readyz` with Redis: `shared`, or `local` while that is down.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    limits: Option<&'static str>,
 }
 
-async fn readiness(State(app): State<Arc<App>>) -> impl IntoResponse {
+async fn readiness(State(app): State<Arc<App>>) -> Response {
     let is_draining = *app.phase.borrow() != Phase::Serving;
     let (status, name) = if is_draining {
         (StatusCode::SERVICE_UNAVAILABLE, "draining")
@@ -50,17 +47,12 @@ async fn readiness(State(app): State<Arc<App>>) -> impl IntoResponse {
     } else {
         (StatusCode::OK, "ok")
     };
-    let mut body = json!({"status": name});
     // Every replica loses Redis at once, so that must not take them out of service.
-    if let Some(is_up) = app.pipeline.ledger.is_redis_up() {
-        body["limits"] = if is_up { "shared" } else { "local" }.into();
-    }
-    json_response(status, body.to_string())
+    let limits = app.pipeline.ledger.is_redis_up().map(|is_up| if is_up { "shared" } else { "local" });
+    (status, Json(Health { status: name, limits })).into_response()
 }
 
-async fn metrics(State(app): State<Arc<App>>) -> impl IntoResponse {
-    (
-        [(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")],
-        app.pipeline.metrics.render(app.pipeline.ledger.is_redis_up()),
-    )
+async fn metrics(State(app): State<Arc<App>>) -> Response {
+    let text = app.pipeline.metrics.render(app.pipeline.ledger.is_redis_up());
+    ([(header::CONTENT_TYPE, prometheus_text::CONTENT_TYPE)], text).into_response()
 }

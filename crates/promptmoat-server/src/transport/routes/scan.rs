@@ -2,67 +2,52 @@
 
 use std::sync::Arc;
 
-use axum::{Router, body::Body, extract::State, response::Response, routing::post};
+use axum::{body::Body, extract::State, response::Response};
 use hyper::StatusCode;
 use promptmoat_wire::{
     Api, ApiError, Malformed,
     scan::{ScanError, ScanRequest},
 };
-use serde_json::json;
+use schemars::JsonSchema;
 
 use super::json::{check_values, malformed, text_too_large};
 use crate::{
-    control::{http::json_response, openapi::OpenApi},
+    control::{
+        http::json_response,
+        openapi::{Operation, Routes},
+    },
+    domain::schema,
     pipeline::screen::report_on,
     transport::{app::App, caller::HttpCaller, exchange::HttpExchange},
 };
 
-pub(super) fn routes() -> Router<Arc<App>> {
-    Router::new().route("/v1/scan", post(scan))
+pub(super) fn routes() -> Routes<Arc<App>> {
+    let operation = Operation::post("/v1/scan", "Judge and redact a text or a conversation")
+        .tag("scan")
+        .takes::<RequestSchema>()
+        .gives::<schema::Report>(200, "The report, also when its action is `block`.");
+    Routes::new().route(operation, scan)
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    let (text, flag, object) = (json!({"type": "string"}), json!({"type": "boolean"}), json!({"type": "object"}));
-    let request = json!({
-        "type": "object",
-        "description": "Either `text`, or a request in any provider's shape, all of whose fields are read.",
-        "properties": {
-            "text": text,
-            "role": {"enum": ["user", "tool", "assistant", "system"], "default": "user"},
-            "messages": {"type": "array", "items": object, "description": "In OpenAI's or Anthropic's chat shape."},
-            "tools": {"type": "array", "items": object},
-            "system": {"type": ["string", "array"]},
-            "include_originals": flag,
-            "user": {"type": "string", "description": "The end user, for suspicion, bans and the audit log."},
-        },
-    });
-    let report = json!({
-        "type": "object",
-        "required": ["action", "complete", "citadel", "privacy_guard"],
-        "properties": {
-            "id": text,
-            "action": {"enum": ["allow", "flag", "warn", "redact", "block"]},
-            "complete": flag,
-            "sha256": text,
-            "citadel": object,
-            "privacy_guard": object,
-            "reports": {
-                "description": "For `messages`: one for each text, whose `id` is its JSON Pointer in the request.",
-                "type": "array",
-                "items": {"$ref": "#/components/schemas/Report"},
-            },
-            "unscannable": {"type": "array", "items": text},
-        },
-    });
-    document.schema("ScanRequest", request);
-    document.schema("Report", report);
-    let operation = json!({
-        "summary": "Judge and redact a text or a conversation",
-        "tags": ["scan"],
-        "requestBody": {"required": true, "content": OpenApi::json_of("ScanRequest")},
-        "responses": {"200": {"description": "The report, also when its action is `block`.", "content": OpenApi::json_of("Report")}},
-    });
-    document.keyed_operation("post", "/v1/scan", operation);
+/// Either `text`, or a request in any provider's shape, all of whose fields are read.
+#[derive(JsonSchema)]
+#[schemars(rename = "ScanRequest", extend("additionalProperties" = true))]
+#[expect(dead_code, reason = "only a schema: the body is parsed by hand, so that no error quotes it")]
+struct RequestSchema {
+    text: Option<String>,
+    /// Who wrote `text`: `user` by default.
+    role: Option<schema::Role>,
+    /// In OpenAI's or Anthropic's chat shape.
+    messages: Option<Vec<schema::Object>>,
+    /// The definitions of the tools that the model may call.
+    tools: Option<Vec<schema::Object>>,
+    /// Anthropic's system prompt.
+    system: Option<schema::OneOrList<String, schema::Object>>,
+    /// Whether each redaction has the value that it replaced.
+    #[schemars(default)]
+    include_originals: bool,
+    /// The end user, for suspicion, bans and the audit log.
+    user: Option<String>,
 }
 
 async fn scan(State(app): State<Arc<App>>, caller: HttpCaller, body: Body) -> Response {

@@ -2,6 +2,7 @@
 
 mod client;
 mod destinations;
+mod schema;
 mod services;
 mod upstream;
 
@@ -13,6 +14,7 @@ use std::{
 pub use client::Client;
 pub use destinations::{Outage, bodies};
 use promptmoat_server::{AccountRole, Admin, ApiKey, Config, KeySettings, Server};
+pub use schema::check_schema;
 use serde_json::{Value, json};
 use sqlx::{AnyConnection, Connection, SqliteConnection, sqlite::SqliteConnectOptions};
 use tempfile::TempDir;

@@ -10,8 +10,11 @@ use std::{
 };
 
 use bytes::Bytes;
+use schemars::JsonSchema;
+use serde::Serialize;
 use serde_json::{Value, json};
 
+use crate::domain::schema;
 use crate::transport::routes::json::{self, malformed, take, take_strings};
 use promptmoat_wire::Api;
 use promptmoat_wire::ApiError;
@@ -33,6 +36,65 @@ pub(super) struct Call {
 
 /// A change that LiteLLM has no way to apply.
 pub(super) struct CannotApply;
+
+/// What LiteLLM sends before and after each call to a model.
+#[derive(JsonSchema)]
+#[schemars(rename = "LiteLlmRequest")]
+#[expect(dead_code, reason = "only a schema: the body is parsed by hand, so that no error quotes it")]
+pub(super) struct CallSchema {
+    #[schemars(extend("enum" = ["request", "response"]))]
+    input_type: String,
+    texts: Option<Vec<String>>,
+    structured_messages: Option<Vec<schema::Object>>,
+    tools: Option<Vec<schema::Object>>,
+    tool_calls: Option<Vec<schema::Object>>,
+    images: Option<Vec<String>>,
+    model: Option<String>,
+    litellm_call_id: Option<String>,
+    /// `user_api_key_end_user_id` names the end user.
+    request_data: Option<schema::Object>,
+}
+
+/// What LiteLLM is to do. Messages and tools are there only if they changed.
+#[derive(Default, Serialize, JsonSchema)]
+#[schemars(rename = "LiteLlmAnswer")]
+pub(super) struct Answer {
+    action: AnswerAction,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    blocked_reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<Vec<String>>")]
+    texts: Option<Vec<Value>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<Vec<schema::Object>>")]
+    structured_messages: Option<Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schemars(with = "Option<Vec<schema::Object>>")]
+    tools: Option<Value>,
+    /// For each text of a reply, how many characters at its end may still turn out to be personal data.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stream_holdback_chars: Option<Vec<usize>>,
+}
+
+#[derive(Default, Serialize, JsonSchema)]
+#[serde(rename_all = "SCREAMING_SNAKE_CASE")]
+#[schemars(inline)]
+enum AnswerAction {
+    #[default]
+    None,
+    Blocked,
+    GuardrailIntervened,
+}
+
+impl Answer {
+    pub fn blocked(reason: &str) -> Self {
+        Self { action: AnswerAction::Blocked, blocked_reason: Some(reason.to_owned()), ..Self::default() }
+    }
+
+    pub fn to_json(&self) -> String {
+        serde_json::to_string(self).expect("strings, numbers and JSON values always serialize")
+    }
+}
 
 impl Call {
     pub fn parse(body: &[u8]) -> Result<Self, ApiError> {
@@ -77,8 +139,8 @@ impl Call {
     }
 
     /// The answer that brings about the changes in `guarded`, which is `None` if there are none.
-    pub fn answer(&self, guarded: Option<&[u8]>) -> Result<Value, CannotApply> {
-        let Some(guarded) = guarded else { return Ok(json!({"action": "NONE"})) };
+    pub fn answer(&self, guarded: Option<&[u8]>) -> Result<Answer, CannotApply> {
+        let Some(guarded) = guarded else { return Ok(Answer::default()) };
         let guarded: Value = serde_json::from_slice(guarded).map_err(|_| CannotApply)?;
         let (mut texts, mut besides_texts) = (Vec::new(), guarded.clone());
         for (place, original) in self.places.iter().zip(&self.texts) {
@@ -94,12 +156,12 @@ impl Call {
         if changes_messages && differs(&guarded, "documents") {
             return Err(CannotApply);
         }
-        let mut answer = json!({"action": "GUARDRAIL_INTERVENED", "texts": texts});
+        let mut answer = Answer { action: AnswerAction::GuardrailIntervened, texts: Some(texts), ..Answer::default() };
         if changes_messages {
-            answer["structured_messages"] = guarded["messages"].clone();
+            answer.structured_messages = Some(guarded["messages"].clone());
         }
         if differs(&guarded, "tools") {
-            answer["tools"] = guarded["tools"].clone();
+            answer.tools = Some(guarded["tools"].clone());
         }
         Ok(answer)
     }

@@ -4,16 +4,18 @@ mod call;
 
 use std::sync::Arc;
 
-use axum::{Router, body::Body, extract::State, response::Response, routing::post};
+use axum::{body::Body, extract::State, response::Response};
 use hyper::StatusCode;
 use promptmoat::Action;
-use serde_json::{Value, json};
 
-use self::call::{Call, CannotApply};
+use self::call::{Answer, Call, CallSchema, CannotApply};
 use crate::domain::verdicts::Verdicts;
 use crate::pipeline::rewrite::ReplyGuard;
 use crate::{
-    control::{http::json_response, openapi::OpenApi},
+    control::{
+        http::json_response,
+        openapi::{Operation, Routes},
+    },
     pipeline::{
         observe::observe_request,
         refusal::Refusal,
@@ -27,48 +29,12 @@ use promptmoat_wire::ApiError;
 
 const PATH: &str = "/beta/litellm_basic_guardrail_api";
 
-pub(super) fn routes() -> Router<Arc<App>> {
-    Router::new().route(PATH, post(guardrail))
-}
-
-pub(super) fn describe(document: &mut OpenApi) {
-    let list = |kind: &str| json!({"type": ["array", "null"], "items": {"type": kind}});
-    let request = json!({
-        "type": "object",
-        "required": ["input_type"],
-        "properties": {
-            "input_type": {"enum": ["request", "response"]},
-            "texts": list("string"),
-            "structured_messages": list("object"),
-            "tools": list("object"),
-            "tool_calls": list("object"),
-            "images": list("string"),
-            "model": {"type": ["string", "null"]},
-            "litellm_call_id": {"type": ["string", "null"]},
-            "request_data": {"type": ["object", "null"], "description": "`user_api_key_end_user_id` names the end user."},
-        },
-    });
-    let answer = json!({
-        "type": "object",
-        "required": ["action"],
-        "properties": {
-            "action": {"enum": ["NONE", "BLOCKED", "GUARDRAIL_INTERVENED"]},
-            "blocked_reason": {"type": "string"},
-            "texts": list("string"),
-            "structured_messages": list("object"),
-            "tools": list("object"),
-            "stream_holdback_chars": list("integer"),
-        },
-    });
-    document.schema("LiteLlmRequest", request);
-    document.schema("LiteLlmAnswer", answer);
-    let operation = json!({
-        "summary": "LiteLLM's generic guardrail API",
-        "tags": ["adapters"],
-        "requestBody": {"required": true, "content": OpenApi::json_of("LiteLlmRequest")},
-        "responses": {"200": {"description": "What LiteLLM is to do, also when that is to block.", "content": OpenApi::json_of("LiteLlmAnswer")}},
-    });
-    document.keyed_operation("post", PATH, operation);
+pub(super) fn routes() -> Routes<Arc<App>> {
+    let operation = Operation::post(PATH, "LiteLLM's generic guardrail API")
+        .tag("adapters")
+        .takes::<CallSchema>()
+        .gives::<Answer>(200, "What LiteLLM is to do, also when that is to block.");
+    Routes::new().route(operation, guardrail)
 }
 
 async fn guardrail(State(app): State<Arc<App>>, caller: HttpCaller, body: Body) -> Response {
@@ -82,7 +48,7 @@ async fn guardrail(State(app): State<Arc<App>>, caller: HttpCaller, body: Body) 
             return Err(error);
         }
         record_error(&mut exchange.trail.event, &error);
-        Ok(json!({"action": "BLOCKED", "blocked_reason": error.message()}).to_string())
+        Ok(Answer::blocked(error.message()).to_json())
     });
     exchange.finish(outcome.map(|json| json_response(StatusCode::OK, json))).await
 }
@@ -123,9 +89,9 @@ async fn answer(exchange: &mut HttpExchange, body: Body) -> Result<String, ApiEr
         if call.api.is_none() {
             // A stream comes as ever longer texts, and nothing tells those from a whole reply.
             let unsettled = call.texts.iter().map(|text| unsettled_characters(&guard, text));
-            answer["stream_holdback_chars"] = unsettled.collect::<Value>();
+            answer.stream_holdback_chars = Some(unsettled.collect());
         }
-        Ok(answer.to_string())
+        Ok(answer.to_json())
     };
     app.pipeline.screener.run(&tenant, size, write).await?.map_err(|CannotApply| {
         let message =

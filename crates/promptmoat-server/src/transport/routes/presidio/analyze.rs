@@ -3,13 +3,32 @@
 use std::collections::HashSet;
 
 use promptmoat::{Action, Direction, Guard};
+use schemars::JsonSchema;
 use serde::Serialize;
 use serde_json::Value;
 
 use super::{entities, to_json};
-use crate::domain::verdicts::Verdicts;
+use crate::domain::{schema, verdicts::Verdicts};
 use crate::transport::routes::json::{malformed, take, take_strings, text_too_large};
 use promptmoat_wire::ApiError;
+
+#[derive(JsonSchema)]
+#[schemars(rename = "PresidioAnalyzeRequest")]
+#[expect(dead_code, reason = "only a schema: the body is parsed by hand, so that no error quotes it")]
+pub(super) struct RequestSchema {
+    /// One text, or a batch.
+    text: schema::OneOrList<String, String>,
+    /// It is accepted and not used.
+    language: Option<String>,
+    /// The entities to report: all by default.
+    entities: Option<Vec<String>>,
+    /// The lowest score to report.
+    score_threshold: Option<f64>,
+    /// Values not to report.
+    allow_list: Option<Vec<String>>,
+}
+
+pub(super) type AnswerSchema = schema::OneOrList<Vec<Finding>, Vec<Finding>>;
 
 /// The verdicts cover all that the policy finds, however the caller narrows the results.
 pub(super) fn answer(guard: &Guard, mut body: Value) -> Result<(String, Verdicts), ApiError> {
@@ -44,8 +63,10 @@ pub(super) fn answer(guard: &Guard, mut body: Value) -> Result<(String, Verdicts
     Ok((if is_batch { to_json(&results) } else { to_json(&results.first()) }?, verdicts))
 }
 
-#[derive(Serialize)]
-struct Finding {
+/// One value. Its offsets are in Unicode code points.
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "PresidioResult")]
+pub(super) struct Finding {
     analysis_explanation: (),
     end: usize,
     entity_type: String,

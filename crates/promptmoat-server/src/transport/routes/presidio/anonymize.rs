@@ -3,16 +3,31 @@
 use std::{cmp::Reverse, collections::HashMap};
 
 use promptmoat::{Action, Guard, MAX_TEXT_BYTES};
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{invalid, operators::Operator, to_json};
+use super::{
+    invalid,
+    operators::{Operator, OperatorSchema},
+    to_json,
+};
 use crate::domain::verdicts::Verdicts;
 use crate::{
     control::http::MAX_BODY_BYTES,
     transport::routes::json::{take, text_too_large},
 };
 use promptmoat_wire::ApiError;
+
+#[derive(JsonSchema)]
+#[schemars(rename = "PresidioAnonymizeRequest")]
+#[expect(dead_code, reason = "only a schema: the body is parsed by hand, so that no error quotes it")]
+pub(super) struct RequestSchema {
+    text: String,
+    analyzer_results: Vec<Span>,
+    /// By entity, or `DEFAULT`.
+    anonymizers: Option<HashMap<String, OperatorSchema>>,
+}
 
 /// The verdicts count no values: `/analyze` has counted them, and the entities' names here are the caller's own text.
 pub(super) fn answer(_: &Guard, mut body: Value) -> Result<(String, Verdicts), ApiError> {
@@ -32,7 +47,8 @@ pub(super) fn answer(_: &Guard, mut body: Value) -> Result<(String, Verdicts), A
 }
 
 /// Its offsets come in code points, and are bytes from [`spans_in`] on.
-#[derive(Deserialize)]
+#[derive(Deserialize, JsonSchema)]
+#[schemars(rename = "PresidioSpan", description = "A span to rewrite. Its offsets are in Unicode code points.")]
 struct Span {
     entity_type: String,
     start: usize,
@@ -43,14 +59,16 @@ struct Span {
     order: usize,
 }
 
-#[derive(Serialize)]
-struct Anonymized {
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "PresidioAnonymized")]
+pub(super) struct Anonymized {
     text: String,
     items: Vec<Item>,
 }
 
-/// A span of the new text.
-#[derive(Serialize)]
+/// A span of the new text. Its offsets are in Unicode code points.
+#[derive(Serialize, JsonSchema)]
+#[schemars(rename = "PresidioItem")]
 struct Item {
     start: usize,
     end: usize,

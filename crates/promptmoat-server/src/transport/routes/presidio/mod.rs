@@ -7,27 +7,24 @@ mod operators;
 
 use std::sync::Arc;
 
-use axum::{
-    Extension, Router,
-    body::Body,
-    extract::State,
-    response::Response,
-    routing::{get, post},
-};
+use axum::{Extension, Router, body::Body, extract::State, response::Response};
 use hyper::StatusCode;
 use promptmoat::{Action, Guard};
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::json::parse;
 use crate::domain::verdicts::Verdicts;
 use crate::{
-    control::{http::json_response, openapi::OpenApi},
+    control::{
+        http::json_response,
+        openapi::{Operation, Routes},
+    },
     pipeline::refusal::Refusal,
     transport::{
         app::App,
         caller::{HttpCaller, ListenerKey},
-        errors::{ErrorShape, error_response},
+        errors::{ErrorShape, PresidioError, error_response, with_refusals},
         exchange::HttpExchange,
     },
 };
@@ -36,15 +33,26 @@ use promptmoat_wire::ApiError;
 /// Works out the JSON that answers a body.
 type Service = fn(&Guard, Value) -> Result<(String, Verdicts), ApiError>;
 
-pub(super) fn routes() -> Router<Arc<App>> {
-    let service = |route, service: Service| {
-        post(move |State(app), caller, body| serve(app, route, caller, Some((service, body))))
-    };
-    Router::new()
-        .route("/analyze", service("presidio_analyze", analyze::answer))
-        .route("/anonymize", service("presidio_anonymize", anonymize::answer))
-        .route("/supportedentities", get(|State(app), caller| serve(app, "presidio_entities", caller, None)))
-        .route("/health", get(async || "promptmoat is up"))
+pub(super) fn routes() -> Routes<Arc<App>> {
+    let analyze = keyed(Operation::post("/analyze", "Presidio's route: find personal data"))
+        .takes::<analyze::RequestSchema>()
+        .gives::<analyze::AnswerSchema>(200, "A list of results, or one for each text of a batch.");
+    let anonymize = keyed(Operation::post("/anonymize", "Presidio's route: rewrite the given spans"))
+        .takes::<anonymize::RequestSchema>()
+        .gives::<anonymize::Anonymized>(200, "As Presidio gives it.")
+        .gives::<PresidioError>(422, "A span or an operator is not valid.");
+    let summary = "Presidio's route: the entities that the key's policy detects";
+    let entities = keyed(Operation::get("/supportedentities", summary)).gives::<Vec<String>>(200, "Their names.");
+    let health = Operation::get("/health", "Presidio's route: whether the process is alive")
+        .tag("adapters")
+        .gives_text(200, "It is.");
+    let handler =
+        |route, service: Service| move |State(app), caller, body| serve(app, route, caller, Some((service, body)));
+    Routes::new()
+        .route(analyze, handler("presidio_analyze", analyze::answer))
+        .route(anonymize, handler("presidio_anonymize", anonymize::answer))
+        .route(entities, |State(app), caller| serve(app, "presidio_entities", caller, None))
+        .route(health, async || "promptmoat is up")
 }
 
 /// These routes alone, with every request under the key of this id.
@@ -54,77 +62,15 @@ pub(crate) fn keyless_router(app: Arc<App>, key_id: &str) -> Router {
         async move || error_response(&ApiError::new(status, code, message), ErrorShape::Presidio, "")
     };
     routes()
+        .into_router()
         .fallback(refuse(404, "unknown_route"))
         .method_not_allowed_fallback(refuse(405, "wrong_method"))
         .layer(Extension(ListenerKey(key_id.into())))
         .with_state(app)
 }
 
-pub(super) fn describe(document: &mut OpenApi) {
-    let (text, number) = (json!({"type": "string"}), json!({"type": "number"}));
-    let list = |items: &Value| json!({"type": "array", "items": items});
-    let object =
-        |required: &[&str], properties| json!({"type": "object", "required": required, "properties": properties});
-    let offset = json!({"type": "integer", "description": "In Unicode code points."});
-    let span = json!({"entity_type": text, "start": offset, "end": offset, "score": number});
-    let results = list(&object(&["entity_type", "start", "end", "score"], span.clone()));
-    let mut item = span;
-    (item["text"], item["operator"]) = (text.clone(), text.clone());
-    let operator =
-        object(&["type"], json!({"type": {"enum": ["replace", "redact", "mask", "hash", "encrypt", "keep"]}}));
-    let analysis = json!({
-        "text": {"anyOf": [text, list(&text)]},
-        "language": text,
-        "entities": list(&text),
-        "score_threshold": number,
-        "allow_list": list(&text),
-    });
-    let anonymization = json!({
-        "text": text,
-        "analyzer_results": results,
-        "anonymizers": {"type": "object", "description": "By entity, or `DEFAULT`.", "additionalProperties": operator},
-    });
-    document.schema("PresidioError", object(&["error"], json!({"error": text})));
-
-    let content = |schema: Value| json!({"application/json": {"schema": schema}});
-    for (path, summary, request, answer) in [
-        (
-            "/analyze",
-            "find personal data",
-            Some(object(&["text"], analysis)),
-            json!({"anyOf": [results, list(&results)]}),
-        ),
-        (
-            "/anonymize",
-            "rewrite the given spans",
-            Some(object(&["text", "analyzer_results"], anonymization)),
-            object(&["text", "items"], json!({"text": text, "items": list(&object(&[], item))})),
-        ),
-        ("/supportedentities", "the entities that the key's policy detects", None, list(&text)),
-    ] {
-        let mut operation = json!({
-            "summary": format!("Presidio's route: {summary}"),
-            "tags": ["adapters"],
-            "responses": {"200": {"description": "As Presidio gives it.", "content": content(answer)}},
-        });
-        let method = if request.is_some() { "post" } else { "get" };
-        if let Some(request) = request {
-            operation["requestBody"] = json!({"required": true, "content": content(request)});
-        }
-        if path == "/anonymize" {
-            let description = "A span or an operator is not valid.";
-            operation["responses"]["422"] =
-                json!({"description": description, "content": OpenApi::json_of("PresidioError")});
-        }
-        document.keyed_operation_with_errors(method, path, operation, "PresidioError");
-    }
-    let health = json!({
-        "summary": "Presidio's route: whether the process is alive",
-        "tags": ["adapters"],
-        "security": [],
-        "responses": {"200": {"description": "It is.", "content": {"text/plain": {}}}},
-    });
-    document.operation("get", "/health", health);
+fn keyed(operation: Operation) -> Operation {
+    with_refusals::<PresidioError>(operation.tag("adapters"))
 }
 
 /// Answers a request with a body, or else lists the entities.

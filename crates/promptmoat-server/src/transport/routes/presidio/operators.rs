@@ -5,6 +5,7 @@ use aes::{
     cipher::{BlockCipher, BlockEncryptMut, KeyInit, KeyIvInit, block_padding::Pkcs7},
 };
 use base64::{Engine, engine::general_purpose::URL_SAFE};
+use schemars::JsonSchema;
 use serde_json::Value;
 use sha2::{Digest, Sha256, Sha512};
 
@@ -22,6 +23,19 @@ pub(super) enum Operator {
     Keep,
     Mask { with: String, count: usize, from_end: bool },
     Hash { is_sha512: bool, salt: Option<String> },
+    Encrypt { key: String },
+}
+
+/// What to put in a value's place.
+#[derive(JsonSchema)]
+#[schemars(rename = "PresidioOperator", tag = "type", rename_all = "snake_case")]
+#[expect(dead_code, reason = "only a schema: the body is parsed by hand, so that no error quotes it")]
+pub(super) enum OperatorSchema {
+    Replace { new_value: Option<String> },
+    Redact,
+    Keep,
+    Mask { masking_char: String, chars_to_mask: i64, from_end: bool },
+    Hash { hash_type: Option<String>, salt: Option<String> },
     Encrypt { key: String },
 }
 
