@@ -1,4 +1,4 @@
-use promptmoat::{Conversation, Vault, conversation::Item};
+use promptmoat::{Conversation, Direction, Vault, conversation::Item};
 
 use super::*;
 
@@ -71,6 +71,10 @@ fn assert_values_are_located(guard: &Guard, text: &str) {
         end = redaction.range.end;
         let value = &text[redaction.range.clone()];
         assert!(!value.contains('"'), "{value} in {text}");
-        assert!(&*redaction.kind != "email" || value.contains("example.org"), "{value} in {text}");
+        // Unless it is spelled with an escape, the range of an address is that address and no more.
+        if &*redaction.kind == "email" && !value.contains('\\') {
+            let alone = guard.privacy().find(value, Direction::Input).unwrap();
+            assert_eq!(alone.redactions[0].range, 0..value.len(), "{value} in {text}");
+        }
     }
 }
