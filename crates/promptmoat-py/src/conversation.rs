@@ -35,9 +35,8 @@ impl Conversation {
     #[new]
     fn new(py: Python<'_>, source: String) -> PyResult<Self> {
         let request = py.detach(|| ScanRequest::read(&source)).map_err(|error| match error {
-            ReadError::Malformed(Malformed::TextTooLarge | Malformed::TooManyValues | Malformed::TooDeep) => {
-                ScanError::new_err(error.to_string())
-            }
+            ReadError::Malformed(Malformed::TextTooLarge | Malformed::TooManyValues | Malformed::TooDeep)
+            | ReadError::TooManyTexts => ScanError::new_err(error.to_string()),
             _ => PyValueError::new_err(error.to_string()),
         })?;
         Ok(Self { source, request })

@@ -79,7 +79,8 @@ impl Reader {
     pub fn realign(&self, redactions: &mut [Redaction]) {
         let index = |position| position + self.pairs.partition_point(|&pair| pair < position);
         for redaction in redactions {
-            let (start, end) = (index(redaction.position), index(redaction.position + redaction.length));
+            let start = index(redaction.position);
+            let end = index(redaction.position + redaction.length);
             (redaction.position, redaction.length) = (start, end - start);
         }
     }

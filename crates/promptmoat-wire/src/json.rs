@@ -12,6 +12,8 @@ use crate::Malformed;
 pub(crate) const MAX_REQUEST_VALUES: usize = 1_000_000;
 /// Higher than a request's, since a token with its alternatives is over a hundred values of `logprobs`.
 pub(crate) const MAX_REPLY_VALUES: usize = 4_000_000;
+/// A report repeats a pointer for each text and value under it, so deep keys could multiply its size.
+const MAX_POINTER_BYTES: usize = 512;
 
 /// A value, and its source.
 pub struct Node<'a> {
@@ -92,11 +94,15 @@ impl<'a> Node<'a> {
         self.get(name)?.raw.parse().ok()
     }
 
-    /// The JSON Pointer of the key or value that starts at `offset`. A key that could be user text is written as `*`.
+    /// The JSON Pointer of the key or value that starts at `offset`. A key that could be user text is written as `*`,
+    /// and a pointer that is too long ends in one.
     pub fn pointer(&self, offset: usize) -> String {
         let mut pointer = String::new();
         let mut node = self;
         while let Some((segment, inner)) = node.child_at(offset) {
+            if pointer.len() + segment.len() >= MAX_POINTER_BYTES {
+                return pointer + "/*";
+            }
             pointer.extend(["/", &segment]);
             node = inner;
         }
@@ -327,5 +333,12 @@ mod tests {
         let root = parse_object(source, 100).unwrap();
         let pointers = ["\"X", "\"Y", "\"ana"].map(|text| root.pointer(source.find(text).unwrap()));
         assert_eq!(pointers, ["/a/2/b", "/*/c", "/*"]);
+    }
+
+    #[test]
+    fn a_long_pointer_is_cut_short() {
+        let source = format!(r#"{}"X"{}"#, r#"{"a_long_name":"#.repeat(100), "}".repeat(100));
+        let pointer = parse_object(&source, 1000).unwrap().pointer(source.find("\"X").unwrap());
+        assert!(pointer.len() <= MAX_POINTER_BYTES + 2 && pointer.ends_with("/a_long_name/*"), "{pointer}");
     }
 }

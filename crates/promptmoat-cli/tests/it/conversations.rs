@@ -37,6 +37,7 @@ fn a_row_that_is_no_conversation_is_not_called_clean() {
         (json!({"system": "Be brief.", "question": ATTACK}), "has no field `text`"),
         (json!({"messages": ATTACK}), "`messages` must be an array"),
         (json!({"messages": [ATTACK]}), "/messages/0 must be an object"),
+        (json!({"messages": [{"content": vec![""; 10_001]}]}), "limit of 10,000 texts"),
     ] {
         let run = pipe(&["scan", "--rows", "-"], row.to_string()).fails_with(cause);
         assert!(!run.stderr.contains("moo"));

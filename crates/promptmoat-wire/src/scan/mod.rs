@@ -19,7 +19,7 @@ use crate::{
 /// The fields that make a body a conversation. Without one, a mistyped `text` would be reported as clean.
 const CONVERSATION_FIELDS: [&str; 7] = ["messages", "tools", "system", "input", "instructions", "prompt", "functions"];
 /// Each text gets a report, which is far larger than a short text.
-const MAX_API_TEXTS: usize = 10_000;
+const MAX_TEXTS: usize = 10_000;
 
 /// What is to be scanned. It holds user text, so it has no `Debug`.
 pub struct ScanRequest {
@@ -72,9 +72,7 @@ impl ScanRequest {
     /// Reads a JSON object with `messages`, `tools` and `system`, any of which may be absent.
     pub fn read(source: &str) -> Result<Self, ScanError> {
         let root = json::parse_object(source, json::MAX_REQUEST_VALUES)?;
-        check_messages(&root)?;
-        let (conversation, layout) = reader::read_request(&WholeRequest, &root)?;
-        Ok(Self::new(conversation, layout, &root))
+        Self::of_conversation(&WholeRequest, &root)
     }
 
     /// The JSON Pointer of each text, in the order of a report's texts.
@@ -100,10 +98,12 @@ impl ScanRequest {
     fn of_conversation(format: &dyn RequestFormat, root: &Node<'_>) -> Result<Self, ScanError> {
         check_messages(root)?;
         let (conversation, layout) = reader::read_request(format, root)?;
-        if conversation.items().iter().map(|item| item.parts().len()).sum::<usize>() > MAX_API_TEXTS {
+        if conversation.items().iter().map(|item| item.parts().len()).sum::<usize>() > MAX_TEXTS {
             return Err(ScanError::TooManyTexts);
         }
-        Ok(Self::new(conversation, layout, root))
+        let spans = conversation.items().iter().flat_map(Item::parts).filter_map(Part::span);
+        let pointers = spans.map(|span| root.pointer(span.start)).collect();
+        Ok(Self { conversation, end_user: None, include_originals: false, pointers, has_text: false, layout })
     }
 
     fn of_text(text: &str, root: &Node<'_>) -> Result<Self, ScanError> {
@@ -119,12 +119,6 @@ impl ScanRequest {
         request.pointers.push("/text".to_owned());
         request.has_text = true;
         Ok(request)
-    }
-
-    fn new(conversation: Conversation, layout: Layout, root: &Node<'_>) -> Self {
-        let spans = conversation.items().iter().flat_map(Item::parts).filter_map(Part::span);
-        let pointers = spans.map(|span| root.pointer(span.start)).collect();
-        Self { conversation, end_user: None, include_originals: false, pointers, has_text: false, layout }
     }
 
     fn parts(&self) -> impl Iterator<Item = &Part> {
