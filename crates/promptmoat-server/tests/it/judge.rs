@@ -51,6 +51,18 @@ async fn the_judge_can_find_what_the_rules_did_not() {
 }
 
 #[tokio::test]
+async fn an_opinion_causes_no_second_pass_over_the_request() {
+    let (gateway, client, judge) = start("citadel: {llm_validation: true}").await;
+    judge.script(Reply::chat(SAFE));
+    let messages = json!([{"role": "assistant", "content": "Good day"}, {"role": "user", "content": FLAGGED}]);
+    let answer = client.post("/v1/chat/completions", json!({"messages": messages})).send().await;
+    assert_eq!((answer.header("x-promptmoat-action"), judge.received().len()), ("allow", 1));
+    let metrics = gateway.client.get("/metrics").send().await.text;
+    let look_ups: Vec<&str> = metrics.lines().filter(|line| line.starts_with("promptmoat_verdict_cache")).collect();
+    assert_eq!(look_ups, ["promptmoat_verdict_cache_hits_total 0", "promptmoat_verdict_cache_misses_total 2"]);
+}
+
+#[tokio::test]
 async fn without_an_opinion_the_local_verdict_stands() {
     let (gateway, client, judge) =
         start("citadel: {llm_validation: true, detection_methods: {behavioral: false}}").await;
