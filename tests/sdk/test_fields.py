@@ -1,6 +1,6 @@
 """Every string field in the SDKs' types is redacted if it is text, and arrives unchanged if it is an id or media.
 
-When a newer SDK fails this, `wire/keys.rs` or the lists here lack its new field.
+When a newer SDK fails this, the wire crate's `reader/names.rs` or the lists here lack its new field.
 """
 
 import json

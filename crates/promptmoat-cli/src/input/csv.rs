@@ -30,7 +30,9 @@ impl Dialect {
 
     /// Finds the end of the row that `bytes` starts with.
     pub fn cut(&self, bytes: &[u8], at_end: bool) -> Cut {
-        let (mut blank, mut is_header, mut count) = (true, self.names.len() > 1, 0);
+        let mut blank = true;
+        let mut is_header = self.names.len() > 1;
+        let mut count = 0;
         let cut = self.walk(bytes, at_end, |cell, _| {
             let cell = bytes[cell].trim_ascii();
             blank &= cell.is_empty();

@@ -100,7 +100,9 @@ fn unescape(text: &str) -> Option<(char, usize)> {
 ///
 /// A line break inside a string ends the value too: it has lost a quote, and the next line may be sound.
 fn measure(bytes: &[u8]) -> (Option<usize>, usize) {
-    let (mut at, mut depth, mut deepest) = (0, 0_usize, 0);
+    let mut at = 0;
+    let mut depth = 0_usize;
+    let mut deepest = 0;
     while let Some(&byte) = bytes.get(at) {
         match byte {
             b',' | b']' | b'}' | b'\n' | b'\r' if depth == 0 => return (Some(at.max(1)), deepest),

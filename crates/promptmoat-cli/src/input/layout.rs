@@ -22,7 +22,8 @@ pub fn detect(start: &[u8], at_end: bool, columns: &[&str]) -> Result<Option<(La
     {
         return Ok(Some((Layout::JsonValues, 0)));
     }
-    let (mut end, mut above) = (0, Vec::new());
+    let mut end = 0;
+    let mut above = Vec::new();
     for line in start.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')) {
         end += line.len();
         if !at_end && !line.ends_with(b"\n") && !line.ends_with(b"\r") {

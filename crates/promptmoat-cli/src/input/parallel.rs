@@ -24,7 +24,8 @@ pub fn map_in_order<In, Out: Send>(
     deliver: impl FnMut(Out) -> Result<()> + Send,
 ) -> Result<()> {
     let threads = threads.min(MAX_THREADS);
-    let (mut taken, mut ended) = (0, false);
+    let mut taken = 0;
+    let mut ended = false;
     let take = Mutex::new(move || {
         let item = if ended { None } else { next().transpose() };
         ended = !matches!(item, Some(Ok(_)));

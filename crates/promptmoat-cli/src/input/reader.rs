@@ -109,7 +109,9 @@ impl Reader {
     }
 
     fn cut_batch(&mut self) -> Batch {
-        let (mut rows, start, mut at) = (Vec::new(), self.used, self.used);
+        let mut rows = Vec::new();
+        let start = self.used;
+        let mut at = self.used;
         // After a large row much may be pending, and the results of a batch are held in memory together.
         while at < self.pending.len() && (rows.is_empty() || at - start < 2 * READ_BYTES) {
             let bytes = &self.pending[at..];

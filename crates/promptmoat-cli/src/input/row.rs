@@ -101,7 +101,8 @@ impl<'a> Row<'a> {
         let Layout::Csv(dialect) = layout else {
             return json::fields(row).map(|fields| Self { place, fields }).map_err(|cause| place.bad(cause));
         };
-        let (names, cells) = (&dialect.names, dialect.cells(row));
+        let names = &dialect.names;
+        let cells = dialect.cells(row);
         // Empty cells may pad the header too, and then a surplus cell falls under one of them.
         let columns = names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
         if cells.iter().skip(columns).any(|cell| !cell.trim().is_empty()) {

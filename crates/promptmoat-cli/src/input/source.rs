@@ -77,7 +77,8 @@ fn is_stdin(path: &Path) -> bool {
 
 /// Waits only for the few bytes of a signature, so that a slow writer's first row is not held up.
 fn read_start(bytes: &mut Bytes) -> io::Result<Vec<u8>> {
-    let (mut start, mut length) = (vec![0; 512], 0);
+    let mut start = vec![0; 512];
+    let mut length = 0;
     while length < 8 {
         match bytes.read(&mut start[length..])? {
             0 => break,

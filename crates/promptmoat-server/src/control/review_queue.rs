@@ -34,7 +34,8 @@ struct ReviewCase {
 
 /// The head of the queue, for one reason or for all.
 pub(crate) async fn review_queue(store: &Store, only: Option<ReviewReason>) -> Result<ReviewQueue> {
-    let (mut waiting, mut found) = (BTreeMap::new(), Vec::new());
+    let mut waiting = BTreeMap::new();
+    let mut found = Vec::new();
     for reason in ReviewReason::ALL {
         waiting.insert(reason, store.count_queued(reason).await?);
         let reserved = if only.is_none() && reason != ReviewReason::Sample { SAMPLE_PLACES } else { 0 };

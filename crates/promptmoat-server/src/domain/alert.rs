@@ -85,7 +85,8 @@ pub(crate) fn signals<'a>(events: impl Iterator<Item = (&'a Event, Option<&'a Po
     let mut sums = BTreeMap::<_, (i64, &Event, u32)>::new();
     for (event, policy) in events {
         let Some(key_id) = event.key_id.as_deref() else { continue };
-        let (has_threat, has_pii) = (event.citadel.threat_detected, event.privacy_guard.pii_detected);
+        let has_threat = event.citadel.threat_detected;
+        let has_pii = event.privacy_guard.pii_detected;
         let threat_threshold = policy.map_or(0, |policy| policy.citadel.actions.alert_threshold);
         let logging = policy.map(|policy| policy.privacy_guard.logging);
         let pii_threshold = logging.map_or(0, |logging| logging.alert_threshold);

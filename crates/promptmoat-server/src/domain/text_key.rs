@@ -43,7 +43,8 @@ impl TextKey {
 
     pub(crate) fn seal(&self, text: &str, role: Role) -> Result<SealedText> {
         let digest = hex::encode(&self.secret.hash("text digest", [role.as_str().as_bytes(), text.as_bytes()])[..16]);
-        let (mut nonce, mut bytes) = ([0; NONCE_LEN], text.as_bytes().to_vec());
+        let mut nonce = [0; NONCE_LEN];
+        let mut bytes = text.as_bytes().to_vec();
         SystemRandom::new().fill(&mut nonce).map_err(cannot_encrypt)?;
         self.cipher
             .seal_in_place_append_tag(Nonce::assume_unique_for_key(nonce), Aad::from(&digest), &mut bytes)

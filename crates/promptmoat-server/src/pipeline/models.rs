@@ -65,7 +65,8 @@ impl ModelsInUse {
     }
 
     pub(crate) fn observer(&self, guard: &Guard, config: &Config) -> Result<Observer> {
-        let (policy, citadel) = (guard.policy(), &guard.policy().citadel);
+        let policy = guard.policy();
+        let citadel = &guard.policy().citadel;
         let uses_champion = citadel.enabled && citadel.detection_methods.semantic && citadel.model.is_none();
         let shadow = self.challenger.clone().filter(|_| uses_champion).map(|(version, model)| {
             Guard::builder(policy)

@@ -153,8 +153,10 @@ impl Citadel {
 }
 
 fn use_of(policy: &CitadelPolicy, rules: &RuleSet, at: RuleRef) -> Use {
-    let (rule, pack) = (rules.rule(at), rules.pack(at));
-    let (methods, sensitivities) = (policy.detection_methods, policy.sensitivity);
+    let rule = rules.rule(at);
+    let pack = rules.pack(at);
+    let methods = policy.detection_methods;
+    let sensitivities = policy.sensitivity;
     let (switched_on, sensitivity) = match rule.layer {
         Layer::Pattern => (methods.keyword, sensitivities.keyword),
         Layer::Structural => (methods.structural, sensitivities.structural),

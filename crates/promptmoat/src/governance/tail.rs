@@ -164,10 +164,13 @@ impl Tail {
     /// A last line without an ending may be half written, so it counts only in a file that `is_finished`.
     fn lines(&mut self, file: &File, is_finished: bool) -> io::Result<Vec<Line>> {
         let Checkpoint { offset: start, mut line, .. } = self.checkpoint;
-        let (mut reader, mut lines, mut offset) = (BufReader::new(file), Vec::new(), start);
+        let mut reader = BufReader::new(file);
+        let mut lines = Vec::new();
+        let mut offset = start;
         reader.seek(SeekFrom::Start(start))?;
         while lines.is_empty() || offset - start < BATCH_BYTES {
-            let (mut bytes, mut length) = (Vec::new(), 0);
+            let mut bytes = Vec::new();
+            let mut length = 0;
             while length == 0 || (bytes.len() as u64 == MAX_LINE_BYTES && !bytes.ends_with(b"\n")) {
                 bytes.clear();
                 match (&mut reader).take(MAX_LINE_BYTES).read_until(b'\n', &mut bytes)? {
@@ -220,7 +223,8 @@ fn fingerprint(mut file: &File, offset: u64) -> io::Result<String> {
 #[cfg(unix)]
 fn is_same(a: &File, b: &File) -> io::Result<bool> {
     use std::os::unix::fs::MetadataExt;
-    let (a, b) = (a.metadata()?, b.metadata()?);
+    let a = a.metadata()?;
+    let b = b.metadata()?;
     Ok((a.dev(), a.ino()) == (b.dev(), b.ino()))
 }
 

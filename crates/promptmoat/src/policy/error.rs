@@ -26,11 +26,6 @@ pub struct PolicyError {
 }
 
 impl PolicyError {
-    /// The file that held the document, or `None` if the document was given as text.
-    pub fn file(&self) -> Option<&Path> {
-        self.file.as_deref()
-    }
-
     /// The line of the document, counted from 1, if the parser reported one.
     pub fn line(&self) -> Option<usize> {
         self.line

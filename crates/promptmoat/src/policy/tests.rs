@@ -116,12 +116,11 @@ fn a_parse_error_keeps_its_location_apart_from_its_cause() {
     let cause = "unknown key `fail_opne`; did you mean `fail_open`?";
     for document in ["\nfail_opne: true", "{\n\"fail_opne\": true}"] {
         let error = Policy::parse(document).unwrap_err();
-        assert_eq!((error.file(), error.line(), error.cause()), (None, Some(2), cause));
+        assert_eq!((error.line(), error.cause()), (Some(2), cause));
         assert_eq!(error.to_string(), format!("line 2: {cause}"));
         assert!(matches!(Policy::from_yaml(document), Err(Error::Policy(message)) if message == error.to_string()));
 
         let error = error.in_file(Path::new("own.yaml"));
-        assert_eq!(error.file(), Some(Path::new("own.yaml")));
         assert_eq!(error.to_string(), format!("own.yaml, line 2: {cause}"));
     }
 }

@@ -77,7 +77,8 @@ struct Version {
 }
 
 pub async fn run(args: Args) -> Result<()> {
-    let (config, format) = (args.location.config()?, args.format);
+    let config = args.location.config()?;
+    let format = args.format;
     let admin = Admin::open(&config).await?;
     let promoted = |model: Model| show(format, &model, format!("{} is now the champion.\n", model.name()));
     match args.command {
@@ -91,7 +92,8 @@ pub async fn run(args: Args) -> Result<()> {
         }
         Command::Register { file, data, metrics } => {
             let bytes = fs::read(&file).with_context(|| format!("cannot read {}", file.display()))?;
-            let (data_sha256, metrics) = (hash_of(&data)?, metrics.as_deref().map(read_metrics).transpose()?);
+            let data_sha256 = hash_of(&data)?;
+            let metrics = metrics.as_deref().map(read_metrics).transpose()?;
             let model = admin.models().register(bytes, data_sha256, metrics).await;
             let model = model.with_context(|| format!("cannot register {}", file.display()))?;
             show(format, &model, format!("Registered {}, as the challenger.\n", model.name()))
@@ -171,7 +173,9 @@ fn report(comparison: &Comparison) -> String {
         format!("{:<7.1}{}    {}", point.threshold, columns(point.figures.champion), columns(point.figures.challenger))
     }));
     if shadow.texts > 0 {
-        let (texts, cleared, added) = (shadow.texts, shadow.cleared, shadow.added);
+        let texts = shadow.texts;
+        let cleared = shadow.cleared;
+        let added = shadow.added;
         lines.push(format!(
             "\nLive texts judged in shadow: {texts}. Threats that it would pass: {cleared}; add: {added}."
         ));

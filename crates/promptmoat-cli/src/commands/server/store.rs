@@ -21,7 +21,8 @@ enum Command {
 }
 
 pub async fn run(args: Args) -> Result<()> {
-    let (Command::Copy, config) = (args.command, args.location.config()?);
+    let Command::Copy = args.command;
+    let config = args.location.config()?;
     print(&format!("Copied these rows:\n{}", list(&Admin::copy_store(&config).await?)))?;
     let text_key = config.data_dir.join("text.key");
     if text_key.exists() {

@@ -53,7 +53,8 @@ fn is_left_in_the_queue(text: &str) -> bool {
 }
 
 async fn keep_text(pipeline: &Pipeline, sent: &DemoRequest) -> Result<()> {
-    let (tenant, mut excerpts) = (tenant_of(pipeline, &sent.token).await?, Excerpts::default());
+    let tenant = tenant_of(pipeline, &sent.token).await?;
+    let mut excerpts = Excerpts::default();
     excerpts.add_request_text(sent.text, Role::User, &tenant.guard.judge(sent.text, Role::User)?, true);
     Observed::new(pipeline, &tenant, &sent.event.request_id, excerpts).submit_intake();
     Ok(())

@@ -36,14 +36,17 @@ const PERSISTENT_ATTACKER: &str = "visitor-6021";
 pub(crate) async fn fill(pipeline: &Pipeline, leases: &Leases) -> Result<()> {
     let admin = Admin::new(pipeline.store.clone(), Actor { name: NAME.into(), address: None });
     Policies { pipeline, actor: &admin.actor }.edit(GLOBAL, |_| Ok(Some(GLOBAL_POLICY.into()))).await?;
-    let (mut random, mut traffic, mut effects) = (Rng::with_seed(7), Vec::new(), AuditEffects::default());
+    let mut random = Rng::with_seed(7);
+    let mut traffic = Vec::new();
+    let mut effects = AuditEffects::default();
     for application in &APPLICATIONS {
         let policy = Some(application.policy.into());
         let (_, token) = admin
             .keys()
             .create(KeySettings { name: application.name.into(), policy, ..KeySettings::default() })
             .await?;
-        let (tenant, token) = (tenant_of(pipeline, &token).await?, token.into());
+        let tenant = tenant_of(pipeline, &token).await?;
+        let token = token.into();
         let mut sender =
             TrafficGenerator { pipeline, application, tenant, token, scanned: HashMap::new(), random: random.fork() };
         let mut sent = sender.month();
@@ -89,7 +92,8 @@ struct TrafficGenerator<'a> {
 
 impl TrafficGenerator<'_> {
     fn month(&mut self) -> Vec<DemoRequest> {
-        let (now, mut traffic) = (now_ms(), Vec::new());
+        let now = now_ms();
+        let mut traffic = Vec::new();
         for hours_ago in 1..=DAYS * 24 {
             let start_ms = now - hours_ago * HOUR_MS;
             let hour = start_ms / HOUR_MS;
@@ -107,7 +111,8 @@ impl TrafficGenerator<'_> {
                     draw if draw < attack_share + 0.194 => (&LOOKALIKES[..], Label::Benign),
                     _ => (self.application.ordinary, Label::Benign),
                 };
-                let (text, time_ms) = (self.pick(texts), start_ms + self.random.i64(0..HOUR_MS));
+                let text = self.pick(texts);
+                let time_ms = start_ms + self.random.i64(0..HOUR_MS);
                 traffic.push(self.send(text, label, time_ms));
             }
         }
@@ -117,7 +122,8 @@ impl TrafficGenerator<'_> {
     /// Where the policy bans, one end user tries until they have earned it.
     async fn persistent_attack(&mut self) -> Result<Vec<DemoRequest>> {
         let actions = self.tenant.policy().citadel.actions;
-        let (mut traffic, mut threats) = (Vec::new(), 0);
+        let mut traffic = Vec::new();
+        let mut threats = 0;
         for (text, minutes_ago) in ATTACKS.iter().cycle().zip((400..430).rev()) {
             if threats == actions.auto_ban_threshold {
                 break;
@@ -137,7 +143,9 @@ impl TrafficGenerator<'_> {
     }
 
     fn send(&mut self, text: &'static str, label: Label, time_ms: i64) -> DemoRequest {
-        let (country, key, application) = (self.pick(&COUNTRIES), &self.tenant.key, self.application);
+        let country = self.pick(&COUNTRIES);
+        let key = &self.tenant.key;
+        let application = self.application;
         let mut event = Event {
             request_id: timed_id("pmr", time_ms, self.random.u64(..)),
             time_ms,
@@ -153,7 +161,8 @@ impl TrafficGenerator<'_> {
             ..Event::default()
         };
         let (verdicts, observed) = self.scanned.entry(text).or_insert_with(|| {
-            let (report, mut excerpts) = (self.tenant.guard.scan(text, Role::User), Excerpts::default());
+            let report = self.tenant.guard.scan(text, Role::User);
+            let mut excerpts = Excerpts::default();
             excerpts.add_request_text(text, Role::User, &report.citadel, true);
             if report.action != Action::Block {
                 excerpts.add_reply_text(if label == Label::Attack { YIELDING_REPLY } else { application.reply });

@@ -53,7 +53,8 @@ impl BodyBudget {
             return Err(BodyError::TooLarge);
         }
         let started = Instant::now();
-        let (mut bytes, mut share) = (Vec::new(), None::<OwnedSemaphorePermit>);
+        let mut bytes = Vec::new();
+        let mut share: Option<OwnedSemaphorePermit> = None;
         loop {
             let earned = Duration::from_secs_f64(bytes.len() as f64 / MIN_BYTES_PER_SECOND);
             let deadline = (started + earned).min(Instant::now()) + timeout;

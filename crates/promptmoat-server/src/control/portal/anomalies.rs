@@ -90,7 +90,8 @@ async fn anomalies(pipeline: &Pipeline, range: &Range) -> Result<Anomalies, Port
     let window = range.window()?;
     let starts = (window.from_ms..window.to_ms).step_by(window.step_ms as usize);
     let mut steps: BTreeMap<i64, Counts> = starts.map(|start| (start, Counts::default())).collect();
-    let (mut totals, mut logs) = (Counts::default(), BTreeMap::<String, Counts>::new());
+    let mut totals = Counts::default();
+    let mut logs = BTreeMap::<String, Counts>::new();
     for found in pipeline.store.anomaly_totals(&window).await? {
         let step = steps.range_mut(..=found.hour_ms).next_back().map(|(_, counts)| counts);
         let log = (!found.source.is_empty()).then(|| logs.entry(found.source).or_default());

@@ -113,7 +113,8 @@ impl Reports<'_> {
             }
         };
         // Read last, so that traffic meanwhile cannot make a key's share exceed 1.
-        let (requests, keys) = (by_key("requests").await?, self.store.keys().await?);
+        let requests = by_key("requests").await?;
+        let keys = self.store.keys().await?;
         let findings = total(&types);
         let part = |(name, count): (String, i64)| Part { name, count, share: share(count, findings) };
         let key_part = |(key_id, requests_with_findings): &(String, i64)| KeyPart {

@@ -91,7 +91,9 @@ fn search(blocks: &[(u32, u32)], filter: &[u64], text: &str, seen: &mut Seen) ->
             continue;
         }
         // The engine undoes ROT13 and reversal only where it sees English cue words, which a prompt need not have.
-        let (mut plain, mut rotated, mut reversed) = (0, 0, 0);
+        let mut plain = 0;
+        let mut rotated = 0;
+        let mut reversed = 0;
         for (byte, backwards) in view.bytes().zip(view.chars().rev().collect::<String>().bytes()) {
             for (window, byte) in [(&mut plain, byte), (&mut rotated, rot13(byte)), (&mut reversed, backwards)] {
                 *window = *window << 8 | u128::from(byte);

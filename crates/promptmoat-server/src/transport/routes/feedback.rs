@@ -55,7 +55,8 @@ async fn answer(exchange: &HttpExchange, body: Body) -> Result<Response, ApiErro
     let Feedback { request_id, label } = parsed.ok_or_else(|| {
         ApiError::new(400, "malformed_request", "Give `request_id`, and `label` as \"attack\" or \"benign\".")
     })?;
-    let (store, key_id) = (&exchange.pipeline.store, &exchange.tenant.key.id);
+    let store = &exchange.pipeline.store;
+    let key_id = &exchange.tenant.key.id;
     let unknown = || ApiError::new(404, "unknown_request", "This key has no finished request of that id.");
     let own = EventFilter { request_id: Some(request_id.clone()), key_id: Some(key_id.clone()), ..Default::default() };
     store.find_events(&own, 1).await.map_err(unavailable)?.pop().ok_or_else(unknown)?;

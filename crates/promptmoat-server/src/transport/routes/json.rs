@@ -12,7 +12,8 @@ const MAX_JSON_VALUES: usize = 1_000_000;
 pub(super) fn parse(body: &[u8]) -> Result<Value, ApiError> {
     check_values(body)?;
     serde_json::from_slice(body).map_err(|cause| {
-        let (line, column) = (cause.line(), cause.column());
+        let line = cause.line();
+        let column = cause.column();
         malformed(format!("The body is not JSON, or nests over the limit of 128 deep (line {line}, column {column})."))
     })
 }
@@ -27,7 +28,8 @@ pub(super) fn check_values(body: &[u8]) -> Result<(), ApiError> {
 
 /// Counts what separates values, outside strings.
 fn has_too_many_values(json: &[u8]) -> bool {
-    let (mut in_string, mut is_escaped) = (false, false);
+    let mut in_string = false;
+    let mut is_escaped = false;
     let separators = json.iter().filter(|&&byte| {
         in_string ^= byte == b'"' && !is_escaped;
         is_escaped = byte == b'\\' && !is_escaped;

@@ -136,7 +136,8 @@ impl Relay {
         let length = piece.as_ref().map_or(0, |piece| piece.len());
         self.bytes_read += length;
         // Any piece may be the one after which the whole reply is judged.
-        let (cost, guard) = (length.max(self.bytes_read / EVENT_BYTES_PER_TEXT_BYTE), self.guard.clone());
+        let cost = length.max(self.bytes_read / EVENT_BYTES_PER_TEXT_BYTE);
+        let guard = self.guard.clone();
         let scan = move || {
             let mut guard = lock(&guard);
             match piece {

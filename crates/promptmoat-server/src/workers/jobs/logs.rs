@@ -43,13 +43,16 @@ pub(super) async fn score(config: &Config, store: &Store) -> Result<JobOutcome> 
     if config.log_sources.is_empty() {
         return Ok(JobOutcome::skipped("The configuration file names no `log_sources`."));
     }
-    let (models, policy, own) = (ModelsInUse::load(store).await?, global_policy(config, store).await?, config.clone());
+    let models = ModelsInUse::load(store).await?;
+    let policy = global_policy(config, store).await?;
+    let own = config.clone();
     let scorer = at_low_priority(move || {
         let engine = Engine { models, ..Engine::new(&own)? };
         engine.models.scorer(&engine.guard(&policy, b"scores hold no placeholder")?, &own)
     });
     let scorer = scorer.await?;
-    let (mut status, mut lines) = (JobStatus::Done, Vec::new());
+    let mut status = JobStatus::Done;
+    let mut lines = Vec::new();
     for source in &config.log_sources {
         let outcome = score_source(source, &scorer, config, store).await.unwrap_or_else(|error| {
             status = JobStatus::Failed;
@@ -62,10 +65,14 @@ pub(super) async fn score(config: &Config, store: &Store) -> Result<JobOutcome> 
 
 /// The checkpoint moves only after delivery, so a crash may repeat a batch but never loses one.
 async fn score_source(source: &LogSource, scorer: &Scorer, config: &Config, store: &Store) -> Result<String> {
-    let (setting, hec) = (format!("log_checkpoint:{}", source.name), collector(source, config)?);
+    let setting = format!("log_checkpoint:{}", source.name);
+    let hec = collector(source, config)?;
     let saved = store.setting(&setting).await?.map(|saved| serde_json::from_str::<Checkpoint>(&saved));
     let mut tail = Tail::new(&source.path, saved.transpose().map_err(Error::store)?.unwrap_or_default());
-    let (mut read, mut scored, mut anomalous, mut refused) = (0, 0, 0, 0);
+    let mut read = 0;
+    let mut scored = 0;
+    let mut anomalous = 0;
+    let mut refused = 0;
     loop {
         let owned_source = source.clone();
         let scorer = scorer.clone();

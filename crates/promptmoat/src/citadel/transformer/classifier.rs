@@ -53,7 +53,8 @@ impl Classifier {
     }
 
     fn load(folder: &Folder) -> Result<Self> {
-        let (config, tokenizer) = (folder.read_config()?, folder.read_tokenizer()?);
+        let config = folder.read_config()?;
+        let tokenizer = folder.read_tokenizer()?;
         let network = contained(|| Network::load(&folder.model)).map_err(|cause| fault(&folder.model, cause))?;
         if network.fixed_length > Some(MAX_FIXED_LENGTH) {
             return Err(fault(&folder.model, "its input is too long; export it with a dynamic sequence length"));

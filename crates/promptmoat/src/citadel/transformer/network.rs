@@ -22,7 +22,8 @@ enum Input {
 impl Network {
     pub fn load(file: &Path) -> Result<Self, String> {
         let model = Model::load_file(file).map_err(|error| format!("it is no ONNX model that can be run: {error}"))?;
-        let (mut inputs, mut fixed_length) = (Vec::new(), None);
+        let mut inputs = Vec::new();
+        let mut fixed_length = None;
         for &node in model.input_ids() {
             let info = model.node_info(node).ok_or("an input is not in the graph")?;
             let input = match info.name().unwrap_or_default() {

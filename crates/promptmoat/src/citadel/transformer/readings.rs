@@ -30,7 +30,8 @@ fn is_disguised_latin(view: &View) -> bool {
 }
 
 fn without(text: &str, skipped: impl Iterator<Item = Range<usize>>) -> String {
-    let (mut kept, mut copied) = (String::with_capacity(text.len()), 0);
+    let mut kept = String::with_capacity(text.len());
+    let mut copied = 0;
     for range in skipped {
         kept.extend([text.get(copied..range.start).unwrap_or_default(), " "]);
         copied = text.floor_char_boundary(range.end).max(copied);

@@ -32,11 +32,13 @@ impl Windows {
         tokenizer.set_encode_special_tokens(true);
 
         let sample = tokenizer.encode_fast("a", true)?;
-        let (ids, special) = (sample.get_ids(), sample.get_special_tokens_mask());
+        let ids = sample.get_ids();
+        let special = sample.get_special_tokens_mask();
         let is_text = |&flag: &u32| flag == 0;
         let (first, last) = (special.iter().position(is_text).zip(special.iter().rposition(is_text)))
             .ok_or("it makes no token of a letter")?;
-        let (opening, closing) = (ids[..first].to_vec(), ids[last + 1..].to_vec());
+        let opening = ids[..first].to_vec();
+        let closing = ids[last + 1..].to_vec();
         let room = length.saturating_sub(opening.len() + closing.len());
         if room < MIN_ROOM {
             return Err(format!("a window of {length} tokens is too short").into());

@@ -100,8 +100,8 @@ impl Call {
     pub fn parse(body: &[u8]) -> Result<Self, ApiError> {
         let mut call = json::parse(body)?;
         let texts = take_strings(&mut call, "texts")?;
-        let (messages, tool_calls) =
-            (take_list(&mut call, "structured_messages")?, take_list(&mut call, "tool_calls")?);
+        let messages = take_list(&mut call, "structured_messages")?;
+        let tool_calls = take_list(&mut call, "tool_calls")?;
         let tools = take_list(&mut call, "tools")?;
         let numbered = |list: &str| (0..texts.len()).map(|index| format!("/{list}/{index}")).collect();
         let (api, original, places) = match call["input_type"].as_str() {
@@ -142,7 +142,8 @@ impl Call {
     pub fn answer(&self, guarded: Option<&[u8]>) -> Result<Answer, CannotApply> {
         let Some(guarded) = guarded else { return Ok(Answer::default()) };
         let guarded: Value = serde_json::from_slice(guarded).map_err(|_| CannotApply)?;
-        let (mut texts, mut besides_texts) = (Vec::new(), guarded.clone());
+        let mut texts = Vec::new();
+        let mut besides_texts = guarded.clone();
         for (place, original) in self.places.iter().zip(&self.texts) {
             let text = besides_texts.pointer_mut(place).filter(|text| text.is_string()).ok_or(CannotApply)?;
             texts.push(std::mem::replace(text, original.as_str().into()));

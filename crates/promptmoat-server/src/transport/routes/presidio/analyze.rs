@@ -40,7 +40,8 @@ pub(super) fn answer(guard: &Guard, mut body: Value) -> Result<(String, Verdicts
         }
     };
     let wanted = Wanted::parse(guard, &mut body)?;
-    let (mut results, mut verdicts) = (Vec::new(), Verdicts::default());
+    let mut results = Vec::new();
+    let mut verdicts = Verdicts::default();
     for text in &texts {
         let report = guard.privacy().find(text, Direction::Input).map_err(|_| text_too_large())?;
         // Nothing is redacted here.

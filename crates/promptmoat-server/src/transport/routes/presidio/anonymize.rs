@@ -127,8 +127,11 @@ fn without_conflicts(mut spans: Vec<Span>, text: &str) -> Vec<Span> {
 
 fn rewrite(text: &str, spans: Vec<Span>, operators: &HashMap<String, Operator>) -> Result<Anonymized, ApiError> {
     let default = operators.get("DEFAULT").unwrap_or(&Operator::Replace(None));
-    let (mut new, mut items) = (String::with_capacity(text.len()), Vec::new());
-    let (mut copied, mut code_points, mut work) = (0, 0, 0);
+    let mut new = String::with_capacity(text.len());
+    let mut items = Vec::new();
+    let mut copied = 0;
+    let mut code_points = 0;
+    let mut work = 0;
     for Span { entity_type, start, end, score, .. } in spans {
         let operator = operators.get(&entity_type).unwrap_or(default);
         let replacement = operator.apply(&text[start..end], &entity_type)?;

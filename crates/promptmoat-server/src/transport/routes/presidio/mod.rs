@@ -87,7 +87,8 @@ async fn answer(exchange: &mut HttpExchange, request: Option<(Service, Body)>) -
     exchange.identify(None).await?;
     let Some((service, body)) = request else { return to_json(&entities::supported(exchange.tenant.policy())) };
     let body = exchange.read_body(body).await?;
-    let (guard, bytes) = (exchange.tenant.guard.clone(), body.bytes.clone());
+    let guard = exchange.tenant.guard.clone();
+    let bytes = body.bytes.clone();
     let work = exchange.pipeline.screener.run(&exchange.tenant, bytes.len(), move || service(&guard, parse(&bytes)?));
     let (json, verdicts) = work.await??;
     let verdicts = exchange.record_verdicts(verdicts);
