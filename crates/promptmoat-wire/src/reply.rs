@@ -1,7 +1,7 @@
 //! A provider's reply, and what its texts pass through on their way to the client.
 
 use promptmoat::{Conversation, conversation::Author};
-use serde_json::Value;
+use serde::Serialize;
 
 use crate::{
     Api, ApiError, Malformed, Rewrite,
@@ -72,15 +72,14 @@ pub fn filter_reply(api: Api, body: &[u8], filter: &mut dyn ReplyFilter) -> Resu
     Ok(rewrite.edits.apply(source).map(String::into_bytes))
 }
 
-/// Appends fields to a JSON object. Any other body comes back as it is.
-pub fn append_fields(body: &[u8], fields: &[(&'static str, Value)]) -> Vec<u8> {
-    let Some(open) = body.trim_ascii().strip_suffix(b"}").filter(|open| open.starts_with(b"{")) else {
-        return body.to_vec();
-    };
-    let members: Vec<String> = fields.iter().map(|(name, value)| format!("\"{name}\":{value}")).collect();
-    let needs_comma = open.trim_ascii_end() != b"{" && !members.is_empty();
-    let comma: &[u8] = if needs_comma { b"," } else { b"" };
-    [open, comma, members.join(",").as_bytes(), b"}"].concat()
+/// Appends the members of `fields` to a JSON object. Any other body comes back as it is.
+pub fn append_fields(body: &[u8], fields: &impl Serialize) -> Vec<u8> {
+    let open = body.trim_ascii().strip_suffix(b"}").filter(|open| open.starts_with(b"{"));
+    let object = serde_json::to_vec(fields).unwrap_or_default();
+    let members = object.strip_prefix(b"{").filter(|&members| members != b"}");
+    let (Some(open), Some(members)) = (open, members) else { return body.to_vec() };
+    let comma: &[u8] = if open.trim_ascii_end() == b"{" { b"" } else { b"," };
+    [open, comma, members].concat()
 }
 
 /// Filters the texts of a reply or an event, except those that start at the sorted offsets in `streamed`.

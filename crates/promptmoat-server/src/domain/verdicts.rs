@@ -4,7 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use promptmoat::{Action, CitadelReport, Direction, Guard, Redaction, Report, Role};
 use promptmoat_wire::ApiError;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde_json::json;
 
 /// The findings on many texts, merged. It holds nothing of the texts.
 #[derive(Clone, Debug, Default)]
@@ -28,6 +29,28 @@ pub(crate) struct Verdicts {
     pub error: Option<String>,
     /// A scan did not finish, and the policy does not fail open.
     pub failed_closed: bool,
+}
+
+/// What a reply or an error says of the verdicts.
+#[derive(Serialize)]
+pub(crate) struct VerdictFields<'a> {
+    citadel: &'a CitadelReport,
+    privacy_guard: PrivacyFields<'a>,
+}
+
+#[derive(Serialize)]
+struct PrivacyFields<'a> {
+    pii_detected: bool,
+    action: Action,
+    redactions: Vec<ValueCount<'a>>,
+}
+
+#[derive(Serialize)]
+struct ValueCount<'a> {
+    #[serde(rename = "type")]
+    kind: &'a str,
+    direction: &'static str,
+    count: usize,
 }
 
 impl Verdicts {
@@ -88,8 +111,14 @@ impl Verdicts {
     }
 
     /// The `citadel` and `privacy_guard` fields of a reply or an error.
-    pub fn fields(&self) -> Vec<(&'static str, Value)> {
-        vec![("citadel", json!(self.citadel)), ("privacy_guard", self.privacy_json())]
+    pub fn fields(&self) -> VerdictFields<'_> {
+        let mut redactions = Vec::new();
+        for (direction, counts) in [("input", &self.pii_input), ("output", &self.pii_output)] {
+            redactions.extend(counts.iter().map(|(kind, &count)| ValueCount { kind, direction, count }));
+        }
+        let pii_detected = !redactions.is_empty();
+        let privacy_guard = PrivacyFields { pii_detected, action: self.privacy_action, redactions };
+        VerdictFields { citadel: &self.citadel, privacy_guard }
     }
 
     /// What the client is told when the action is `Block`.
@@ -101,17 +130,8 @@ impl Verdicts {
         } else {
             ("scan_failed", "Blocked by security policy: the scan could not finish")
         };
-        ApiError::blocked(code, message, self.fields())
-    }
-
-    fn privacy_json(&self) -> Value {
-        let redactions = [("input", &self.pii_input), ("output", &self.pii_output)]
-            .into_iter()
-            .flat_map(|(direction, counts)| {
-                counts.iter().map(move |(kind, count)| json!({"type": kind, "direction": direction, "count": count}))
-            })
-            .collect::<Vec<_>>();
-        json!({"pii_detected": !redactions.is_empty(), "action": self.privacy_action, "redactions": redactions})
+        let VerdictFields { citadel, privacy_guard } = self.fields();
+        ApiError::blocked(code, message, vec![("citadel", json!(citadel)), ("privacy_guard", json!(privacy_guard))])
     }
 
     fn combine(&mut self, other: Self, total: fn(usize, usize) -> usize) {

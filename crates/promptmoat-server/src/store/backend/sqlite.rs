@@ -51,7 +51,9 @@ impl Sqlite {
             // `checkpoint` does this work away from requests. This is the backstop, at 64 MB of log.
             .pragma("wal_autocheckpoint", "16000")
             .pragma("journal_size_limit", "100000000");
-        let connection = connect_in_wal_mode(options.clone())
+        // The triggers on audit events give each insert a statement journal. One that may spill to a file takes and
+        // frees 64 KiB at every commit. Only the writer keeps it in memory, since `VACUUM` copies the whole database.
+        let connection = connect_in_wal_mode(options.clone().pragma("temp_store", "MEMORY"))
             .await
             .map_err(|cause| Error::Store(format!("cannot open {}: {cause}", file.display())))?;
         let readers = Readers::new(LOCK_TIMEOUT, |pool| pool.connect_lazy_with(options.clone()));

@@ -51,7 +51,8 @@ fn a_detector_error_blocks_unless_the_policy_fails_open() {
 
 #[test]
 fn verdicts_are_appended_to_objects_only() {
-    let fields = Verdicts::default().fields();
+    let verdicts = Verdicts::default();
+    let fields = verdicts.fields();
     for body in ["{}", " { }\n", "{\"a\":1.10}\n"] {
         let extended: Value = serde_json::from_slice(&append_fields(body.as_bytes(), &fields)).unwrap();
         assert_eq!(extended["citadel"]["action"], "allowed");
