@@ -5,12 +5,13 @@ use std::io::{self, Cursor, Read};
 use promptmoat::{
     Direction, Guard, Policy, Role, RuleSet, Scorer,
     internal::{
-        governance::{Event, PII_MODEL, PROMPT_ANOMALY_MODEL, TextFields},
+        governance::{PII_MODEL, PROMPT_ANOMALY_MODEL},
         injection::{InjectionModel, LANES, MODEL_KIND, ROW_BITS, TYPE_ROW_BITS},
         model_file::seal,
         privacy::training::guard_with,
     },
 };
+use promptmoat_wire::logs::{Event, TextFields};
 
 use crate::{
     SAMPLE, choice, guard_of,
