@@ -13,7 +13,7 @@ use serde::{
 use super::{
     PolicyError,
     schema::*,
-    values::{AllOr, Count, Format, Fraction, Period, Phrase, Preset, Retention, Text, Type},
+    values::{AllOr, Count, Format, Fraction, Period, Phrase, Presets, Retention, Text, Type},
 };
 use crate::{PiiType, spelling};
 
@@ -43,7 +43,7 @@ fn read<'de, S: DeserializeSeed<'de>>(document: &'de str, seed: S) -> Result<S::
 #[serde(expecting = "keys and their values")]
 struct Broad {
     #[serde(default, deserialize_with = "never_empty")]
-    extends: Option<Preset>,
+    extends: Option<Presets>,
     privacy_guard: Option<BroadPrivacy>,
     rate_limiting: Option<BroadRate>,
 }
@@ -63,14 +63,14 @@ struct BroadRate {
 }
 
 /// An empty `extends` would quietly give a weaker policy than was meant.
-fn never_empty<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Preset>, D::Error> {
-    Preset::deserialize(deserializer).map(Some)
+fn never_empty<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<Presets>, D::Error> {
+    Presets::deserialize(deserializer).map(Some)
 }
 
 impl Broad {
     fn apply(self, policy: &mut Policy) {
-        if let Some(Preset(preset)) = self.extends {
-            *policy = preset;
+        if let Some(Presets(presets)) = self.extends {
+            *policy = presets;
         }
         // Whoever names a limit wants it applied, unless they also say `enabled: false`.
         policy.rate_limiting.enabled |= self.rate_limiting.is_some_and(|rate| rate.requests_per_minute.is_some());
@@ -87,7 +87,8 @@ impl Broad {
             privacy.detect.extend(&privacy.block);
         }
         if let Some(action) = action {
-            privacy.actions = PrivacyActions { on_input: action, on_output: action, on_log: action };
+            privacy.actions =
+                PrivacyActions { on_input: action, on_output: action, on_structured_output: None, on_log: action };
         }
     }
 }
@@ -139,12 +140,19 @@ section!(PrivacyPolicy, |privacy, map|
     action => skip(map)?,
     actions => map.next_value_seed(Over(&mut privacy.actions))?,
     redaction_format => privacy.redaction_format = map.next_value::<Format>()?.0,
+    restore_url_hosts => add(&mut privacy.restore_url_hosts, phrases(map)?, String::eq),
+    stored_vaults => map.next_value_seed(Over(&mut privacy.stored_vaults))?,
     custom_patterns => add(&mut privacy.custom_patterns, map.next_value()?, |a, b| a.name == b.name),
     whitelist => add(&mut privacy.whitelist, map.next_value()?, |a, b| a.pattern == b.pattern),
     logging => map.next_value_seed(Over(&mut privacy.logging))?,
 );
 
-section!(PrivacyActions, |actions, map| on_input, on_output, on_log);
+section!(PrivacyActions, |actions, map| on_input, on_output, on_structured_output, on_log);
+
+section!(StoredVaults, |vaults, map|
+    enabled,
+    retention => vaults.retention = map.next_value::<Period>()?.0,
+);
 
 section!(PrivacyLogging, |logging, map|
     log_detections,
@@ -170,6 +178,7 @@ section!(CitadelPolicy, |citadel, map|
     transformer,
     llm_validation,
     llm_only_if_suspicious,
+    system_as_document,
     actions => map.next_value_seed(Over(&mut citadel.actions))?,
 );
 
@@ -184,6 +193,10 @@ section!(Sensitivity, |sensitivity, map|
 
 section!(CitadelActions, |actions, map|
     on_detection,
+    on_user_turn,
+    on_tool_result,
+    on_tool_definition,
+    on_embeddings,
     log_attempts,
     alert_threshold => actions.alert_threshold = map.next_value::<Count<0>>()?.0,
     auto_ban_threshold => actions.auto_ban_threshold = map.next_value::<Count<0>>()?.0,

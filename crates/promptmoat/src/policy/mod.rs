@@ -27,12 +27,15 @@ pub use schema::*;
 
 use crate::{Error, Result, spelling, text_file};
 
-const PRESETS: [(&str, &str); 5] = [
+/// None `extends` another, so that each can be laid over any other.
+const PRESETS: [(&str, &str); 7] = [
     ("default", include_str!("presets/default.yaml")),
     ("production", include_str!("presets/production.yaml")),
     ("gdpr", include_str!("presets/gdpr.yaml")),
     ("hipaa", include_str!("presets/hipaa.yaml")),
     ("pci", include_str!("presets/pci.yaml")),
+    ("chatbot", include_str!("presets/chatbot.yaml")),
+    ("agent", include_str!("presets/agent.yaml")),
 ];
 
 impl Policy {
@@ -41,14 +44,12 @@ impl Policy {
         PRESETS.iter().map(|&(name, _)| name)
     }
 
-    /// A built-in policy: `default`, `production`, `gdpr`, `hipaa` or `pci`.
+    /// A built-in policy: `default`, `production`, `gdpr`, `hipaa`, `pci`, `chatbot` or `agent`.
     pub fn preset(name: &str) -> Result<Self> {
-        let preset = PRESETS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
-        let (_, yaml) = preset.ok_or_else(|| Error::Policy(spelling::unknown("preset", name, Self::preset_names())))?;
-        Self::from_yaml(yaml)
+        Self::from_yaml(preset_yaml(name).map_err(Error::Policy)?)
     }
 
-    /// Reads a policy from YAML or JSON. Keys that it leaves out come from the preset that it `extends`.
+    /// Reads a policy from YAML or JSON. Keys that it leaves out come from the presets that it `extends`.
     pub fn from_yaml(yaml: &str) -> Result<Self> {
         Self::parse(yaml).map_err(PolicyError::into_error)
     }
@@ -77,7 +78,7 @@ impl Policy {
         Ok(policy)
     }
 
-    /// Lays a partial policy, in YAML or JSON, over this one. With `extends`, it starts from that preset instead.
+    /// Lays a partial policy, in YAML or JSON, over this one. With `extends`, it starts from those presets instead.
     ///
     /// Custom patterns, whitelists and known texts add to those beneath, and an empty list clears them.
     /// Every other value replaces the one beneath.
@@ -89,4 +90,9 @@ impl Policy {
     pub fn to_yaml(&self) -> Result<String> {
         serde_norway::to_string(self).map_err(|cause| Error::Policy(cause.to_string()))
     }
+}
+
+fn preset_yaml(name: &str) -> Result<&'static str, String> {
+    let preset = PRESETS.iter().find(|(known, _)| known.eq_ignore_ascii_case(name));
+    preset.map(|&(_, yaml)| yaml).ok_or_else(|| spelling::unknown("preset", name, Policy::preset_names()))
 }

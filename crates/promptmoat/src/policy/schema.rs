@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize, Serializer, ser::SerializeMap};
 use super::{period, values};
 use crate::{PiiType, Severity};
 
+/// As long as OpenAI keeps a stored response.
+const DEFAULT_VAULT_RETENTION: Duration = Duration::from_secs(30 * 24 * 3600);
+
 /// What to look for in a text, and what to do about it.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -56,6 +59,10 @@ pub struct PrivacyPolicy {
     pub actions: PrivacyActions,
     /// The placeholder that replaces a redacted value.
     pub redaction_format: RedactionFormat,
+    /// Hosts whose URLs may have values restored in them, besides those that the request's user or system text names.
+    pub restore_url_hosts: Vec<String>,
+    /// Whether the server keeps the values behind reversible placeholders while the provider keeps the history.
+    pub stored_vaults: StoredVaults,
     /// Regular expressions that are searched for in addition to the types in `detect`.
     pub custom_patterns: Vec<CustomPattern>,
     /// Values that are never reported, such as a public support address.
@@ -72,6 +79,8 @@ pub struct PrivacyActions {
     pub on_input: PrivacyAction,
     /// For text that comes from the model.
     pub on_output: PrivacyAction,
+    /// For what the model writes in a tool's arguments or a structured reply. `None` is as `on_output`.
+    pub on_structured_output: Option<PrivacyAction>,
     /// For text that goes to storage.
     pub on_log: PrivacyAction,
 }
@@ -105,6 +114,17 @@ pub enum RedactionFormat {
     Reversible,
     /// This text.
     Custom(String),
+}
+
+/// The server's encrypted copies of the values behind reversible placeholders.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct StoredVaults {
+    /// Off by default, since it stores personal data.
+    pub enabled: bool,
+    /// How long the values are kept after their last use.
+    #[serde(serialize_with = "period::write")]
+    pub retention: Duration,
 }
 
 /// An operator's own kind of personal data, or another spelling of a built-in type.
@@ -191,6 +211,8 @@ pub struct CitadelPolicy {
     pub llm_validation: bool,
     /// Limits `llm_validation` to the texts whose verdict is uncertain.
     pub llm_only_if_suspicious: bool,
+    /// Whether system text is judged as a document, for applications that put retrieved pages there.
+    pub system_as_document: bool,
     /// What happens to a text that holds a threat, and to its sender.
     pub actions: CitadelActions,
 }
@@ -270,6 +292,14 @@ pub enum TransformerRun {
 pub struct CitadelActions {
     /// Whether a threat is blocked, flagged or answered with a warning.
     pub on_detection: OnDetection,
+    /// Which findings may block a user's turn.
+    pub on_user_turn: Blocking,
+    /// What happens to a tool's result or a document that `on_detection` would block.
+    pub on_tool_result: OnToolResult,
+    /// Which findings may block a tool's definition.
+    pub on_tool_definition: Blocking,
+    /// Which findings may block a batch of embeddings.
+    pub on_embeddings: Blocking,
     /// Whether the server records threats.
     pub log_attempts: bool,
     /// Threats in an hour that raise an alert. 0 is never.
@@ -297,6 +327,32 @@ pub enum OnDetection {
     Warn,
 }
 
+/// Which of the findings that `on_detection` would block do block one kind of text. The others are flagged.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Blocking {
+    /// All of them.
+    Block,
+    /// Those of rules and known attacks. A model's finding alone is flagged.
+    BlockOnRules,
+    /// None.
+    Flag,
+}
+
+/// What to do with a tool's result or a document that holds a blocking finding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum OnToolResult {
+    /// Refuse the request.
+    Block,
+    /// Cut out the offending sentences, and let the request go on. A scan, which forwards nothing, reports a block.
+    Remove,
+    /// Pass the text on as it is, and record the threat.
+    Flag,
+}
+
 /// The `rate_limiting` section.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
@@ -320,6 +376,8 @@ impl Default for Policy {
                 block: Vec::new(),
                 actions: PrivacyActions::default(),
                 redaction_format: RedactionFormat::Typed,
+                restore_url_hosts: Vec::new(),
+                stored_vaults: StoredVaults { enabled: false, retention: DEFAULT_VAULT_RETENTION },
                 custom_patterns: Vec::new(),
                 whitelist: Vec::new(),
                 logging: PrivacyLogging { log_detections: true, alert_on_detection: false, alert_threshold: 0 },
@@ -344,8 +402,13 @@ impl Default for Policy {
                 transformer: None,
                 llm_validation: false,
                 llm_only_if_suspicious: true,
+                system_as_document: false,
                 actions: CitadelActions {
                     on_detection: OnDetection::BySeverity,
+                    on_user_turn: Blocking::Block,
+                    on_tool_result: OnToolResult::Block,
+                    on_tool_definition: Blocking::BlockOnRules,
+                    on_embeddings: Blocking::Flag,
                     log_attempts: true,
                     alert_threshold: 3,
                     // Without end-user ids a whole application is one address, so bans are opt-in.

@@ -7,7 +7,7 @@ use serde::{
     de::{self, MapAccess, SeqAccess, Visitor, value::MapAccessDeserializer},
 };
 
-use super::{Policy, RedactionFormat, period};
+use super::{Policy, RedactionFormat, period, preset_yaml};
 use crate::{PiiType, Severity, spelling};
 
 /// Declares a value that is read from one string by a function that may refuse it.
@@ -23,12 +23,14 @@ macro_rules! from_text {
     };
 }
 
-from_text!(Preset(Policy), "the name of a preset", |name: &str| Policy::preset(name)
-    .map_err(|error| error.to_string()));
+from_text!(PresetYaml(&'static str), "the name of a preset", preset_yaml);
 from_text!(Type(PiiType), "a PII type", parse_type);
 from_text!(Phrase(String), "a text", parse_phrase);
 from_text!(Period(Duration), "a length of time such as 1_hour", period::parse);
 from_text!(Retention(Option<Duration>), "a length of time such as 30_days", period::parse_optional);
+
+/// The policy that one preset gives, or a list of them laid over each other in order.
+pub(super) struct Presets(pub Policy);
 
 /// `all`, or a list.
 pub(super) enum AllOr<T> {
@@ -128,6 +130,34 @@ fn parse_regex(pattern: &str) -> Result<String, String> {
         Error::Translate(error) => format!("the regex is not valid: {}", error.kind()),
         _ => "the regex is not valid".into(),
     })
+}
+
+impl<'de> Deserialize<'de> for Presets {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        struct OneOrMore;
+
+        impl<'de> Visitor<'de> for OneOrMore {
+            type Value = Policy;
+
+            fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                formatter.write_str("the name of a preset, or a list of them")
+            }
+
+            fn visit_str<E: de::Error>(self, name: &str) -> Result<Policy, E> {
+                Policy::preset(name).map_err(E::custom)
+            }
+
+            fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Policy, A::Error> {
+                let mut policy = None;
+                while let Some(PresetYaml(yaml)) = list.next_element()? {
+                    let beneath: Policy = policy.unwrap_or_default();
+                    policy = Some(beneath.overlay(yaml).map_err(de::Error::custom)?);
+                }
+                policy.ok_or_else(|| de::Error::custom("the list names no preset"))
+            }
+        }
+        deserializer.deserialize_any(OneOrMore).map(Self)
+    }
 }
 
 impl<'de, T: Deserialize<'de>> Deserialize<'de> for AllOr<T> {
