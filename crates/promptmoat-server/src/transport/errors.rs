@@ -82,7 +82,10 @@ pub(crate) fn error_response(error: &ApiError, shape: impl Into<ErrorShape>, req
     };
     let mut response = json_response(status, body.to_string());
     let headers = response.headers_mut();
-    if status.is_client_error() && !matches!(status, StatusCode::REQUEST_TIMEOUT | StatusCode::TOO_MANY_REQUESTS) {
+    let would_fail_again =
+        status.is_client_error() && !matches!(status, StatusCode::REQUEST_TIMEOUT | StatusCode::TOO_MANY_REQUESTS);
+    // The upstream may still be working on a call that timed out, and would charge for each retry as well.
+    if would_fail_again || status == StatusCode::GATEWAY_TIMEOUT {
         set_header(headers, "x-should-retry", "false");
     }
     if status == StatusCode::UNAUTHORIZED {

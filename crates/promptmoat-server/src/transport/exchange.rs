@@ -135,7 +135,7 @@ async fn answer(
     mut trail: Trail,
     errors: ErrorShape,
     outcome: Result<Response, ApiError>,
-    headers: HeaderMap,
+    mut headers: HeaderMap,
 ) -> Response {
     let event = &mut trail.event;
     let request_id = event.request_id.clone();
@@ -148,6 +148,10 @@ async fn answer(
         trail.finish_later();
     } else if let Err(unrecorded) = trail.finish().await {
         return error_response(&Refusal::from(unrecorded).into(), errors, &request_id);
+    }
+    // An upstream that stalled after its headers does not overrule the gateway's advice on its own error.
+    if response.headers().contains_key("x-should-retry") {
+        headers.remove("x-should-retry");
     }
     response.headers_mut().extend(headers);
     response

@@ -6,6 +6,7 @@ mod errors;
 mod exchange;
 mod listener;
 pub(crate) mod logging;
+mod proxy;
 mod routes;
 pub(crate) mod server;
 mod socket;

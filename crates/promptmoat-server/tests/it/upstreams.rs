@@ -146,7 +146,8 @@ async fn what_cannot_be_scanned_or_followed_is_a_bad_gateway() {
     assert!(elsewhere.received().is_empty());
 
     let silent = gateway.upstream.script_held(Reply::chat("Too late."));
-    assert_eq!(gateway.client.say("Good day").await.refusal(), (504, "upstream_timeout".into()));
+    let answer = gateway.client.say("Good day").await;
+    assert_eq!((answer.refusal(), answer.header("x-should-retry")), ((504, "upstream_timeout".into()), "false"));
     silent.cancelled().await;
 }
 

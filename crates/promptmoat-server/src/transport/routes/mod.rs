@@ -7,7 +7,6 @@ mod litellm;
 mod operations;
 mod presidio;
 mod scan;
-mod stream;
 
 use std::sync::Arc;
 

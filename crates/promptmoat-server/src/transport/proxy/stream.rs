@@ -8,24 +8,20 @@ use std::{
 
 use axum::{body::Body, response::Response};
 use http_body_util::BodyExt;
-use hyper::{
-    body::Incoming,
-    header::{self, HeaderValue},
-};
+use hyper::header::{self, HeaderValue};
 use promptmoat::Action;
+use promptmoat_wire::{Api, ApiError, StreamRelay};
 use tokio::time::{Instant, timeout, timeout_at};
 
-use crate::pipeline::rewrite::ReplyGuard;
+use super::{UpstreamReply, shutting_down, upstream_broke_off, upstream_timeout};
 use crate::{
     domain::{
         event::{MAX_STREAM_DURATION, Outcome},
         sync::lock,
     },
-    pipeline::{metrics::GaugeGuard, observe::observe_reply, refusal::Refusal},
+    pipeline::{metrics::GaugeGuard, observe::observe_reply, refusal::Refusal, rewrite::ReplyGuard},
     transport::{app::Phase, errors::outcome_of, exchange::HttpExchange},
 };
-use promptmoat_wire::StreamRelay;
-use promptmoat_wire::{Api, ApiError};
 
 /// About how many bytes of events carry one byte of text.
 const EVENT_BYTES_PER_TEXT_BYTE: usize = 32;
@@ -34,10 +30,10 @@ const EVENT_BYTES_PER_TEXT_BYTE: usize = 32;
 pub(super) async fn relay(
     mut exchange: HttpExchange,
     api: Api,
-    reply: Response<Incoming>,
+    reply: UpstreamReply,
     reply_guard: ReplyGuard,
 ) -> Response {
-    let (head, upstream) = reply.into_parts();
+    let UpstreamReply { head, body: upstream, .. } = reply;
     exchange.trail.event.status = head.status.as_u16();
     if let Err(unrecorded) = exchange.trail.open_stream().await {
         return exchange.finish(Err(Refusal::from(unrecorded).into())).await;
@@ -72,18 +68,6 @@ pub(super) async fn relay(
     response
 }
 
-pub(super) fn shutting_down() -> ApiError {
-    ApiError::new(503, "shutting_down", "The gateway is shutting down.")
-}
-
-pub(super) fn upstream_timeout() -> ApiError {
-    ApiError::new(504, "upstream_timeout", "The upstream did not answer in time.")
-}
-
-pub(super) fn upstream_broke_off() -> ApiError {
-    ApiError::new(502, "upstream_broke_off", "The upstream's reply broke off.")
-}
-
 struct Relay {
     /// Taken when the stream ends.
     exchange: Option<HttpExchange>,
@@ -96,7 +80,7 @@ struct Relay {
 
 impl Relay {
     /// The next bytes for the client, and whether they are the last.
-    async fn next(&mut self, upstream: &mut Incoming) -> Option<(Vec<u8>, bool)> {
+    async fn next(&mut self, upstream: &mut Body) -> Option<(Vec<u8>, bool)> {
         let (bytes, error) = loop {
             match self.guard_next_piece(upstream).await? {
                 Ok((bytes, true)) => break (bytes, None),
@@ -119,7 +103,7 @@ impl Relay {
     }
 
     /// Gives what the guard lets through of the upstream's next piece, and whether the stream is over.
-    async fn guard_next_piece(&mut self, upstream: &mut Incoming) -> Option<Result<(Vec<u8>, bool), ApiError>> {
+    async fn guard_next_piece(&mut self, upstream: &mut Body) -> Option<Result<(Vec<u8>, bool), ApiError>> {
         let exchange = self.exchange.as_ref()?;
         let app = &exchange.app;
         let deadline = self.deadline.min(Instant::now() + app.pipeline.config.timeouts.upstream);

@@ -1,0 +1,61 @@
+//! Calls a key's upstream, within the time limit, and refuses a reply that cannot be passed on.
+
+use axum::body::Body;
+use hyper::{header, http::response::Parts};
+use promptmoat_wire::{Api, ApiError};
+
+use super::{shutting_down, upstream_timeout, upstream_unreadable};
+use crate::transport::{
+    app::Phase,
+    exchange::HttpExchange,
+    upstream::{UpstreamRequest, reply_headers},
+};
+
+const MAX_REQUEST_ID_BYTES: usize = 128;
+
+/// An upstream's reply, whose body has yet to be read.
+pub(crate) struct UpstreamReply {
+    pub head: Parts,
+    pub body: Body,
+    /// Never true of an error.
+    pub is_event_stream: bool,
+}
+
+/// Calls the key's upstream for the provider of `api`, and keeps the headers of its reply for the client.
+pub(crate) async fn call_upstream(
+    exchange: &mut HttpExchange,
+    api: Api,
+    request: UpstreamRequest,
+) -> Result<UpstreamReply, ApiError> {
+    let app = exchange.app.clone();
+    let tenant = exchange.tenant.clone();
+    let upstream = tenant.upstream(api.dialect().provider());
+    let reply = request.send(upstream, api.dialect(), &app.client);
+    let reply = tokio::select! {
+        reply = tokio::time::timeout(app.pipeline.config.timeouts.upstream, reply) => {
+            reply.map_err(|_| upstream_timeout())?
+        }
+        () = app.reached(Phase::Stopping) => return Err(shutting_down()),
+    };
+    let reply = reply.map_err(|error| {
+        let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
+        let cause = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
+        tracing::warn!(request_id = exchange.trail.event.request_id, cause, "the upstream could not be reached");
+        ApiError::new(502, "upstream_unreachable", "The upstream could not be reached.")
+    })?;
+    let (head, body) = reply.into_parts();
+
+    exchange.headers.extend(reply_headers(upstream, &head.headers));
+    let id = ["x-request-id", "request-id"].into_iter().find_map(|name| exchange.headers.get(name)?.to_str().ok());
+    exchange.trail.event.upstream_request_id = id.filter(|id| id.len() <= MAX_REQUEST_ID_BYTES).map(str::to_owned);
+    if head.status.is_redirection() {
+        let message = "The upstream answered with a redirect, which is not followed.";
+        return Err(ApiError::new(502, "upstream_redirected", message));
+    }
+    if head.headers.get(header::CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
+        return Err(upstream_unreadable("The upstream compressed its reply, which cannot be scanned."));
+    }
+    let kind = head.headers.get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok()).unwrap_or_default();
+    let is_event_stream = head.status.is_success() && kind.to_ascii_lowercase().starts_with("text/event-stream");
+    Ok(UpstreamReply { head, body: Body::new(body), is_event_stream })
+}
