@@ -52,6 +52,8 @@ pub(crate) struct Event {
     /// The rules that older messages set off. They were counted when they were new, so they are in no total.
     pub history_rule_ids: Vec<Arc<str>>,
     pub replaced_messages: usize,
+    /// What the caller was warned of, such as `placeholder_in_tool_call`.
+    pub warnings: Vec<String>,
     /// Whether the LLM judge was asked, and answered.
     pub judge: Option<JudgeUse>,
     /// Whether this request got its end user banned.
@@ -148,6 +150,7 @@ impl Event {
             output: verdicts.pii_output.clone(),
         };
         self.unscannable = verdicts.unscannable.iter().map(|&kind| kind.to_owned()).collect();
+        self.warnings = verdicts.warnings.iter().map(|warning| warning.code().to_owned()).collect();
         self.history_rule_ids = rule_ids(&verdicts.history);
         self.replaced_messages = verdicts.replaced_messages;
     }

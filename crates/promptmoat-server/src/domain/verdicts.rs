@@ -25,10 +25,18 @@ pub(crate) struct Verdicts {
     pub unscannable: BTreeSet<&'static str>,
     /// How many old messages were blocked, and replaced by a notice.
     pub replaced_messages: usize,
+    pub warnings: BTreeSet<Warning>,
     /// Why a scan did not finish.
     pub error: Option<String>,
     /// A scan did not finish, and the policy does not fail open.
     pub failed_closed: bool,
+}
+
+/// Something that the caller should know of, though it is no finding and has no bearing on the action.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Warning {
+    PlaceholderInToolCall,
+    PlaceholderInUrl,
 }
 
 /// What a reply or an error says of the verdicts.
@@ -51,6 +59,36 @@ struct ValueCount<'a> {
     kind: &'a str,
     direction: &'static str,
     count: usize,
+}
+
+impl Warning {
+    const ALL: &[Self] = &[Self::PlaceholderInToolCall, Self::PlaceholderInUrl];
+
+    /// The spelling in audit records.
+    pub fn code(self) -> &'static str {
+        match self {
+            Self::PlaceholderInToolCall => "placeholder_in_tool_call",
+            Self::PlaceholderInUrl => "placeholder_in_url",
+        }
+    }
+
+    /// `None` for a code that a later release recorded.
+    pub fn from_code(code: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|warning| warning.code() == code)
+    }
+
+    /// It goes in a header, so it is ASCII, and has no semicolon.
+    pub fn message(self) -> &'static str {
+        match self {
+            Self::PlaceholderInToolCall => {
+                "A tool call holds a placeholder instead of a value. The agent preset gives tools the real values"
+            }
+            Self::PlaceholderInUrl => {
+                "A placeholder in a URL was not restored, since neither the request nor \
+                 privacy_guard.restore_url_hosts names its host"
+            }
+        }
+    }
 }
 
 impl Verdicts {
@@ -110,6 +148,14 @@ impl Verdicts {
         }
     }
 
+    /// The value of `x-promptmoat-warning`: Citadel's message if it warns, and then each warning's.
+    pub fn warning_text(&self) -> String {
+        let citadel_warns = self.citadel.action() == Action::Warn;
+        let citadel = citadel_warns.then(|| self.citadel.message.as_deref().unwrap_or("Threat detected"));
+        let messages: Vec<_> = citadel.into_iter().chain(self.warnings.iter().map(|kind| kind.message())).collect();
+        messages.join("; ")
+    }
+
     /// The `citadel` and `privacy_guard` fields of a reply or an error.
     pub fn fields(&self) -> VerdictFields<'_> {
         let mut redactions = Vec::new();
@@ -146,6 +192,7 @@ impl Verdicts {
         }
         self.unscannable.extend(other.unscannable);
         self.replaced_messages += other.replaced_messages;
+        self.warnings.extend(other.warnings);
         self.error = self.error.take().or(other.error);
         self.failed_closed |= other.failed_closed;
     }

@@ -10,7 +10,6 @@ use std::{
 
 use axum::{body::Body, response::Response};
 use hyper::{HeaderMap, StatusCode, header};
-use promptmoat::Action;
 
 use super::{
     app::App,
@@ -107,10 +106,8 @@ impl HttpExchange {
             set_header(&mut headers, "x-promptmoat-unscanned", &event.unscannable.join(","));
             set_header(&mut headers, "x-promptmoat-complete", if event.complete { "" } else { "false" });
         }
-        if let Some(citadel) = self.verdicts().map(|verdicts| &verdicts.citadel)
-            && citadel.action() == Action::Warn
-        {
-            set_header(&mut headers, "x-promptmoat-warning", citadel.message.as_deref().unwrap_or("Threat detected"));
+        if let Some(verdicts) = self.verdicts() {
+            set_header(&mut headers, "x-promptmoat-warning", &verdicts.warning_text());
         }
         headers
     }

@@ -23,6 +23,7 @@ use crate::{
         event::Event,
         review::{Label, Review},
         schema,
+        verdicts::Warning,
     },
     pipeline::Pipeline,
     store::{EventFilter, Finding, FoundEvent, Reviewed},
@@ -155,7 +156,10 @@ async fn list_events(
 }
 
 async fn event_page(session: Session, Path(id): Path<String>) -> Answer {
-    session.page("event.html", json!({"event": explained(&session.pipeline, id).await?}))
+    let event = json!(explained(&session.pipeline, id).await?);
+    let codes = event["warnings"].as_array().into_iter().flatten().filter_map(|code| code.as_str());
+    let warnings: Vec<_> = codes.map(|code| Warning::from_code(code).map_or(code, |kind| kind.message())).collect();
+    session.page("event.html", json!({"event": event, "warnings": warnings}))
 }
 
 async fn show_event(session: Session, Path(id): Path<String>) -> JsonAnswer<ExplainedEvent> {

@@ -4,6 +4,7 @@
 
 mod excerpts;
 mod leak;
+mod redact;
 mod reply;
 mod request;
 mod restore;

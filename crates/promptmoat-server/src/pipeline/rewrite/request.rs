@@ -3,13 +3,17 @@
 use std::{borrow::Cow, fmt};
 
 use promptmoat::{
-    Action, CitadelReport, Direction, Guard, Vault,
+    Action, CitadelReport, Guard, Vault,
     conversation::{Author, Item, Media},
-    internal::stages::{Age, Detections, Redactor, rewrite_part},
+    internal::stages::{Age, Detections},
 };
 use promptmoat_wire::{Api, Malformed, Request, Rewrite};
 
-use super::{Excerpts, ReplyGuard, leak::Fingerprint};
+use super::{
+    Excerpts, ReplyGuard,
+    leak::Fingerprint,
+    redact::{RedactedPart, RequestRedactor},
+};
 use crate::domain::verdicts::Verdicts;
 
 /// What the model reads in place of an old message that the policy blocks.
@@ -37,7 +41,7 @@ pub(crate) fn rewrite_request(
 ) -> Result<GuardedRequest, Malformed> {
     let mut rewriter = RequestRewriter {
         guard,
-        redactor: Redactor::new(guard.privacy(), Direction::Input, Vault::default()),
+        redactor: RequestRedactor::new(guard, Vault::default()),
         rewrite: Rewrite::default(),
         verdicts: Verdicts::default(),
         excerpts: Excerpts::default(),
@@ -59,7 +63,7 @@ pub(crate) fn rewrite_request(
         excerpts,
         model: request.model,
         conversation_id: request.conversation_id,
-        reply: ReplyGuard::new(guard.clone(), redactor.vault, system_prompt),
+        reply: ReplyGuard::new(guard.clone(), redactor.into_vault(), system_prompt),
     })
 }
 
@@ -71,7 +75,7 @@ impl fmt::Debug for GuardedRequest {
 
 struct RequestRewriter<'a> {
     guard: &'a Guard,
-    redactor: Redactor,
+    redactor: RequestRedactor<'a>,
     rewrite: Rewrite,
     verdicts: Verdicts,
     excerpts: Excerpts,
@@ -120,16 +124,8 @@ impl<'a> RequestRewriter<'a> {
     fn redact(&mut self, item: &'a Item) -> Action {
         let mut action = Action::Allow;
         for part in item.parts() {
-            let mut cleaned = None;
-            if part.is_signed() {
-                self.redactor.find_only(part.text());
-            } else {
-                cleaned = rewrite_part(&mut self.redactor, part, Direction::Input);
-            }
-            let findings = self.redactor.take_findings();
-            action = action.max(findings.action);
-            self.verdicts.count_values(Direction::Input, &findings.redactions);
-            self.verdicts.add_error(findings.error, self.guard);
+            let RedactedPart { text: cleaned, action: part_action } = self.redactor.redact(part, &mut self.verdicts);
+            action = action.max(part_action);
             if let Some(cleaned) = &cleaned {
                 self.rewrite.replace(part, cleaned, true);
             }
