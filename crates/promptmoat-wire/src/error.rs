@@ -17,6 +17,8 @@ pub enum Malformed {
     TooManyValues,
     #[error("a text is larger than the limit of 16 MiB")]
     TextTooLarge,
+    #[error("the token ids stand for more text than the limit of 64 MiB")]
+    TooManyTokens,
 }
 
 /// An error that a provider's SDK raises as one of its own.
@@ -33,7 +35,7 @@ impl Malformed {
     /// The HTTP status for a request that is malformed in this way.
     pub fn status(&self) -> u16 {
         match self {
-            Self::TooManyValues | Self::TextTooLarge => 413,
+            Self::TooManyValues | Self::TextTooLarge | Self::TooManyTokens => 413,
             _ => 400,
         }
     }

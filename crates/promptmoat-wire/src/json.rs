@@ -132,6 +132,11 @@ impl Edits {
         self.0.insert(span.start, (span.end, json));
     }
 
+    /// The JSON that replaces exactly this value, if any does.
+    pub fn get_mut(&mut self, span: &Range<usize>) -> Option<&mut String> {
+        self.0.get_mut(&span.start).filter(|(end, _)| *end == span.end).map(|(_, json)| json)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

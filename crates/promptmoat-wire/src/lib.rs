@@ -9,6 +9,7 @@
 #![doc(hidden)]
 
 mod dialect;
+mod encoded;
 mod error;
 mod json;
 pub mod logs;
@@ -20,6 +21,7 @@ pub mod scan;
 mod stream;
 
 pub use dialect::{Api, Dialect, Provider, Route};
+pub use encoded::may_hold_token_ids;
 pub use error::{ApiError, Malformed};
 pub use reply::{ReplyFilter, TextId, TextKind, append_fields, filter_reply};
 pub use request::{Request, locate_contents};

@@ -97,6 +97,6 @@ pub(crate) fn filter_whole_texts(
         filter.filter(&reply, rewrite);
     }
     rewrite.move_annotations(&layout, filter);
-    rewrite.hide_tokens(&layout);
+    rewrite.finish(&layout);
     Ok(())
 }

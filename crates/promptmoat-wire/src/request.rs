@@ -39,7 +39,7 @@ impl Request {
 
     /// The body that was read, with the changes. `None` if there are none.
     pub fn write(&self, body: &[u8], mut rewrite: Rewrite) -> Result<Option<Vec<u8>>, Malformed> {
-        rewrite.hide_tokens(&self.layout);
+        rewrite.finish(&self.layout);
         if rewrite.edits.is_empty() {
             return Ok(None);
         }
@@ -50,11 +50,13 @@ impl Request {
 /// Each string of content in a request's messages and results, with its JSON Pointer, in order.
 pub fn locate_contents(api: Api, source: &str) -> Result<Vec<(Arc<str>, String)>, Malformed> {
     let root = json::parse_object(source, json::MAX_REQUEST_VALUES)?;
-    let (conversation, _) = reader::read_request(api.dialect(), &root)?;
+    let (conversation, layout) = reader::read_request(api.dialect(), &root)?;
     let items = conversation.items().iter().filter(|item| matches!(item.kind(), ItemKind::Text | ItemKind::ToolResult));
     let parts =
         items.flat_map(|item| item.parts()).filter(|part| part.label().is_none() && part.format() != Format::Json);
-    let located = parts.filter_map(|part| Some((part.shared_text(), root.pointer(part.span()?.start))));
+    let starts = parts.filter_map(|part| Some((part.shared_text(), part.span()?.start)));
+    let located =
+        starts.filter(|&(_, start)| !layout.is_encoded(start)).map(|(text, start)| (text, root.pointer(start)));
     // A pointer that hides a key leads nowhere.
     Ok(located.filter(|(_, pointer)| !pointer.contains('*')).collect())
 }

@@ -10,7 +10,7 @@ use promptmoat::{
 
 use crate::{ReplyFilter, json::Edits, reader::Layout};
 
-/// New texts for some parts of a body.
+/// New texts for some parts of a body. A part that was decoded from a file or from token ids is encoded again.
 #[derive(Default)]
 pub struct Rewrite {
     pub(crate) edits: Edits,
@@ -49,8 +49,24 @@ impl Rewrite {
         self.edits.replace(span, json);
     }
 
+    /// Makes the changes that follow from the new texts. Call it once, before the edits are applied.
+    pub(crate) fn finish(&mut self, layout: &Layout) {
+        self.encode_again(layout);
+        self.hide_tokens(layout);
+    }
+
+    /// Puts each new text that replaces a file or a list of token ids into that form.
+    fn encode_again(&mut self, layout: &Layout) {
+        for encoded in &layout.encoded_texts {
+            if let Some(json) = self.edits.get_mut(&encoded.span) {
+                let text = serde_json::from_str::<String>(json);
+                *json = encoded.encoding.encode(text.as_deref().unwrap_or(json));
+            }
+        }
+    }
+
     /// Empties each list of tokens that would spell out a masked value.
-    pub(crate) fn hide_tokens(&mut self, layout: &Layout) {
+    fn hide_tokens(&mut self, layout: &Layout) {
         self.masked.sort_unstable();
         for list in &layout.token_lists {
             let first_inside = self.masked.partition_point(|&start| start < list.owner.start);

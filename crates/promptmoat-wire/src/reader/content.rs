@@ -1,5 +1,7 @@
 //! Reads what is inside a message: blocks, tool calls, results, definitions and schemas.
 
+use std::cell::LazyCell;
+
 use promptmoat::{
     Conversation, MAX_TEXT_BYTES,
     conversation::{Author, Item, ItemKind, Media, Part},
@@ -9,10 +11,15 @@ use promptmoat::{
 use super::{
     Block, Layout, RequestFormat,
     author::{is_the_providers, unambiguous},
+    layout::EncodedText,
     names::{self, Holds},
 };
 use crate::{
     Malformed,
+    encoded::{
+        Decoded,
+        attachment::{Attachment, Description},
+    },
     json::{Node, Value},
 };
 
@@ -152,6 +159,16 @@ impl<'a> Reader<'a> {
         self.open(ItemKind::Media(media), scope.author, age, node);
     }
 
+    /// Adds the text that `node` holds as some `media`.
+    pub fn add_decoded(&mut self, decoded: Decoded, media: Media, node: &Node<'_>, scope: Scope) {
+        let part = Part::new(&decoded.text, Format::MayHoldJson).found_at(node.span(), "");
+        self.items[scope.item].push_part(part);
+        self.layout.encoded_texts.push(EncodedText { span: node.span(), encoding: decoded.encoding });
+        if decoded.is_a_guess {
+            self.add_media(media, node, scope);
+        }
+    }
+
     fn object(&mut self, object: &Node<'_>, mut scope: Scope) -> Result<(), Malformed> {
         let kind = unambiguous(object, "type")?.unwrap_or_default();
         let is_message = std::mem::take(&mut scope.is_message);
@@ -170,11 +187,16 @@ impl<'a> Reader<'a> {
         }
         scope.has_role |= object.get("role").is_some();
         scope = self.enter_block(kind, object, scope);
+        let description = LazyCell::new(|| Description::of(object.get_str("media_type"), object.get_str("filename")));
         for (spelling, key, value) in object.members() {
             let name = names::fold(spelling);
             // A user's name is a person's, whereas any other message's is a function's or an agent's.
             if name == "name" && is_message && scope.author == Author::User && !self.format.is_metadata(&name, value) {
                 self.value(spelling, value, scope)?;
+            } else if let Some((decoded, media)) = text_file(&name, value, &description, scope) {
+                // Whoever attached it, a file is a document that the model reads.
+                let scope = self.result(value, scope);
+                self.add_decoded(decoded, media, value, scope);
             } else {
                 self.member(&name, key, value, Scope { is_source: name == "source", ..scope })?;
             }
@@ -317,6 +339,20 @@ fn identify(item: &mut Item, object: &Node<'_>) {
     let name = named.get_str("name").or(own_type);
     let [call_id, name] = [call_id, name].map(|text| text.map(|text| &text[..text.floor_char_boundary(MAX_ID_BYTES)]));
     item.identify(call_id, name);
+}
+
+/// The text of a member, if it holds a text file, and the kind of media that it was given as.
+fn text_file(
+    name: &str,
+    value: &Node<'_>,
+    description: &LazyCell<Description, impl FnOnce() -> Description>,
+    scope: Scope,
+) -> Option<(Decoded, Media)> {
+    let value = value.as_str()?;
+    let media = scope.media.or(names::media(name)).filter(|_| names::is_payload(name))?;
+    let may_be_bare_base64 = matches!(name, "data" | "file_data");
+    let decoded = Attachment { value, media, may_be_bare_base64, description }.decode()?;
+    Some((decoded, media))
 }
 
 /// Whether a value must reach the other side as it is.

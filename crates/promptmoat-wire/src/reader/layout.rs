@@ -1,9 +1,9 @@
-//! The values of a body that are no text, but have to change when a text does.
+//! What a body has besides its texts, and has to be kept in step when a text changes.
 
 use std::ops::Range;
 
 use super::names::{self, Holds};
-use crate::json::Node;
+use crate::{encoded::Encoding, json::Node};
 
 /// Moving an offset costs a pass over its text, so their number is bounded to keep the whole linear.
 const MAX_ANNOTATIONS: usize = 128;
@@ -12,6 +12,14 @@ const MAX_ANNOTATIONS: usize = 128;
 pub(crate) struct Layout {
     pub token_lists: Vec<TokenList>,
     pub annotated_texts: Vec<AnnotatedText>,
+    /// In the order of the body.
+    pub encoded_texts: Vec<EncodedText>,
+}
+
+/// A value that holds its part's text in another form.
+pub(crate) struct EncodedText {
+    pub span: Range<usize>,
+    pub encoding: Box<dyn Encoding>,
 }
 
 /// `logprobs` or token ids, which spell out a text.
@@ -34,6 +42,11 @@ pub(crate) struct Offset {
 }
 
 impl Layout {
+    /// Whether the value that starts here was decoded.
+    pub fn is_encoded(&self, start: usize) -> bool {
+        self.encoded_texts.binary_search_by_key(&start, |encoded| encoded.span.start).is_ok()
+    }
+
     pub(super) fn note_token_lists(&mut self, object: &Node<'_>) {
         for (name, _, list) in object.members() {
             if (list.is_array() || list.is_object()) && names::classify(name) == Holds::Tokens {

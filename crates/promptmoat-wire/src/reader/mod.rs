@@ -19,12 +19,13 @@ use promptmoat::{
     internal::stages::Age,
 };
 
-use crate::{Malformed, json::Node};
+use crate::{Malformed, encoded::token_ids::Decoder, json::Node};
 
 pub(crate) fn read_request(format: &dyn RequestFormat, root: &Node<'_>) -> Result<(Conversation, Layout), Malformed> {
     let mut reader = Reader::new(format, &[]);
     // Unknown fields are judged together, as one text of the user's.
     let mut unknown = None;
+    let mut decoder = Decoder::for_model(root.get_str("model"));
     for (spelling, key, value) in root.members() {
         let name = names::fold(spelling);
         let first_new_item = reader.items.len();
@@ -35,7 +36,7 @@ pub(crate) fn read_request(format: &dyn RequestFormat, root: &Node<'_>) -> Resul
                 continue;
             }
             Some(Field::Batch) => {
-                read_batch(&mut reader, value)?;
+                read_batch(&mut reader, value, &mut decoder)?;
                 continue;
             }
             Some(Field::System) => reader.open(ItemKind::Text, Author::System, Age::Newest, value),
@@ -127,14 +128,17 @@ fn first_newest(messages: &[Node<'_>], authors: &[Author]) -> usize {
     last - results.saturating_sub(1)
 }
 
-fn read_batch(reader: &mut Reader<'_>, batch: &Node<'_>) -> Result<(), Malformed> {
+fn read_batch(reader: &mut Reader<'_>, batch: &Node<'_>, decoder: &mut Decoder<'_>) -> Result<(), Malformed> {
     let texts = if batch.items().is_empty() { std::slice::from_ref(batch) } else { batch.items() };
     for text in texts {
         let scope = reader.open(ItemKind::Text, Author::User, Age::Newest, text);
         // The tree leaves out the numbers in an array.
         let is_tokens = text.is_array() && text.items().is_empty() && text.raw.contains(|c: char| c.is_ascii_digit());
         if is_tokens {
-            reader.add_media(Media::Tokens, text, scope);
+            match decoder.decode(text.raw)? {
+                Some(decoded) => reader.add_decoded(decoded, Media::Tokens, text, scope),
+                None => reader.add_media(Media::Tokens, text, scope),
+            }
         }
         reader.value("", text, scope)?;
     }

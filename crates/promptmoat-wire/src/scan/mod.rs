@@ -89,7 +89,7 @@ impl ScanRequest {
                 rewrite.replace(part, cleaned, true);
             }
         }
-        rewrite.hide_tokens(&self.layout);
+        rewrite.finish(&self.layout);
         let cleaned = rewrite.edits.apply(source).unwrap_or_else(|| source.to_owned());
         // A line break in JSON can only be white space, and callers write one conversation to a line.
         RawValue::from_string(cleaned.replace(['\n', '\r'], " ")).ok()

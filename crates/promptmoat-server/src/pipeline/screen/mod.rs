@@ -17,7 +17,7 @@ mod slot;
 use std::{num::NonZeroUsize, sync::Arc};
 
 use bytes::Bytes;
-use promptmoat_wire::{Api, Request};
+use promptmoat_wire::{Api, Request, may_hold_token_ids};
 use tokio::sync::Semaphore;
 
 use self::{cache::VerdictCache, detect::Detected, llm_judge::LlmJudge, slot::ScanSlot};
@@ -62,6 +62,22 @@ impl Screener {
         self.slot(tenant, bytes).run(scan).await
     }
 
+    /// As [`Screener::run`], to read a body in any provider's shape.
+    pub(crate) async fn read<T: Send + 'static>(
+        &self,
+        tenant: &Tenant,
+        body: Bytes,
+        read: impl FnOnce(&[u8]) -> T + Send + 'static,
+    ) -> Result<T, Refusal> {
+        self.slot_for_batch(tenant, &body).run(move || read(&body)).await
+    }
+
+    /// The slot in which to read a body that may be a batch of token ids, which are slow to decode however few they are.
+    fn slot_for_batch(&self, tenant: &Tenant, body: &[u8]) -> ScanSlot {
+        let is_slow = body.len() <= MAX_INLINE_SCAN_BYTES && may_hold_token_ids(body);
+        if is_slow { ScanSlot::among(self.long_scans.clone()) } else { self.slot(tenant, body.len()) }
+    }
+
     fn slot(&self, tenant: &Tenant, bytes: usize) -> ScanSlot {
         let is_short = bytes <= MAX_INLINE_SCAN_BYTES && tenant.policy().citadel.transformer.is_none();
         if is_short { ScanSlot::inline() } else { ScanSlot::among(self.long_scans.clone()) }
@@ -72,7 +88,10 @@ impl Screener {
 pub(crate) async fn guard_request(exchange: &mut Exchange, api: Api, body: Bytes) -> Result<GuardedRequest, Refusal> {
     let pipeline = exchange.pipeline.clone();
     let tenant = exchange.tenant.clone();
-    let mut slot = pipeline.screener.slot(&tenant, body.len());
+    let mut slot = match api.dialect().has_turns() {
+        true => pipeline.screener.slot(&tenant, body.len()),
+        false => pipeline.screener.slot_for_batch(&tenant, &body),
+    };
 
     let source = body.clone();
     let read_and_detect = move || {

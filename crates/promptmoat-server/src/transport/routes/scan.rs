@@ -65,7 +65,7 @@ async fn answer(exchange: &mut HttpExchange, body: Body) -> Result<Response, Api
     let body = exchange.read_body(body).await?;
     let bytes = body.bytes.clone();
     let size = bytes.len();
-    let request = Arc::new(pipeline.screener.run(&tenant, size, move || read(&bytes)).await??);
+    let request = Arc::new(pipeline.screener.read(&tenant, bytes, read).await??);
 
     let mut report = report_on(exchange, request.clone()).await?;
 

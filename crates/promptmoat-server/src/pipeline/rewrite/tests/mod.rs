@@ -1,3 +1,4 @@
+mod encoded;
 mod errors;
 mod json;
 mod leaks;
