@@ -44,6 +44,20 @@ impl HttpExchange {
         errors: impl Into<ErrorShape>,
         caller: HttpCaller,
     ) -> Result<Self, Response> {
+        let mut exchange = Self::authenticate(app, route, errors, caller).await?;
+        match exchange.admit().await {
+            Ok(()) => Ok(exchange),
+            Err(refusal) => Err(exchange.finish(Err(refusal.into())).await),
+        }
+    }
+
+    /// Checks the key alone. The error is the answer.
+    pub(crate) async fn authenticate(
+        app: Arc<App>,
+        route: &str,
+        errors: impl Into<ErrorShape>,
+        caller: HttpCaller,
+    ) -> Result<Self, Response> {
         let errors = errors.into();
         let HttpCaller { caller, is_encoded } = caller;
         let inner = match Exchange::authenticate(app.pipeline.clone(), route, caller).await {
@@ -53,11 +67,7 @@ impl HttpExchange {
                 return Err(answer(&app, trail, errors, Err(refusal.into()), HeaderMap::new()).await);
             }
         };
-        let mut exchange = Self { app, headers: HeaderMap::new(), inner, errors, is_encoded };
-        match exchange.admit().await {
-            Ok(()) => Ok(exchange),
-            Err(refusal) => Err(exchange.finish(Err(refusal.into())).await),
-        }
+        Ok(Self { app, headers: HeaderMap::new(), inner, errors, is_encoded })
     }
 
     pub(crate) async fn read_body(&self, body: Body) -> Result<Buffered, ApiError> {

@@ -53,7 +53,8 @@ fn unquote(quoted: &str) -> Option<(String, &str)> {
     }
 }
 
-fn without_lone_surrogates(json: &str) -> String {
+/// Writes U+FFFD for each escape of half a surrogate pair, so that offsets in code points stay the same.
+pub fn without_lone_surrogates(json: &str) -> String {
     let unit = |text: &str| u16::from_str_radix(text.strip_prefix("\\u")?.get(..4)?, 16).ok();
     let mut repaired = String::with_capacity(json.len());
     let mut rest = json;

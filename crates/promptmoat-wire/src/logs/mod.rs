@@ -8,3 +8,4 @@ mod search;
 mod tests;
 
 pub use event::{Event, LineError, TextFields};
+pub use line::without_lone_surrogates;

@@ -2,25 +2,23 @@
 
 mod analyze;
 mod anonymize;
+mod countries;
 mod entities;
 mod operators;
+mod serve;
 
 use std::sync::Arc;
 
-use axum::{Extension, Router, body::Body, extract::State, response::Response};
+use axum::{Extension, Router, extract::State, response::Response};
 use hyper::StatusCode;
-use promptmoat::{Action, Guard};
 use serde::Serialize;
-use serde_json::Value;
 
-use super::json::parse;
-use crate::domain::verdicts::Verdicts;
+use self::serve::{Service, serve};
 use crate::{
     control::{
         http::json_response,
         openapi::{Operation, Routes},
     },
-    pipeline::refusal::Refusal,
     transport::{
         app::App,
         caller::{HttpCaller, ListenerKey},
@@ -29,9 +27,6 @@ use crate::{
     },
 };
 use promptmoat_wire::ApiError;
-
-/// Works out the JSON that answers a body.
-type Service = fn(&Guard, Value) -> Result<(String, Verdicts), ApiError>;
 
 pub(super) fn routes() -> Routes<Arc<App>> {
     let analyze = keyed(Operation::post("/analyze", "Presidio's route: find personal data"))
@@ -46,12 +41,11 @@ pub(super) fn routes() -> Routes<Arc<App>> {
     let health = Operation::get("/health", "Presidio's route: whether the process is alive")
         .tag("adapters")
         .gives_text(200, "It is.");
-    let handler =
-        |route, service: Service| move |State(app), caller, body| serve(app, route, caller, Some((service, body)));
+    let handler = |route, service: Service| move |State(app), caller, body| serve(app, route, caller, service, body);
     Routes::new()
         .route(analyze, handler("presidio_analyze", analyze::answer))
         .route(anonymize, handler("presidio_anonymize", anonymize::answer))
-        .route(entities, |State(app), caller| serve(app, "presidio_entities", caller, None))
+        .route(entities, list_entities)
         .route(health, async || "promptmoat is up")
 }
 
@@ -73,26 +67,14 @@ fn keyed(operation: Operation) -> Operation {
     with_refusals::<PresidioError>(operation.tag("adapters"))
 }
 
-/// Answers a request with a body, or else lists the entities.
-async fn serve(app: Arc<App>, route: &'static str, caller: HttpCaller, request: Option<(Service, Body)>) -> Response {
-    let mut exchange = match HttpExchange::begin(app, route, ErrorShape::Presidio, caller).await {
+async fn list_entities(State(app): State<Arc<App>>, caller: HttpCaller) -> Response {
+    let mut exchange = match HttpExchange::begin(app, "presidio_entities", ErrorShape::Presidio, caller).await {
         Ok(exchange) => exchange,
         Err(refusal) => return refusal,
     };
-    let outcome = answer(&mut exchange, request).await;
+    let admitted = exchange.identify(None).await.map_err(ApiError::from);
+    let outcome = admitted.and_then(|()| to_json(&entities::supported(&exchange.tenant.policy().privacy_guard)));
     exchange.finish(outcome.map(|json| json_response(StatusCode::OK, json))).await
-}
-
-async fn answer(exchange: &mut HttpExchange, request: Option<(Service, Body)>) -> Result<String, ApiError> {
-    exchange.identify(None).await?;
-    let Some((service, body)) = request else { return to_json(&entities::supported(exchange.tenant.policy())) };
-    let body = exchange.read_body(body).await?;
-    let guard = exchange.tenant.guard.clone();
-    let bytes = body.bytes.clone();
-    let work = exchange.pipeline.screener.run(&exchange.tenant, bytes.len(), move || service(&guard, parse(&bytes)?));
-    let (json, verdicts) = work.await??;
-    let verdicts = exchange.record_verdicts(verdicts);
-    if verdicts.action() == Action::Block { Err(Refusal::blocked(verdicts).into()) } else { Ok(json) }
 }
 
 fn to_json(answer: &impl Serialize) -> Result<String, ApiError> {
