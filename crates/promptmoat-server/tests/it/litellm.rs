@@ -96,6 +96,86 @@ async fn tools_and_their_calls_are_redacted_where_litellm_can_and_blocked_elsewh
 }
 
 #[tokio::test]
+async fn tool_calls_come_back_redacted_only_to_a_litellm_that_reads_them() {
+    let gateway = Gateway::start().await;
+    let reply = |version: &str, calls: Value| json!({"input_type": "response", "texts": [MAIL], "tool_calls": calls, "litellm_version": version});
+    let calls = |to| json!([tool_call("the office"), tool_call(to)]);
+    for version in ["1.113.0rc1", "1.113.5", "1.120.1", "2.0.0"] {
+        let answer = call(&gateway.client, reply(version, calls("ana@example.org"))).await;
+        assert_has(&answer, json!({"action": "GUARDRAIL_INTERVENED", "texts": [MASKED]}));
+        assert_eq!(answer["tool_calls"], calls("[EMAIL_REDACTED]"));
+        assert_eq!(gateway.site.last_event().await["action"], "redact");
+    }
+    for version in ["1.108.22", "1.99.0", "unknown", ""] {
+        assert_eq!(call(&gateway.client, reply(version, calls("ana@example.org"))).await["action"], "BLOCKED");
+    }
+    assert_eq!(call(&gateway.client, reply("1.113.5", calls("home"))).await["tool_calls"], Value::Null);
+
+    // It takes back a function's arguments, and no other field.
+    let mut annotated = tool_call("home");
+    annotated["provider_specific_fields"] = json!({"note": MAIL});
+    for unwritable in [annotated, json!({"type": "custom", "custom": {"name": "mail", "input": MAIL}})] {
+        assert_eq!(call(&gateway.client, reply("1.113.5", json!([unwritable]))).await["action"], "BLOCKED");
+    }
+}
+
+#[tokio::test]
+async fn tool_calls_in_history_are_redacted_in_place_and_counted_once() {
+    let gateway = Gateway::start().await;
+    let mut body = request(&[("user", MAIL), ("assistant", "Sending."), ("tool", "Sent.")]);
+    body["structured_messages"][1]["tool_calls"] = json!([tool_call("ana@example.org")]);
+    body["tool_calls"] = json!([tool_call("bo@example.org"), tool_call("ana@example.org")]);
+    body["litellm_version"] = "1.113.5".into();
+    let masked = tool_call("[EMAIL_REDACTED]");
+    assert_eq!(
+        call(&gateway.client, body).await,
+        json!({"action": "GUARDRAIL_INTERVENED", "texts": [MASKED, "Sending.", "Sent."], "tool_calls": [masked, masked]})
+    );
+    assert_eq!(gateway.site.last_event().await["privacy_guard"]["input"], json!({"email": 3}));
+}
+
+#[tokio::test]
+async fn a_response_that_belongs_to_no_call_to_a_model_is_an_mcp_result() {
+    let gateway = Gateway::start().await;
+    for (id, model, expected) in [(None, None, "BLOCKED"), (Some("c1"), None, "NONE"), (None, Some("m"), "NONE")] {
+        let body = json!({"input_type": "response", "texts": [BLOCKED], "litellm_version": "1.113.5",
+            "litellm_call_id": id, "model": model});
+        assert_eq!(call(&gateway.client, body).await["action"], expected);
+    }
+}
+
+#[tokio::test]
+async fn a_response_is_judged_as_tool_output_if_the_operators_header_says_so() {
+    let gateway = Gateway::start().await;
+    let result = async |role, text: &str| {
+        let body = json!({"input_type": "response", "texts": ["subject", text]});
+        gateway.client.post(PATH, body).header("x-promptmoat-role", role).send().await
+    };
+    assert_eq!(result("assistant", BLOCKED).await.json()["action"], "NONE");
+    assert_eq!(result("tool", BLOCKED).await.json()["action"], "BLOCKED");
+    assert_eq!(
+        result("tool", MAIL).await.json(),
+        json!({"action": "GUARDRAIL_INTERVENED", "texts": ["subject", MASKED]})
+    );
+    assert_eq!(gateway.site.last_event().await["privacy_guard"]["input"], json!({"email": 1}));
+    assert_eq!(result("system", MAIL).await.refusal(), (400, "malformed_request".into()));
+}
+
+#[tokio::test]
+async fn an_mcp_tools_descriptions_are_read_once_and_its_arguments_as_a_prompt() {
+    let gateway = Gateway::start().await;
+    let body = |description: &str, argument: &str| {
+        let parameters = json!({"properties": {"a/b": {"description": description}}});
+        let tool = json!({"type": "function", "function": {"description": description, "parameters": parameters}});
+        json!({"input_type": "request", "texts": [description, description, argument], "tools": [tool]})
+    };
+    let answer = call(&gateway.client, body(MAIL, MAIL)).await;
+    assert_eq!(answer["texts"], json!([MASKED, MASKED, MASKED]));
+    assert_eq!(gateway.site.last_event().await["privacy_guard"]["input"], json!({"email": 3}));
+    assert_eq!(call(&gateway.client, body("Sends mail.", BLOCKED)).await["action"], "BLOCKED");
+}
+
+#[tokio::test]
 async fn what_a_stream_does_not_hold_back_never_changes() {
     let gateway = Gateway::start().await;
     for (whole, expected) in [
