@@ -21,7 +21,10 @@ LOCAL = ["MODEL_COST_MAP", "ANTHROPIC_BETA_HEADERS", "AUTOROUTER_PRESETS", "BLOG
 MASTER_KEY = f"sk-{os.urandom(16).hex()}"
 GUARDED = {"guardrails": ["promptmoat"]}
 MCP_SERVER = Path(__file__).with_name("notes_server.py")
-READS_TOOL_CALLS = tuple(map(int, version("litellm").split(".")[:2])) >= (1, 113)
+# An older LiteLLM applies no returned tool calls, and has no hooks for MCP.
+IS_RECENT = tuple(map(int, version("litellm").split(".")[:2])) >= (1, 113)
+
+needs_recent = pytest.mark.skipif(not IS_RECENT, reason="needs LiteLLM 1.113")
 
 
 @pytest.fixture(scope="module")
@@ -147,7 +150,7 @@ def test_tool_calls_are_redacted_in_history_and_never_pass_raw_in_a_reply(client
         return [{"type": "function", "function": {"name": "mail", "description": f"Copies {to}", "parameters": {}}}]
 
     upstream.reply(completion(content=None, tool_calls=[tool_call(EMAIL)]))
-    if READS_TOOL_CALLS:
+    if IS_RECENT:
         reply = ask(client, *history(EMAIL), tools=tools(EMAIL))
         assert json.loads(reply.choices[0].message.tool_calls[0].function.arguments) == {"to": MASK}
     else:
@@ -197,7 +200,7 @@ def test_anthropic_responses_and_embeddings_requests_are_redacted(client, upstre
         assert (sent.count(EMAIL), sent.count(MASK)) == (0, count), sent
 
 
-@pytest.mark.skipif(not READS_TOOL_CALLS, reason="an older LiteLLM cannot apply the change")
+@needs_recent
 def test_tool_calls_are_redacted_both_ways_on_messages_and_responses(client, upstream):
     usage = {"input_tokens": 1, "output_tokens": 1, "total_tokens": 2}
     arguments = {"to": EMAIL, "subject": "Señor"}
@@ -221,6 +224,7 @@ def test_tool_calls_are_redacted_both_ways_on_messages_and_responses(client, ups
             assert (text.count(EMAIL), text.count(MASK)) == (0, 1), text
 
 
+@needs_recent
 def test_an_mcp_result_is_judged_as_tool_output(client):
     def read(title):
         body = {"server_id": "notes", "name": "read_note", "arguments": {"title": title}}
