@@ -19,6 +19,7 @@ mod request;
 mod rewrite;
 pub mod scan;
 mod stream;
+mod upstream_error;
 
 pub use dialect::{Api, Dialect, Provider, Route};
 pub use encoded::may_hold_token_ids;
@@ -27,3 +28,4 @@ pub use reply::{ReplyFilter, TextId, TextKind, append_fields, filter_reply};
 pub use request::{Request, locate_contents};
 pub use rewrite::Rewrite;
 pub use stream::StreamRelay;
+pub use upstream_error::is_error_body;

@@ -7,6 +7,7 @@ use crate::{
     Api, ApiError, Malformed, Rewrite,
     json::{self, Node},
     reader,
+    upstream_error::mask_errors,
 };
 
 /// The stages that a reply's texts pass through. This crate finds the texts, and the filter decides what they become.
@@ -16,6 +17,9 @@ pub trait ReplyFilter {
 
     /// The same for an event that repeats earlier text, whose values must not count twice.
     fn filter_repetition(&mut self, reply: &Conversation, rewrite: &mut Rewrite);
+
+    /// Masks a text that the upstream wrote and no model did, such as an error or a comment. JSON stays JSON.
+    fn mask_diagnostic(&mut self, text: &str) -> String;
 
     /// Where these offsets into a text, in characters, lie once it has been filtered.
     fn move_offsets(&self, text: &str, offsets: &[usize]) -> Vec<usize>;
@@ -69,6 +73,7 @@ pub fn filter_reply(api: Api, body: &[u8], filter: &mut dyn ReplyFilter) -> Resu
     let root = json::parse_object(source, json::MAX_REPLY_VALUES)?;
     let mut rewrite = Rewrite::default();
     filter_whole_texts(&root, &[], false, filter, &mut rewrite)?;
+    mask_errors(&root, "", filter, &mut rewrite);
     Ok(rewrite.edits.apply(source).map(String::into_bytes))
 }
 

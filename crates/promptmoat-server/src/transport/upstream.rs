@@ -120,24 +120,6 @@ pub(crate) fn reply_headers(upstream: &Upstream, headers: &HeaderMap) -> HeaderM
         .collect()
 }
 
-/// Takes the credential out of an error's body, where providers quote it whole or with its middle starred out.
-pub(crate) fn without_credential(upstream: &Upstream, body: Bytes) -> Bytes {
-    let Some(secret) = upstream.secret() else { return body };
-    let text = String::from_utf8_lossy(&body);
-    let quotes = text.split(|character: char| !character.is_ascii_alphanumeric() && !"*-_".contains(character));
-    let starred = quotes.filter(|word| {
-        word.split_once('*').is_some_and(|(start, end)| {
-            let end = end.trim_start_matches('*');
-            start.len() + end.len() >= 4 && secret.starts_with(start) && secret.ends_with(end)
-        })
-    });
-    let found: Vec<&str> = starred.take(4).chain(text.contains(secret).then_some(secret)).collect();
-    if found.is_empty() {
-        return body;
-    }
-    found.iter().fold(text.to_string(), |text, quote| text.replace(quote, "[CREDENTIAL]")).into()
-}
-
 /// Calls the LLM judge over HTTP.
 pub(super) struct HttpJudgeClient {
     pub client: HttpClient,

@@ -19,6 +19,7 @@ mod portal;
 mod presidio;
 #[cfg(unix)]
 mod process;
+mod quirks;
 mod reports;
 mod rights;
 mod scan;

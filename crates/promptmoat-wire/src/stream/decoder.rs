@@ -1,10 +1,12 @@
 //! What a dialect's stream decoder does, and the tools that it is given.
 
+use std::{borrow::Cow, hash::Hash};
+
 use promptmoat::internal::stages::json::quote;
 
-use super::Channel;
+use super::{Channel, Timing, channel::Tails};
 use crate::{
-    Malformed, ReplyFilter, Rewrite,
+    Malformed, ReplyFilter, Rewrite, TextKind,
     json::Node,
     reader::names::{self, Holds},
 };
@@ -16,6 +18,12 @@ const MAX_KEPT_BYTES: usize = 512;
 
 /// Follows the texts that come in deltas in one stream. Whatever else an event holds is filtered like a whole reply.
 pub trait StreamDecoder: Send {
+    /// Looks at an event when it arrives. After [`Timing::Now`] has released events that waited, it is asked again.
+    fn timing(&mut self, kind: &str, root: &Node<'_>) -> Timing;
+
+    /// Says that the events that waited have been read.
+    fn caught_up(&mut self) {}
+
     /// Takes an event whose `type` or name is `kind`.
     fn event(&mut self, kind: &str, root: &Node<'_>, step: &mut Step<'_>) -> Result<Progress, StreamError>;
 
@@ -24,7 +32,7 @@ pub trait StreamDecoder: Send {
         Ok(())
     }
 
-    /// Takes `[DONE]`.
+    /// Takes `[DONE]`, or the end of a stream that [has finished](Self::has_finished) without it.
     fn done(&mut self, _step: &mut Step<'_>) -> Progress {
         Progress::Open
     }
@@ -69,6 +77,7 @@ pub enum StreamError {
 /// The work on one event.
 pub struct Step<'a> {
     pub(crate) filter: &'a mut dyn ReplyFilter,
+    pub(crate) tails: &'a mut Tails,
     /// Takes the events that go before this one.
     pub(crate) out: &'a mut String,
     pub(crate) rewrite: Rewrite,
@@ -76,20 +85,29 @@ pub struct Step<'a> {
     pub(crate) streamed: Vec<usize>,
 }
 
-impl Step<'_> {
+impl<'a> Step<'a> {
+    pub(super) fn new(filter: &'a mut dyn ReplyFilter, tails: &'a mut Tails, out: &'a mut String) -> Self {
+        Self { filter, tails, out, rewrite: Rewrite::default(), streamed: Vec::new() }
+    }
+
+    /// Begins a text. `place` tells it from the reply's other texts.
+    pub(crate) fn open(&mut self, kind: TextKind, place: impl Hash) -> Channel {
+        Channel::open(kind, place, self.tails, self.filter)
+    }
+
     /// Passes a delta through its channel, and puts what comes out in its place.
     pub(crate) fn stream(&mut self, channel: &mut Channel, delta: &Node<'_>, is_last: bool) {
-        let text = delta.as_str().unwrap_or_default();
-        let filtered = channel.push(text, is_last, self.filter);
-        if filtered != text {
+        let text = channel.join_surrogates(delta, is_last);
+        let filtered = channel.push(&text, is_last, self.tails, self.filter);
+        if filtered != text || matches!(text, Cow::Owned(_)) {
             self.replace(delta, quote(&filtered));
         }
         self.streamed.push(delta.start);
     }
 
     /// Ends a channel, and returns what it held back as a JSON string.
-    pub(crate) fn flush(&mut self, mut channel: Channel) -> Option<String> {
-        let rest = channel.push("", true, self.filter);
+    pub(crate) fn flush(&mut self, channel: Channel) -> Option<String> {
+        let rest = channel.finish(self.tails, self.filter);
         (!rest.is_empty()).then(|| quote(&rest))
     }
 

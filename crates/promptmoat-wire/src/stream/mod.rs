@@ -2,6 +2,7 @@
 
 mod channel;
 mod decoder;
+mod deferred;
 mod sse;
 mod tokens;
 
@@ -9,19 +10,35 @@ use std::mem;
 
 pub(crate) use channel::Channel;
 pub(crate) use decoder::{MAX_CHANNELS, Progress, Step, StreamDecoder, StreamError, bounded, copy_members, is_piece};
+pub(crate) use deferred::Timing;
 pub(crate) use tokens::HeldTokens;
 
-use self::sse::{Event, Framer};
-use crate::{Api, ApiError, Dialect, ReplyFilter, Rewrite, json, reply::filter_whole_texts};
+use self::{
+    channel::Tails,
+    deferred::Deferred,
+    sse::{Event, Framer},
+};
+use crate::{
+    Api, ApiError, Dialect, Malformed, ReplyFilter,
+    json::{self, Node},
+    reply::{filter_reply, filter_whole_texts},
+    upstream_error::mask_errors,
+};
+
+const DONE: &str = "[DONE]";
 
 /// Turns an upstream's server-sent events into those that the client may see.
 pub struct StreamRelay<F> {
     filter: F,
     framer: Framer,
+    deferred: Deferred,
+    tails: Tails,
+    api: Api,
     dialect: &'static dyn Dialect,
     decoder: Box<dyn StreamDecoder>,
     /// The `sequence_number` after the last one that the client got.
     next_number: u64,
+    has_had_data: bool,
     is_complete: bool,
     is_closed: bool,
 }
@@ -39,9 +56,13 @@ impl<F: ReplyFilter> StreamRelay<F> {
         Self {
             filter,
             framer: Framer::default(),
+            deferred: Deferred::default(),
+            tails: Tails::default(),
+            api,
             dialect,
             decoder: dialect.stream(),
             next_number: 0,
+            has_had_data: false,
             is_complete: false,
             is_closed: false,
         }
@@ -54,7 +75,7 @@ impl<F: ReplyFilter> StreamRelay<F> {
             let is_whole = self.framer.read(&mut bytes);
             let outcome = match self.framer.event().len() {
                 length if length > sse::MAX_EVENT_BYTES => Err(Stop::Unreadable(StreamError::EventTooLarge)),
-                _ if is_whole => self.relay_event(&mut out),
+                _ if is_whole => self.take_event(&mut out),
                 _ => Ok(()),
             };
             if let Err(stop) = outcome {
@@ -64,19 +85,27 @@ impl<F: ReplyFilter> StreamRelay<F> {
         out.into_bytes()
     }
 
+    /// Whether the end of a text is being kept from the client until the next event confirms it.
+    pub fn is_waiting(&self) -> bool {
+        !self.deferred.is_empty()
+    }
+
+    /// Gives up waiting, for an upstream that has gone quiet, and returns the bytes for the client.
+    pub fn stop_waiting(&mut self) -> Vec<u8> {
+        let mut out = String::new();
+        if let Err(stop) = self.release_deferred(&mut out) {
+            self.stop(stop, &mut out);
+        }
+        out.into_bytes()
+    }
+
     /// Ends the stream at the end of the upstream's body. If that came early, held-back text is dropped.
     pub fn finish(&mut self) -> Vec<u8> {
         let mut out = String::new();
-        // Half an event is no more than a sign that the stream was cut off.
         if !self.is_closed
-            && self.framer.end()
-            && let Err(blocked @ Stop::Blocked(_)) = self.relay_event(&mut out)
+            && let Err(stop) = self.take_rest(&mut out)
         {
-            self.stop(blocked, &mut out);
-        }
-        self.is_complete |= !self.is_closed && self.decoder.has_finished();
-        if !self.is_closed && !self.is_complete {
-            self.stop(Stop::CutOff, &mut out);
+            self.stop(stop, &mut out);
         }
         self.is_closed = true;
         out.into_bytes()
@@ -84,11 +113,12 @@ impl<F: ReplyFilter> StreamRelay<F> {
 
     /// Ends the stream with an error event, and drops held-back text. A complete stream needs no error.
     pub fn abort(&mut self, error: &ApiError) -> Vec<u8> {
+        let mut out = self.stop_waiting();
         let was_closed = mem::replace(&mut self.is_closed, true);
-        if was_closed || self.is_complete {
-            return Vec::new();
+        if !was_closed && !self.is_complete {
+            out.extend(self.dialect.error_event(error, self.next_number).into_bytes());
         }
-        self.dialect.error_event(error, self.next_number).into_bytes()
+        out
     }
 
     /// Whether nothing more will be passed on.
@@ -105,16 +135,84 @@ impl<F: ReplyFilter> StreamRelay<F> {
         &mut self.filter
     }
 
-    /// Filters the event in the framer. Nothing of it is written unless all of it may be.
-    fn relay_event(&mut self, out: &mut String) -> Result<(), Stop> {
+    fn take_rest(&mut self, out: &mut String) -> Result<(), Stop> {
+        // Half an event is no more than a sign that the stream was cut off.
+        if self.framer.end()
+            && let Err(blocked @ Stop::Blocked(_)) = self.take_event(out)
+        {
+            return Err(blocked);
+        }
+        self.release_deferred(out)?;
+        if self.is_closed || self.is_complete {
+            return Ok(());
+        }
+        if !self.decoder.has_finished() {
+            return Err(Stop::CutOff);
+        }
+        self.commit(out, |relay, out| {
+            relay.decoder.done(&mut Step::new(&mut relay.filter, &mut relay.tails, out));
+            Ok(Progress::Complete)
+        })
+    }
+
+    /// Takes the event in the framer.
+    fn take_event(&mut self, out: &mut String) -> Result<(), Stop> {
         let mut framer = mem::take(&mut self.framer);
-        let written = out.len();
-        let filtered = match json::text(framer.event()) {
-            Ok(raw) => self.filter_event(&Event::parse(raw), out),
-            Err(malformed) => Err(malformed.into()),
-        };
+        let outcome = json::text(framer.event()).map_err(Stop::from).and_then(|raw| self.schedule(raw, out));
         framer.clear();
         self.framer = framer;
+        outcome
+    }
+
+    /// Relays an event now, or keeps it for later.
+    fn schedule(&mut self, raw: &str, out: &mut String) -> Result<(), Stop> {
+        if !self.has_had_data && raw.trim_ascii_start().starts_with('{') {
+            return self.commit(out, |relay, out| relay.filter_whole_reply(raw, out));
+        }
+        let event = Event::parse(raw);
+        let root = parse_data(&event)?;
+        self.has_had_data |= root.is_some();
+        let mut timing = self.timing(&event, root.as_ref());
+        if timing == Timing::Now && self.is_waiting() {
+            self.release_deferred(out)?;
+            timing = self.timing(&event, root.as_ref());
+        }
+        if timing == Timing::Waits || timing == Timing::Follows && self.is_waiting() {
+            if self.deferred.push(raw) {
+                return Ok(());
+            }
+            self.release_deferred(out)?;
+        }
+        self.commit(out, |relay, out| relay.filter_event(&event, root.as_ref(), out))
+    }
+
+    fn timing(&mut self, event: &Event<'_>, root: Option<&Node<'_>>) -> Timing {
+        match root {
+            None if event.data.trim_ascii() == DONE => Timing::Now,
+            None => Timing::Follows,
+            Some(root) if root.get("error").is_some() || kind_of(event, root) == "error" => Timing::Now,
+            Some(root) => self.decoder.timing(kind_of(event, root), root),
+        }
+    }
+
+    fn release_deferred(&mut self, out: &mut String) -> Result<(), Stop> {
+        for raw in self.deferred.take() {
+            let event = Event::parse(&raw);
+            let root = parse_data(&event)?;
+            self.commit(out, |relay, out| relay.filter_event(&event, root.as_ref(), out))?;
+        }
+        self.decoder.caught_up();
+        Ok(())
+    }
+
+    /// Does the work on one event. Nothing of it is written unless all of it may be.
+    fn commit(
+        &mut self,
+        out: &mut String,
+        work: impl FnOnce(&mut Self, &mut String) -> Result<Progress, StreamError>,
+    ) -> Result<(), Stop> {
+        let written = out.len();
+        let filtered = work(self, out);
         let outcome = match self.filter.refusal() {
             Some(refusal) => Err(Stop::Blocked(refusal)),
             None => filtered.map_err(Stop::Unreadable),
@@ -128,33 +226,50 @@ impl<F: ReplyFilter> StreamRelay<F> {
         Ok(())
     }
 
-    fn filter_event(&mut self, event: &Event<'_>, out: &mut String) -> Result<Progress, StreamError> {
-        let mut step = Step { filter: &mut self.filter, out, rewrite: Rewrite::default(), streamed: Vec::new() };
+    fn filter_event(
+        &mut self,
+        event: &Event<'_>,
+        root: Option<&Node<'_>>,
+        out: &mut String,
+    ) -> Result<Progress, StreamError> {
+        let mut step = Step::new(&mut self.filter, &mut self.tails, out);
         let data = event.data.trim_ascii();
-        if matches!(data, "[DONE]" | "" | "ping" | "keep-alive" | "keepalive") {
-            let progress = if data == "[DONE]" { self.decoder.done(&mut step) } else { Progress::Open };
-            event.write(None, out);
+        let Some(root) = root else {
+            let progress = if data == DONE { self.decoder.done(&mut step) } else { Progress::Open };
+            event.write(None, |text| self.filter.mask_diagnostic(text), out);
             return Ok(progress);
-        }
-        let root = json::parse_object(data, json::MAX_REPLY_VALUES)?;
-        let kind = root.get_str("type").or(event.name).unwrap_or_default();
+        };
+        let kind = kind_of(event, root);
         let progress = if root.get("error").is_some() {
-            self.decoder.error(&root, &mut step)?;
+            self.decoder.error(root, &mut step)?;
             Progress::Failed
         } else if kind == "error" {
             Progress::Failed
         } else {
-            self.decoder.event(kind, &root, &mut step)?
+            self.decoder.event(kind, root, &mut step)?
         };
         let Step { mut rewrite, mut streamed, .. } = step;
         streamed.sort_unstable();
         let is_repetition = self.decoder.repeats_texts() && streamed.is_empty();
-        filter_whole_texts(&root, &streamed, is_repetition, &mut self.filter, &mut rewrite)?;
-        event.write(rewrite.edits.apply(data).as_deref(), out);
+        filter_whole_texts(root, &streamed, is_repetition, &mut self.filter, &mut rewrite)?;
+        mask_errors(root, event.name.unwrap_or_default(), &mut self.filter, &mut rewrite);
+        event.write(rewrite.edits.apply(data).as_deref(), |text| self.filter.mask_diagnostic(text), out);
         Ok(progress)
     }
 
+    /// For a body that was announced as a stream, and turns out to be one JSON document.
+    fn filter_whole_reply(&mut self, body: &str, out: &mut String) -> Result<Progress, StreamError> {
+        let filtered = filter_reply(self.api, body.as_bytes(), &mut self.filter)?;
+        out.push_str(filtered.as_deref().map_or(Ok(body), json::text)?);
+        Ok(Progress::Complete)
+    }
+
     fn stop(&mut self, stop: Stop, out: &mut String) {
+        // What came before an event that cannot be read is still good, but nothing follows a block.
+        let stop = match stop {
+            Stop::Blocked(_) => stop,
+            _ => self.release_deferred(out).err().unwrap_or(stop),
+        };
         let is_after_the_end = self.is_complete && !matches!(stop, Stop::Blocked(_));
         let error = match stop {
             Stop::Blocked(refusal) => refusal,
@@ -165,9 +280,28 @@ impl<F: ReplyFilter> StreamRelay<F> {
             }
         };
         self.is_closed = true;
+        self.deferred = Deferred::default();
         self.framer.clear();
         if !is_after_the_end {
             out.push_str(&self.dialect.error_event(&error, self.next_number));
         }
     }
+}
+
+impl From<Malformed> for Stop {
+    fn from(malformed: Malformed) -> Self {
+        Self::Unreadable(malformed.into())
+    }
+}
+
+/// An event's JSON. `None` for `[DONE]` and for what only keeps the connection alive.
+fn parse_data<'a>(event: &'a Event<'_>) -> Result<Option<Node<'a>>, Malformed> {
+    match event.data.trim_ascii() {
+        DONE | "" | "ping" | "keep-alive" | "keepalive" => Ok(None),
+        data => json::parse_object(data, json::MAX_REPLY_VALUES).map(Some),
+    }
+}
+
+fn kind_of<'a>(event: &Event<'a>, root: &'a Node<'_>) -> &'a str {
+    root.get_str("type").or(event.name).unwrap_or_default()
 }

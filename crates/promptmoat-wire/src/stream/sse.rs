@@ -6,6 +6,8 @@ use std::borrow::Cow;
 pub(super) const MAX_EVENT_BYTES: usize = 32 << 20;
 /// What an idle stream keeps of its buffer.
 const KEPT_CAPACITY: usize = 1024;
+/// The most digits of a counter, such as an event's `id`. With no label, personal numbers have more.
+const MAX_COUNTER_DIGITS: usize = 6;
 
 #[derive(Default)]
 pub(super) struct Framer {
@@ -20,6 +22,8 @@ pub(super) struct Event<'a> {
     pub data: Cow<'a, str>,
     /// It has a line that is no field of an event, and whose text would pass unscanned.
     has_stray_line: bool,
+    /// A comment, or a field other than data, could hold a value.
+    has_text_in_fields: bool,
 }
 
 impl Framer {
@@ -45,9 +49,10 @@ impl Framer {
         is_whole
     }
 
-    /// Ends an event whose blank line never came, and tells whether there is one with data.
+    /// Ends an event whose blank line never came, and tells whether it has data or is a JSON document.
     pub fn end(&mut self) -> bool {
-        if Event::parse(str::from_utf8(&self.buffer).unwrap_or_default()).data.is_empty() {
+        let is_json = self.buffer.trim_ascii_start().starts_with(b"{");
+        if !is_json && Event::parse(str::from_utf8(&self.buffer).unwrap_or_default()).data.is_empty() {
             return false;
         }
         self.buffer.extend_from_slice(match self.position {
@@ -71,8 +76,10 @@ impl Framer {
 
 impl<'a> Event<'a> {
     pub fn parse(raw: &'a str) -> Self {
-        let mut event = Self { raw, name: None, data: Cow::Borrowed(""), has_stray_line: false };
+        let mut event =
+            Self { raw, name: None, data: Cow::Borrowed(""), has_stray_line: false, has_text_in_fields: false };
         for (_, field, value) in lines(raw) {
+            event.has_text_in_fields |= field != "data" && !is_plain(value);
             match field {
                 "data" if event.data.is_empty() => event.data = Cow::Borrowed(value),
                 "data" => event.data.to_mut().extend(["\n", value]),
@@ -83,13 +90,25 @@ impl<'a> Event<'a> {
         event
     }
 
-    /// Writes the event as it came, or with other data.
-    pub fn write(&self, data: Option<&str>, out: &mut String) {
-        if data.is_none() && !self.has_stray_line {
+    /// Writes the event as it came, or with other data. Its comments and other fields pass through `mask`.
+    pub fn write(&self, data: Option<&str>, mut mask: impl FnMut(&str) -> String, out: &mut String) {
+        if data.is_none() && !self.has_stray_line && !self.has_text_in_fields {
             return out.push_str(self.raw);
         }
-        for (line, ..) in lines(self.raw).filter(|&(_, field, _)| is_kept(field)) {
-            out.extend([line, "\n"]);
+        let start = out.len();
+        let mut is_masked = false;
+        for (line, _, value) in lines(self.raw).filter(|&(_, field, _)| is_kept(field)) {
+            if is_plain(value) {
+                out.extend([line, "\n"]);
+                continue;
+            }
+            let masked = mask(value).replace(['\r', '\n'], " ");
+            is_masked |= masked != value;
+            out.extend([&line[..line.len() - value.len()], &masked, "\n"]);
+        }
+        if data.is_none() && !self.has_stray_line && !is_masked {
+            out.truncate(start);
+            return out.push_str(self.raw);
         }
         for line in data.unwrap_or(&self.data).lines() {
             out.extend(["data: ", line, "\n"]);
@@ -116,6 +135,12 @@ fn lines(raw: &str) -> impl Iterator<Item = (&str, &str, &str)> {
         let (field, value) = line.split_once(':').unwrap_or((line, ""));
         (line, field, value.strip_prefix(' ').unwrap_or(value))
     })
+}
+
+/// Whether a field's value is like an event's name or number. Most are, and need no scan.
+fn is_plain(value: &str) -> bool {
+    let is_name = value.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_' || byte == b'.');
+    is_name || value.len() <= MAX_COUNTER_DIGITS && value.bytes().all(|byte| byte.is_ascii_digit())
 }
 
 /// Whether a line that is not data is passed on. A comment has no field name.

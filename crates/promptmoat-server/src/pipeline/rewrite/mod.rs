@@ -2,6 +2,7 @@
 //!
 //! They hold no state between requests and never wait, so they run on any thread.
 
+mod diagnostic;
 mod excerpts;
 mod leak;
 mod redact;
@@ -12,6 +13,7 @@ mod streamed_text;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use diagnostic::without_credential;
 pub(crate) use excerpts::{Excerpts, MAX_SUSPECT_BYTES, Suspect};
 use promptmoat::{
     Conversation, Role,

@@ -10,12 +10,16 @@ use promptmoat::{
 };
 use promptmoat_wire::{Api, ApiError, Malformed, ReplyFilter, Rewrite, TextId, TextKind};
 
-use super::{Excerpts, leak::Fingerprint, restore::Restorer, streamed_text::StreamedText, untrusted_readings};
+use super::{
+    Excerpts, diagnostic, leak::Fingerprint, restore::Restorer, streamed_text::StreamedText, untrusted_readings,
+};
 use crate::domain::verdicts::Verdicts;
 
 /// The stages of one reply, with what they need to know of its request.
 pub(crate) struct ReplyGuard {
     guard: Guard,
+    /// The operator's credential for the upstream that replies.
+    credential: Option<String>,
     system_prompt: Fingerprint,
     restorer: Restorer,
     verdicts: Verdicts,
@@ -51,6 +55,11 @@ impl ReplyGuard {
         Self::new(guard, Vault::default(), Fingerprint::default())
     }
 
+    /// Keeps a credential out of the upstream's errors and comments.
+    pub(crate) fn hiding(self, credential: Option<&str>) -> Self {
+        Self { credential: credential.map(str::to_owned), ..self }
+    }
+
     pub(crate) fn guard_whole(mut self, api: Api, body: &[u8]) -> Result<GuardedReply, Malformed> {
         let body = promptmoat_wire::filter_reply(api, body, &mut self)?;
         Ok(GuardedReply { body, verdicts: self.verdicts, excerpts: self.excerpts })
@@ -72,6 +81,7 @@ impl ReplyGuard {
         let redactor = Redactor::new(guard.privacy(), Direction::Output, Vault::default());
         Self {
             guard,
+            credential: None,
             system_prompt,
             restorer: Restorer::new(redactor, vault),
             verdicts: Verdicts::default(),
@@ -157,6 +167,14 @@ impl ReplyFilter for ReplyGuard {
         if !earlier_excerpts.reply.is_empty() {
             self.excerpts = earlier_excerpts;
         }
+    }
+
+    fn mask_diagnostic(&mut self, text: &str) -> String {
+        let vault = self.restorer.vault().clone();
+        let (masked, found) = diagnostic::mask(text, &self.guard, vault, self.credential.as_deref());
+        // An error inside an event has been through `filter` too.
+        self.repeated.merge_repeated(found);
+        masked
     }
 
     fn move_offsets(&self, text: &str, offsets: &[usize]) -> Vec<usize> {

@@ -28,6 +28,10 @@ impl Restorer {
         Self { redactor, vault, is_paused: false }
     }
 
+    pub fn vault(&self) -> &Vault {
+        &self.vault
+    }
+
     pub fn is_active(&self) -> bool {
         !self.is_paused && !self.vault.is_empty()
     }

@@ -4,7 +4,7 @@ use axum::body::Body;
 use hyper::{header, http::response::Parts};
 use promptmoat_wire::{Api, ApiError};
 
-use super::{shutting_down, upstream_timeout, upstream_unreadable};
+use super::{framing::sniff, shutting_down, upstream_timeout, upstream_unreadable};
 use crate::transport::{
     app::Phase,
     exchange::HttpExchange,
@@ -23,6 +23,23 @@ pub(crate) struct UpstreamReply {
 
 /// Calls the key's upstream for the provider of `api`, and keeps the headers of its reply for the client.
 pub(crate) async fn call_upstream(
+    exchange: &mut HttpExchange,
+    api: Api,
+    request: UpstreamRequest,
+) -> Result<UpstreamReply, ApiError> {
+    let UpstreamReply { head, body, .. } = send(exchange, api, request).await?;
+    if !head.status.is_success() {
+        return Ok(UpstreamReply { head, body, is_event_stream: false });
+    }
+    let (is_event_stream, body) = tokio::select! {
+        sniffed = sniff(&head.headers, body, exchange.pipeline.config.timeouts.upstream) => sniffed?,
+        () = exchange.app.reached(Phase::Stopping) => return Err(shutting_down()),
+    };
+    Ok(UpstreamReply { head, body, is_event_stream })
+}
+
+/// As [`call_upstream`], without a look at the reply's body.
+pub(super) async fn send(
     exchange: &mut HttpExchange,
     api: Api,
     request: UpstreamRequest,
@@ -55,7 +72,5 @@ pub(crate) async fn call_upstream(
     if head.headers.get(header::CONTENT_ENCODING).is_some_and(|encoding| encoding != "identity") {
         return Err(upstream_unreadable("The upstream compressed its reply, which cannot be scanned."));
     }
-    let kind = head.headers.get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok()).unwrap_or_default();
-    let is_event_stream = head.status.is_success() && kind.to_ascii_lowercase().starts_with("text/event-stream");
-    Ok(UpstreamReply { head, body: Body::new(body), is_event_stream })
+    Ok(UpstreamReply { head, body: Body::new(body), is_event_stream: false })
 }

@@ -7,6 +7,7 @@
 //! A route with no text in its request skips the first step, and one with none in its reply ends in [`pass_on`].
 
 mod call;
+mod framing;
 mod reply;
 mod stream;
 
@@ -88,6 +89,11 @@ pub(super) async fn finish(
         Err(refusal) => Err(refusal),
     };
     exchange.finish(outcome).await
+}
+
+/// The operator's credential, which the upstream of `api` may quote.
+fn credential_of(exchange: &HttpExchange, api: Api) -> Option<&str> {
+    exchange.tenant.upstream(api.dialect().provider()).secret()
 }
 
 fn shutting_down() -> ApiError {

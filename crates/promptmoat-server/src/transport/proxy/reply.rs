@@ -1,16 +1,21 @@
 //! Replies that are read whole before they are answered.
 
 use axum::{body::Body, response::Response};
-use hyper::header;
+use bytes::Bytes;
+use hyper::{header, http::response::Parts};
 use promptmoat::Action;
-use promptmoat_wire::{Api, ApiError};
+use promptmoat_wire::{Api, ApiError, ReplyFilter, is_error_body};
 
-use super::{UpstreamReply, upstream_broke_off, upstream_timeout, upstream_unreadable};
+use super::{UpstreamReply, credential_of, upstream_broke_off, upstream_timeout, upstream_unreadable};
 use crate::{
     control::http::{BodyError, Buffered, MAX_BODY_BYTES, json_response},
     domain::event::Outcome,
-    pipeline::{observe::observe_reply, refusal::Refusal, rewrite::ReplyGuard},
-    transport::{exchange::HttpExchange, upstream::without_credential},
+    pipeline::{
+        observe::observe_reply,
+        refusal::Refusal,
+        rewrite::{ReplyGuard, without_credential},
+    },
+    transport::exchange::HttpExchange,
 };
 
 /// Guards a reply that is not a stream. An error of the upstream's is passed on.
@@ -21,9 +26,15 @@ pub(crate) async fn guard_whole(
     reply_guard: ReplyGuard,
 ) -> Result<Response, ApiError> {
     if !reply.head.status.is_success() {
-        return pass_on(exchange, api, reply).await;
+        let body = read_body(exchange, reply.body).await?;
+        return pass_on_error(exchange, api, &reply.head, body, reply_guard).await;
     }
     let body = read_body(exchange, reply.body).await?;
+    // Any other reply is read, and an error in it is masked with the rest.
+    if !api.route().reply_has_text && is_error_body(&body.bytes) {
+        return pass_on_error(exchange, api, &reply.head, body, reply_guard).await;
+    }
+    let reply_guard = reply_guard.hiding(credential_of(exchange, api));
     let original = body.bytes.clone();
     let scan = move || reply_guard.guard_whole(api, &original);
     let guarded = exchange.pipeline.screener.run(&exchange.tenant, body.bytes.len(), scan).await?;
@@ -43,16 +54,47 @@ pub(crate) async fn guard_whole(
 pub(crate) async fn pass_on(exchange: &mut HttpExchange, api: Api, reply: UpstreamReply) -> Result<Response, ApiError> {
     let UpstreamReply { head, body, .. } = reply;
     let body = read_body(exchange, body).await?;
-    if !head.status.is_success() {
-        exchange.trail.event.outcome = Outcome::UpstreamFailed;
+    if !head.status.is_success() || is_error_body(&body.bytes) {
+        let reply_guard = ReplyGuard::without_request(exchange.tenant.guard.clone());
+        return pass_on_error(exchange, api, &head, body, reply_guard).await;
     }
-    let upstream = exchange.tenant.upstream(api.dialect().provider());
-    let mut response = Response::new(Body::from(without_credential(upstream, body.bytes)));
+    let text = String::from_utf8_lossy(&body.bytes);
+    let hidden = credential_of(exchange, api).map(|secret| without_credential(&text, secret));
+    let changed = hidden.filter(|hidden| *hidden != text).map(|hidden| Bytes::from(hidden.into_owned()));
+    Ok(with_status_and_type(&head, changed.unwrap_or_else(|| body.bytes.clone())))
+}
+
+/// Gives the client an upstream's error, less the credential and personal data.
+async fn pass_on_error(
+    exchange: &mut HttpExchange,
+    api: Api,
+    head: &Parts,
+    body: Buffered,
+    reply_guard: ReplyGuard,
+) -> Result<Response, ApiError> {
+    exchange.trail.event.outcome = Outcome::UpstreamFailed;
+    let mut reply_guard = reply_guard.hiding(credential_of(exchange, api));
+    let original = body.bytes.clone();
+    let mask = move || {
+        let text = String::from_utf8_lossy(&original);
+        let masked = reply_guard.mask_diagnostic(&text);
+        let body = if masked == text { original.clone() } else { masked.into() };
+        (body, reply_guard.verdicts())
+    };
+    let (masked, verdicts) = exchange.pipeline.screener.run(&exchange.tenant, body.bytes.len(), mask).await?;
+    if verdicts.action() != Action::Allow || verdicts.error.is_some() {
+        exchange.record_verdicts(verdicts);
+    }
+    Ok(with_status_and_type(head, masked))
+}
+
+fn with_status_and_type(head: &Parts, body: Bytes) -> Response {
+    let mut response = Response::new(Body::from(body));
     *response.status_mut() = head.status;
     if let Some(kind) = head.headers.get(header::CONTENT_TYPE) {
         response.headers_mut().insert(header::CONTENT_TYPE, kind.clone());
     }
-    Ok(response)
+    response
 }
 
 async fn read_body(exchange: &HttpExchange, body: Body) -> Result<Buffered, ApiError> {

@@ -7,13 +7,14 @@ use std::{
 };
 
 use axum::{body::Body, response::Response};
+use bytes::Bytes;
 use http_body_util::BodyExt;
 use hyper::header::{self, HeaderValue};
 use promptmoat::Action;
 use promptmoat_wire::{Api, ApiError, StreamRelay};
-use tokio::time::{Instant, timeout, timeout_at};
+use tokio::time::{Instant, sleep_until, timeout, timeout_at};
 
-use super::{UpstreamReply, shutting_down, upstream_broke_off, upstream_timeout};
+use super::{UpstreamReply, credential_of, shutting_down, upstream_broke_off, upstream_timeout};
 use crate::{
     domain::{
         event::{MAX_STREAM_DURATION, Outcome},
@@ -25,6 +26,8 @@ use crate::{
 
 /// About how many bytes of events carry one byte of text.
 const EVENT_BYTES_PER_TEXT_BYTE: usize = 32;
+/// How long the end of a text is kept from the client, if no event follows to confirm it.
+const MAX_END_WAIT: Duration = Duration::from_secs(1);
 
 /// Answers with the guarded stream, once the request has a record.
 pub(super) async fn relay(
@@ -44,7 +47,8 @@ pub(super) async fn relay(
     // Tells nginx, if it is in front, not to hold events back.
     headers.insert("x-accel-buffering", HeaderValue::from_static("no"));
     let relay = Relay {
-        guard: Arc::new(Mutex::new(StreamRelay::new(api, reply_guard))),
+        guard: Arc::new(Mutex::new(StreamRelay::new(api, reply_guard.hiding(credential_of(&exchange, api))))),
+        waiting_until: None,
         bytes_read: 0,
         deadline: Instant::now() + MAX_STREAM_DURATION,
         _counted: exchange.pipeline.metrics.streams.hold(),
@@ -68,6 +72,14 @@ pub(super) async fn relay(
     response
 }
 
+/// What comes next from the upstream.
+enum Input {
+    Piece(Bytes),
+    /// Nothing, for as long as the end of a text may wait.
+    Silence,
+    End,
+}
+
 struct Relay {
     /// Taken when the stream ends.
     exchange: Option<HttpExchange>,
@@ -75,6 +87,8 @@ struct Relay {
     guard: Arc<Mutex<StreamRelay<ReplyGuard>>>,
     bytes_read: usize,
     deadline: Instant,
+    /// When the guard is told to stop waiting for the next event.
+    waiting_until: Option<Instant>,
     _counted: GaugeGuard,
 }
 
@@ -85,7 +99,11 @@ impl Relay {
             match self.guard_next_piece(upstream).await? {
                 Ok((bytes, true)) => break (bytes, None),
                 Ok((bytes, false)) if bytes.is_empty() => {}
-                Ok((bytes, false)) => return Some((bytes, false)),
+                Ok((bytes, false)) => {
+                    // What waited has gone out, or the upstream is not quiet.
+                    self.waiting_until = None;
+                    return Some((bytes, false));
+                }
                 Err(error) => break (lock(&self.guard).abort(&error), Some(error)),
             }
         };
@@ -107,27 +125,34 @@ impl Relay {
         let exchange = self.exchange.as_ref()?;
         let app = &exchange.app;
         let deadline = self.deadline.min(Instant::now() + app.pipeline.config.timeouts.upstream);
+        let is_waiting = lock(&self.guard).is_waiting();
+        self.waiting_until = is_waiting.then(|| self.waiting_until.unwrap_or_else(|| Instant::now() + MAX_END_WAIT));
         let frame = tokio::select! {
-            frame = timeout_at(deadline, upstream.frame()) => frame,
+            biased;
             () = app.reached(Phase::Stopping) => return Some(Err(shutting_down())),
+            frame = timeout_at(deadline, upstream.frame()) => Some(frame),
+            () = sleep_until(self.waiting_until.unwrap_or(deadline)), if is_waiting => None,
         };
-        let piece = match frame {
-            Err(_) => return Some(Err(upstream_timeout())),
-            Ok(Some(Err(_))) => return Some(Err(upstream_broke_off())),
-            Ok(Some(Ok(frame))) => Some(frame.into_data().unwrap_or_default()),
-            Ok(None) => None,
+        let input = match frame {
+            None => Input::Silence,
+            Some(Err(_)) => return Some(Err(upstream_timeout())),
+            Some(Ok(Some(Err(_)))) => return Some(Err(upstream_broke_off())),
+            Some(Ok(Some(Ok(frame)))) => Input::Piece(frame.into_data().unwrap_or_default()),
+            Some(Ok(None)) => Input::End,
         };
-        let length = piece.as_ref().map_or(0, |piece| piece.len());
+        let length = if let Input::Piece(piece) = &input { piece.len() } else { 0 };
         self.bytes_read += length;
         // Any piece may be the one after which the whole reply is judged.
         let cost = length.max(self.bytes_read / EVENT_BYTES_PER_TEXT_BYTE);
         let guard = self.guard.clone();
         let scan = move || {
             let mut guard = lock(&guard);
-            match piece {
-                Some(piece) => (guard.push(&piece), guard.is_closed() || guard.is_complete()),
-                None => (guard.finish(), true),
-            }
+            let bytes = match input {
+                Input::Piece(piece) => guard.push(&piece),
+                Input::Silence => guard.stop_waiting(),
+                Input::End => guard.finish(),
+            };
+            (bytes, guard.is_closed() || guard.is_complete())
         };
         Some(app.pipeline.screener.run(&exchange.tenant, cost, scan).await.map_err(ApiError::from))
     }

@@ -107,6 +107,11 @@ impl Reply {
         Self::new(200, json!({"id": "chatcmpl-1", "object": "chat.completion", "choices": [choice]}))
     }
 
+    pub fn without_header(mut self, name: &str) -> Self {
+        self.response.headers_mut().remove(name);
+        self
+    }
+
     pub fn header(mut self, name: &'static str, value: &str) -> Self {
         self.response.headers_mut().insert(name, value.parse().unwrap());
         self

@@ -1,6 +1,9 @@
 //! The streams of Chat Completions and Completions: chunks with a delta for each choice.
 
-use std::{collections::BTreeMap, fmt::Write};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    fmt::Write,
+};
 
 use promptmoat::{
     conversation::Author,
@@ -12,7 +15,8 @@ use crate::{
     json::{Node, Value},
     reader::names::{self, Holds},
     stream::{
-        Channel, HeldTokens, MAX_CHANNELS, Progress, Step, StreamDecoder, StreamError, bounded, copy_members, is_piece,
+        Channel, HeldTokens, MAX_CHANNELS, Progress, Step, StreamDecoder, StreamError, Timing, bounded, copy_members,
+        is_piece,
     },
 };
 
@@ -20,6 +24,7 @@ use crate::{
 const TOKEN_LISTS: [&str; 2] = ["logprobs", "token_ids"];
 /// In place of a text's slot, for tokens that come without a text or with several. They wait for every text.
 const ALL_TEXTS: usize = usize::MAX;
+const MAX_FINISHED_CHOICES: usize = 1 << 16;
 
 pub(in crate::dialect) struct ChunkDecoder {
     /// The members that every chunk repeats.
@@ -28,10 +33,47 @@ pub(in crate::dialect) struct ChunkDecoder {
     no_text: &'static str,
     choices: BTreeMap<u64, Choice>,
     open_texts: usize,
-    has_finished_a_choice: bool,
+    /// The choices that have had a `finish_reason`.
+    finished: BTreeSet<u64>,
+    /// Those whose `finish_reason` is in a chunk that waits.
+    ending: BTreeSet<u64>,
+    /// Of those, the ones that a later chunk has continued.
+    continued: BTreeSet<u64>,
+    usage: Usage,
+}
+
+/// What the chunks with `usage` say about the end of the stream.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Usage {
+    BeforeText,
+    NotYet,
+    /// It came after the last text.
+    Final,
+    /// It comes with the text, and so says nothing.
+    Running,
 }
 
 impl StreamDecoder for ChunkDecoder {
+    fn timing(&mut self, _: &str, root: &Node<'_>) -> Timing {
+        let choices = choices_of(root);
+        if !self.ending.is_empty() && choices.iter().any(has_text) {
+            let with_text = choices.iter().filter(|choice| has_text(choice)).map(index_of);
+            self.continued = with_text.filter(|index| self.ending.contains(index)).collect();
+            return Timing::Now;
+        }
+        let mut timing = Timing::Follows;
+        for choice in choices.iter().filter(|choice| finish_reason(choice).is_some()) {
+            self.ending.insert(index_of(choice));
+            timing = Timing::Waits;
+        }
+        timing
+    }
+
+    fn caught_up(&mut self) {
+        self.ending.clear();
+        self.continued.clear();
+    }
+
     fn event(&mut self, _: &str, root: &Node<'_>, step: &mut Step<'_>) -> Result<Progress, StreamError> {
         self.filter_choices(root, true, step)?;
         Ok(Progress::Open)
@@ -42,37 +84,60 @@ impl StreamDecoder for ChunkDecoder {
         self.filter_choices(root, false, step)
     }
 
-    /// Ends the choices that never got a `finish_reason`.
+    /// Ends the choices that got no `finish_reason` after their last text.
     fn done(&mut self, step: &mut Step<'_>) -> Progress {
         for (index, mut choice) in std::mem::take(&mut self.choices) {
             let head = Head { envelope: &self.envelope, no_text: self.no_text, index };
             choice.close(|_| true, &head, step);
             choice.release_tokens(None, &head, step);
+            if let Some(reason) = &choice.early_finish_reason {
+                head.write_ending(head.no_text, reason, step);
+            }
         }
         Progress::Complete
     }
 
-    /// Some compatible servers send no `[DONE]`.
+    /// Some compatible servers send no `[DONE]`, and some of those end with their usage and no `finish_reason`.
     fn has_finished(&self) -> bool {
-        self.has_finished_a_choice && self.choices.is_empty()
+        let have_all_finished = self.choices.keys().all(|index| self.finished.contains(index));
+        self.usage == Usage::Final || !self.finished.is_empty() && have_all_finished
     }
 }
 
 impl ChunkDecoder {
     pub fn new(no_text: &'static str) -> Self {
-        Self { envelope: String::new(), no_text, choices: BTreeMap::new(), open_texts: 0, has_finished_a_choice: false }
+        Self {
+            envelope: String::new(),
+            no_text,
+            choices: BTreeMap::new(),
+            open_texts: 0,
+            finished: BTreeSet::new(),
+            ending: BTreeSet::new(),
+            continued: BTreeSet::new(),
+            usage: Usage::BeforeText,
+        }
     }
 
     fn filter_choices(&mut self, root: &Node<'_>, may_finish: bool, step: &mut Step<'_>) -> Result<(), StreamError> {
-        for node in root.get("choices").map_or(&[][..], Node::items) {
-            if self.envelope.is_empty() {
+        for node in choices_of(root) {
+            // Azure's chunks about its content filter have an empty id, which the chunks of a reply must not get.
+            if self.envelope.is_empty() && root.get_str("id") != Some("") {
                 self.envelope = copy_members(root, &["id", "object", "created", "model", "system_fingerprint"]);
             }
-            let index = node.get_u64("index").unwrap_or(0);
+            let index = index_of(node);
             let mut pieces = Vec::new();
             find_pieces(node, &mut Vec::new(), &mut pieces);
-            let is_last = may_finish && node.get_str("finish_reason").is_some_and(|end| !matches!(end, "" | "error"));
+            let reason = finish_reason(node).filter(|_| may_finish);
+            let is_last = reason.is_some() && !self.continued.contains(&index);
             let choice = self.choices.entry(index).or_default();
+            if let Some(reason) = reason.filter(|_| !is_last) {
+                // A client that stops reading at the reason would lose the words that are still held back.
+                choice.early_finish_reason = Some(bounded(reason.raw.to_owned())?);
+                step.replace(reason, "null".to_owned());
+            }
+            if reason.is_some() && self.finished.len() < MAX_FINISHED_CHOICES {
+                self.finished.insert(index);
+            }
             let known = choice.texts.len();
             let room = MAX_CHANNELS - (self.open_texts - known);
             let head = Head { envelope: &self.envelope, no_text: self.no_text, index };
@@ -80,17 +145,30 @@ impl ChunkDecoder {
             self.open_texts = self.open_texts - known + if is_last { 0 } else { choice.texts.len() };
             if is_last {
                 self.choices.remove(&index);
-                self.has_finished_a_choice = true;
             } else if self.choices.len() > MAX_CHANNELS {
                 return Err(StreamError::TooManyChannels);
             }
         }
+        self.usage = self.usage.after(!step.streamed.is_empty(), root.get("usage").is_some());
         Ok(())
+    }
+}
+
+impl Usage {
+    fn after(self, has_text: bool, has_usage: bool) -> Self {
+        match (self, has_text, has_usage) {
+            (Self::Running, ..) | (_, true, true) => Self::Running,
+            (_, true, false) => Self::NotYet,
+            (Self::NotYet, false, true) => Self::Final,
+            _ => self,
+        }
     }
 }
 
 #[derive(Default)]
 struct Choice {
+    /// As JSON. It was taken out of its chunk because more text followed.
+    early_finish_reason: Option<String>,
     texts: Vec<Text>,
     token_lists: [HeldTokens; TOKEN_LISTS.len()],
 }
@@ -147,8 +225,8 @@ impl Choice {
         }
         for (at, (piece, &slot)) in pieces.iter().zip(&slots).enumerate() {
             let ends = is_last && !slots[at + 1..].contains(&slot);
-            let channel = &mut self.texts[slot].channel;
-            let open = channel.get_or_insert_with(|| Channel::open(piece.kind(), step.filter));
+            let Text { place, channel } = &mut self.texts[slot];
+            let open = channel.get_or_insert_with(|| step.open(piece.kind(), (head.index, place)));
             step.stream(open, piece.node, ends);
             channel.take_if(|_| ends);
         }
@@ -259,18 +337,38 @@ impl Piece<'_> {
 
 impl Head<'_> {
     fn write(&self, members: &str, step: &mut Step<'_>) {
-        let Self { envelope, index, .. } = self;
-        _ = writeln!(
-            step.out,
-            "data: {{{envelope}\"choices\":[{{\"index\":{index},{members},\"finish_reason\":null}}]}}\n"
-        );
+        self.write_ending(members, "null", step);
     }
+
+    fn write_ending(&self, members: &str, finish_reason: &str, step: &mut Step<'_>) {
+        let Self { envelope, index, .. } = self;
+        let choice = format!(r#"{{"index":{index},{members},"finish_reason":{finish_reason}}}"#);
+        _ = writeln!(step.out, "data: {{{envelope}\"choices\":[{choice}]}}\n");
+    }
+}
+
+fn choices_of<'n, 'a>(chunk: &'n Node<'a>) -> &'n [Node<'a>] {
+    chunk.get("choices").map_or(&[], Node::items)
+}
+
+fn index_of(choice: &Node<'_>) -> u64 {
+    choice.get_u64("index").unwrap_or(0)
+}
+
+fn finish_reason<'n, 'a>(choice: &'n Node<'a>) -> Option<&'n Node<'a>> {
+    choice.get("finish_reason").filter(|reason| !matches!(reason.as_str(), None | Some("" | "error")))
+}
+
+fn has_text(choice: &Node<'_>) -> bool {
+    let mut pieces = Vec::new();
+    find_pieces(choice, &mut Vec::new(), &mut pieces);
+    !pieces.is_empty()
 }
 
 fn find_pieces<'a>(object: &'a Node<'a>, path: &mut Vec<Segment<'a>>, pieces: &mut Vec<Piece<'a>>) {
     for (name, _, value) in object.members() {
         // These come whole, though their strings have the names of streamed ones.
-        if matches!(name, "annotations" | "message") || names::classify(name) == Holds::Tokens {
+        if matches!(name, "annotations" | "message" | "error") || names::classify(name) == Holds::Tokens {
             continue;
         }
         path.push(Segment::Key(name));

@@ -7,15 +7,35 @@ use promptmoat::{conversation::Author, internal::stages::json::quote};
 use crate::{
     TextKind,
     json::Node,
-    stream::{Channel, MAX_CHANNELS, Progress, Step, StreamDecoder, StreamError, bounded, is_piece},
+    stream::{Channel, MAX_CHANNELS, Progress, Step, StreamDecoder, StreamError, Timing, bounded, is_piece},
 };
 
 #[derive(Default)]
 pub(super) struct BlockDecoder {
     texts: Vec<Text>,
+    has_stop_reason: bool,
 }
 
 impl StreamDecoder for BlockDecoder {
+    fn timing(&mut self, kind: &str, root: &Node<'_>) -> Timing {
+        let index = root.get_u64("index").unwrap_or(0);
+        match kind {
+            "content_block_stop" | "message_delta" => {
+                let mut timing = Timing::Follows;
+                for text in self.texts.iter_mut().filter(|text| kind == "message_delta" || text.index == index) {
+                    text.is_ending = true;
+                    timing = Timing::Waits;
+                }
+                timing
+            }
+            "content_block_delta" if self.texts.iter().any(|text| text.index == index && text.is_ending) => {
+                Timing::Overtakes
+            }
+            "ping" => Timing::Follows,
+            _ => Timing::Now,
+        }
+    }
+
     fn event(&mut self, kind: &str, root: &Node<'_>, step: &mut Step<'_>) -> Result<Progress, StreamError> {
         let index = root.get_u64("index").unwrap_or(0);
         match (kind, root.get("content_block").or(root.get("delta"))) {
@@ -31,7 +51,10 @@ impl StreamDecoder for BlockDecoder {
                 kind => self.stream(index, kind, delta, step)?,
             },
             ("content_block_stop", _) => self.close(Some(index), step),
-            ("message_delta", _) => self.close(None, step),
+            ("message_delta", delta) => {
+                self.has_stop_reason = delta.is_some_and(|delta| delta.get("stop_reason").is_some());
+                self.close(None, step);
+            }
             ("message_stop", _) => {
                 self.close(None, step);
                 return Ok(Progress::Complete);
@@ -39,6 +62,11 @@ impl StreamDecoder for BlockDecoder {
             _ => {}
         }
         Ok(Progress::Open)
+    }
+
+    /// Some compatible servers end with the stop reason and the usage, and send no `message_stop`.
+    fn has_finished(&self) -> bool {
+        self.has_stop_reason && self.texts.is_empty()
     }
 }
 
@@ -56,12 +84,13 @@ impl BlockDecoder {
                         "thinking_delta" => TextKind::SignedReasoning,
                         _ => TextKind::Ordinary(Author::Assistant),
                     };
-                    let channel = Channel::open(text_kind, step.filter);
+                    let channel = step.open(text_kind, (index, key));
                     self.texts.push(Text {
                         index,
                         kind: bounded(quote(kind))?,
                         key: bounded(key.to_owned())?,
                         channel,
+                        is_ending: false,
                     });
                     self.texts.len() - 1
                 }
@@ -73,7 +102,7 @@ impl BlockDecoder {
 
     /// Ends the texts of one block, or of all.
     fn close(&mut self, block: Option<u64>, step: &mut Step<'_>) {
-        for Text { index, kind, key, channel } in
+        for Text { index, kind, key, channel, .. } in
             self.texts.extract_if(.., |text| block.is_none_or(|block| text.index == block))
         {
             if let Some(rest) = step.flush(channel) {
@@ -91,4 +120,6 @@ struct Text {
     kind: String,
     key: String,
     channel: Channel,
+    /// The event that ends it is waiting.
+    is_ending: bool,
 }

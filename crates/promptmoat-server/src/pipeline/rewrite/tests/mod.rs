@@ -1,4 +1,6 @@
+mod diagnostics;
 mod encoded;
+mod endings;
 mod errors;
 mod json;
 mod leaks;

@@ -1,0 +1,54 @@
+//! The errors that an upstream reports inside a successful response: as a whole body, or as an event of a stream.
+
+use promptmoat::internal::stages::json::quote;
+
+use crate::{
+    ReplyFilter, Rewrite,
+    json::{self, Node},
+};
+
+/// An object with one of these holds what a model wrote, beside any error.
+const OUTPUT_MEMBERS: [&str; 7] = ["choices", "response", "output", "content", "delta", "item", "data"];
+const MAX_ERROR_BODY_BYTES: usize = 64 << 10;
+
+/// Whether a body is an error and nothing else, whatever its status says.
+pub fn is_error_body(body: &[u8]) -> bool {
+    if body.len() > MAX_ERROR_BODY_BYTES || memchr::memmem::find(body, b"\"error\"").is_none() {
+        return false;
+    }
+    let root = json::text(body).and_then(|source| json::parse_object(source, json::MAX_REPLY_VALUES));
+    root.is_ok_and(|root| is_error(&root, ""))
+}
+
+/// Masks the errors in a reply, or in an event called `name`. This overrides other edits of them.
+pub(crate) fn mask_errors(root: &Node<'_>, name: &str, filter: &mut dyn ReplyFilter, rewrite: &mut Rewrite) {
+    let mut mask = |error: &Node<'_>| {
+        let masked = match error.as_str() {
+            Some(message) => quote(&filter.mask_diagnostic(message)),
+            None => filter.mask_diagnostic(error.raw),
+        };
+        rewrite.edits.replace(error.span(), masked);
+    };
+    if is_error(root, name) {
+        return mask(root);
+    }
+    let choices = root.get("choices").map_or(&[][..], Node::items);
+    let holders = [root].into_iter().chain(root.get("response")).chain(choices);
+    holders.filter_map(|holder| holder.get("error")).for_each(&mut mask);
+    if names_an_error(root, name) {
+        root.get("message").into_iter().for_each(mask);
+    }
+}
+
+fn is_error(root: &Node<'_>, name: &str) -> bool {
+    if OUTPUT_MEMBERS.iter().any(|member| root.get(member).is_some()) {
+        return false;
+    }
+    let has_only_a_message =
+        || root.get("type").is_none() && (root.get_str("message").is_some() || root.get("detail").is_some());
+    root.get("error").is_some() || names_an_error(root, name) || has_only_a_message()
+}
+
+fn names_an_error(root: &Node<'_>, name: &str) -> bool {
+    [Some(name), root.get_str("type"), root.get_str("object")].into_iter().flatten().any(|kind| kind.ends_with("error"))
+}
