@@ -68,7 +68,7 @@ fn guarded(api: Api, body: &[u8], guard: &Guard) -> Result<GuardedRequest, Malfo
     let request = Request::read(api, body)?;
     let readings = untrusted_readings(&request.conversation);
     let detections = Detections::detect(readings, |text, role| guard.first_pass(text, role));
-    rewrite_request(api, body, request, guard, &detections)
+    rewrite_request(api, body, request, guard, &detections, promptmoat::Vault::default())
 }
 
 /// In a report on a conversation, each value lies in its text, after the one before it.

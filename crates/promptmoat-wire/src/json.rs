@@ -137,6 +137,11 @@ impl Edits {
         self.0.get_mut(&span.start).filter(|(end, _)| *end == span.end).map(|(_, json)| json)
     }
 
+    /// Takes over the edits of another part of the same source.
+    pub fn append(&mut self, other: Self) {
+        self.0.extend(other.0);
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

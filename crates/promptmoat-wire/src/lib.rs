@@ -18,6 +18,7 @@ mod reply;
 mod request;
 mod rewrite;
 pub mod scan;
+mod stored;
 mod stream;
 mod upstream_error;
 
@@ -27,5 +28,6 @@ pub use error::{ApiError, Malformed};
 pub use reply::{ReplyFilter, TextId, TextKind, append_fields, filter_reply};
 pub use request::{Request, locate_contents};
 pub use rewrite::Rewrite;
-pub use stream::StreamRelay;
+pub use stored::{ObjectKind, Reference, References, Revealed};
+pub use stream::{Resumption, StreamRelay};
 pub use upstream_error::is_error_body;

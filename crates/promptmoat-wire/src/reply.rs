@@ -6,7 +6,7 @@ use serde::Serialize;
 use crate::{
     Api, ApiError, Malformed, Rewrite,
     json::{self, Node},
-    reader,
+    reader, stored,
     upstream_error::mask_errors,
 };
 
@@ -20,6 +20,12 @@ pub trait ReplyFilter {
 
     /// Masks a text that the upstream wrote and no model did, such as an error or a comment. JSON stays JSON.
     fn mask_diagnostic(&mut self, text: &str) -> String;
+
+    /// The same for an item that the provider has stored. False if it is blocked, and a notice has taken its place.
+    fn filter_stored_item(&mut self, item: &Conversation, rewrite: &mut Rewrite) -> bool;
+
+    /// Takes the instructions that a stored response repeats, before its texts.
+    fn note_instructions(&mut self, instructions: &str);
 
     /// Where these offsets into a text, in characters, lie once it has been filtered.
     fn move_offsets(&self, text: &str, offsets: &[usize]) -> Vec<usize>;
@@ -72,7 +78,12 @@ pub fn filter_reply(api: Api, body: &[u8], filter: &mut dyn ReplyFilter) -> Resu
     let source = json::text(body)?;
     let root = json::parse_object(source, json::MAX_REPLY_VALUES)?;
     let mut rewrite = Rewrite::default();
-    filter_whole_texts(&root, &[], false, filter, &mut rewrite)?;
+    if api.gives_back_items() {
+        stored::filter_items(&root, filter, &mut rewrite)?;
+    } else {
+        stored::note_instructions(&root, filter);
+        filter_whole_texts(&root, &[], false, filter, &mut rewrite)?;
+    }
     mask_errors(&root, "", filter, &mut rewrite);
     Ok(rewrite.edits.apply(source).map(String::into_bytes))
 }

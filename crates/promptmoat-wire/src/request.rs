@@ -5,7 +5,7 @@ use std::sync::Arc;
 use promptmoat::{Conversation, conversation::ItemKind, internal::stages::Format};
 
 use crate::{
-    Api, Malformed, Rewrite, json,
+    Api, Malformed, References, Rewrite, json,
     reader::{self, Layout},
 };
 
@@ -19,6 +19,7 @@ pub struct Request {
     pub end_user: Option<String>,
     /// The id of a conversation that the provider keeps.
     pub conversation_id: Option<String>,
+    pub references: References,
     layout: Layout,
 }
 
@@ -33,6 +34,7 @@ impl Request {
             model: bounded(root.get_str("model")),
             end_user: bounded(api.dialect().end_user(&root)),
             conversation_id: bounded(conversation_id),
+            references: References::read(api, &root),
             layout,
         })
     }

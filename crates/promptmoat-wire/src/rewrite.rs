@@ -71,8 +71,7 @@ impl Rewrite {
         for list in &layout.token_lists {
             let first_inside = self.masked.partition_point(|&start| start < list.owner.start);
             if self.masked.get(first_inside).is_some_and(|start| list.owner.contains(start)) {
-                let empty = if list.is_array { "[]" } else { "null" };
-                self.edits.replace(list.span.clone(), empty.to_owned());
+                self.edits.replace(list.span.clone(), list.emptied().to_owned());
             }
         }
     }

@@ -21,6 +21,7 @@ pub(crate) mod review;
 pub(crate) mod schedule;
 pub(crate) mod schema;
 pub(crate) mod secret;
+pub(crate) mod stored_object;
 pub(crate) mod sync;
 pub(crate) mod text_key;
 pub(crate) mod upstream;

@@ -1,15 +1,15 @@
-//! Encryption of the texts that are kept for review and training.
+//! Encryption of the texts that are kept for review and training, and of stored vaults.
 
 use base64::{Engine as _, engine::general_purpose::STANDARD};
 use promptmoat::Role;
 use ring::{
-    aead::{Aad, CHACHA20_POLY1305, LessSafeKey, NONCE_LEN, Nonce, UnboundKey},
+    aead::{Aad, CHACHA20_POLY1305, LessSafeKey, MAX_TAG_LEN, NONCE_LEN, Nonce, UnboundKey},
     rand::{SecureRandom, SystemRandom},
 };
 
 use super::{
     error::{Error, Result},
-    secret::Secret,
+    secret::{Digest, Secret},
 };
 
 /// Starts a sealed text, whose rest is the nonce and the ciphertext in base64.
@@ -30,6 +30,9 @@ pub(crate) struct TextKey {
 }
 
 impl TextKey {
+    /// The most that sealing adds to the Base64 of a text.
+    pub(crate) const SEAL_BYTES: usize = FORMAT.len() + (NONCE_LEN + MAX_TAG_LEN + 1).div_ceil(3) * 4;
+
     /// `origin` names where the secret came from, for the error.
     pub(crate) fn new(secret: &[u8], origin: &str) -> Result<Self> {
         let secret = secret.trim_ascii();
@@ -43,20 +46,45 @@ impl TextKey {
 
     pub(crate) fn seal(&self, text: &str, role: Role) -> Result<SealedText> {
         let digest = hex::encode(&self.secret.hash("text digest", [role.as_str().as_bytes(), text.as_bytes()])[..16]);
-        let mut nonce = [0; NONCE_LEN];
-        let mut bytes = text.as_bytes().to_vec();
-        SystemRandom::new().fill(&mut nonce).map_err(cannot_encrypt)?;
-        self.cipher
-            .seal_in_place_append_tag(Nonce::assume_unique_for_key(nonce), Aad::from(&digest), &mut bytes)
-            .map_err(cannot_encrypt)?;
-        Ok(SealedText { role, digest, sealed: format!("{FORMAT}{}", STANDARD.encode([&nonce[..], &bytes].concat())) })
+        let sealed = self.encrypt(digest.as_bytes(), text)?;
+        Ok(SealedText { role, digest, sealed })
     }
 
     /// `None` if the text was sealed with another key, or has been altered.
     pub(crate) fn open(&self, text: &SealedText) -> Option<String> {
-        let mut bytes = STANDARD.decode(text.sealed.strip_prefix(FORMAT)?).ok()?;
+        self.decrypt(text.digest.as_bytes(), &text.sealed)
+    }
+
+    /// Seals a text so that it opens only in the same `context`. Gives a keyed hash of both, and the sealed text.
+    pub(crate) fn seal_in(&self, context: &[&str], text: &str) -> Result<(String, String)> {
+        let context = self.hash_context(context);
+        let digest = hex::encode(&self.secret.hash("bound digest", [&context, text.as_bytes()])[..16]);
+        Ok((digest, self.encrypt(&context, text)?))
+    }
+
+    /// `None` if the text was sealed with another key or in another context, or has been altered.
+    pub(crate) fn open_in(&self, context: &[&str], sealed: &str) -> Option<String> {
+        self.decrypt(&self.hash_context(context), sealed)
+    }
+
+    fn hash_context(&self, context: &[&str]) -> Digest {
+        self.secret.hash("text context", context.iter().map(|part| part.as_bytes()))
+    }
+
+    fn encrypt(&self, associated: &[u8], text: &str) -> Result<String> {
+        let mut nonce = [0; NONCE_LEN];
+        let mut bytes = text.as_bytes().to_vec();
+        SystemRandom::new().fill(&mut nonce).map_err(cannot_encrypt)?;
+        self.cipher
+            .seal_in_place_append_tag(Nonce::assume_unique_for_key(nonce), Aad::from(associated), &mut bytes)
+            .map_err(cannot_encrypt)?;
+        Ok(format!("{FORMAT}{}", STANDARD.encode([&nonce[..], &bytes].concat())))
+    }
+
+    fn decrypt(&self, associated: &[u8], sealed: &str) -> Option<String> {
+        let mut bytes = STANDARD.decode(sealed.strip_prefix(FORMAT)?).ok()?;
         let (nonce, rest) = bytes.split_first_chunk_mut()?;
-        let plain = self.cipher.open_in_place(Nonce::assume_unique_for_key(*nonce), Aad::from(&text.digest), rest);
+        let plain = self.cipher.open_in_place(Nonce::assume_unique_for_key(*nonce), Aad::from(associated), rest);
         String::from_utf8(plain.ok()?.to_vec()).ok()
     }
 }

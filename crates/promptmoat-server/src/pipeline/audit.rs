@@ -17,6 +17,7 @@ use crate::{
         clock::{now_ms, timed_id},
         error::Result,
         event::{Event, Outcome},
+        stored_object::ObjectChanges,
     },
     store::Store,
 };
@@ -42,6 +43,8 @@ pub(crate) struct AuditReceiver {
 pub(crate) enum AuditEntry {
     Open(Event, oneshot::Sender<bool>),
     Finish(FinishedEvent, Option<oneshot::Sender<bool>>),
+    /// Changes to stored objects that cannot wait for the end of their request.
+    Objects(Arc<ObjectChanges>, oneshot::Sender<bool>),
     Flush(oneshot::Sender<bool>),
 }
 
@@ -49,6 +52,7 @@ pub(crate) enum AuditEntry {
 pub(crate) struct FinishedEvent {
     pub event: Event,
     pub tenant: Option<Arc<Tenant>>,
+    pub objects: Option<Arc<ObjectChanges>>,
 }
 
 /// The record of a request under way. If it is dropped unfinished, as when the client leaves, it is still written.
@@ -56,6 +60,8 @@ pub(crate) struct Trail {
     pub event: Event,
     pub tenant: Option<Arc<Tenant>>,
     pub observed: Observed,
+    /// They share the record's commit, unless [`Trail::commit_objects`] takes them first.
+    pub objects: ObjectChanges,
     started: Instant,
     /// A place in the queue, taken at the start because `drop` cannot wait for one.
     permit: Option<mpsc::OwnedPermit<AuditEntry>>,
@@ -93,6 +99,7 @@ impl AuditLog {
             event,
             tenant: None,
             observed: Observed::default(),
+            objects: ObjectChanges::default(),
             started: Instant::now(),
             permit: Some(permit),
             queue: self.queue.clone(),
@@ -102,7 +109,8 @@ impl AuditLog {
     /// Closes the records of streams that began before `time_ms`, which the caller knows no server is still answering.
     pub(crate) async fn close_interrupted(&self, store: &Store, time_ms: i64) -> Result<()> {
         for event in store.open_events(time_ms).await? {
-            let finished = FinishedEvent { event: Event { outcome: Outcome::Interrupted, ..event }, tenant: None };
+            let event = Event { outcome: Outcome::Interrupted, ..event };
+            let finished = FinishedEvent { event, tenant: None, objects: None };
             let _ = self.queue.send(AuditEntry::Finish(finished, None)).await;
         }
         self.flush().await;
@@ -121,13 +129,21 @@ impl AuditEntry {
     pub(crate) fn opened(&self) -> Option<&Event> {
         match self {
             Self::Open(event, _) => Some(event),
-            Self::Finish(..) | Self::Flush(_) => None,
+            Self::Finish(..) | Self::Objects(..) | Self::Flush(_) => None,
         }
     }
 
     pub(crate) fn finished(&self) -> Option<&FinishedEvent> {
         match self {
             Self::Finish(finished, _) => Some(finished),
+            Self::Open(..) | Self::Objects(..) | Self::Flush(_) => None,
+        }
+    }
+
+    pub(crate) fn objects(&self) -> Option<&Arc<ObjectChanges>> {
+        match self {
+            Self::Finish(finished, _) => finished.objects.as_ref(),
+            Self::Objects(changes, _) => Some(changes),
             Self::Open(..) | Self::Flush(_) => None,
         }
     }
@@ -143,6 +159,14 @@ impl Trail {
         self.event.streamed = true;
         let (done, committed) = oneshot::channel();
         self.queue.try_send(AuditEntry::Open(self.event.clone(), done)).map_err(|_| Unrecorded)?;
+        wait_for(committed).await
+    }
+
+    /// Commits the changes to stored objects so far, if there are any.
+    pub(crate) async fn commit_objects(&mut self) -> Result<(), Unrecorded> {
+        let Some(changes) = self.take_objects() else { return Ok(()) };
+        let (done, committed) = oneshot::channel();
+        self.queue.try_send(AuditEntry::Objects(changes, done)).map_err(|_| Unrecorded)?;
         wait_for(committed).await
     }
 
@@ -169,9 +193,19 @@ impl Trail {
         if let Some(permit) = self.permit.take() {
             self.event.latency_ms = self.started.elapsed().as_micros() as f64 / 1000.0;
             self.event.scores = self.observed.fields();
-            let finished = FinishedEvent { event: std::mem::take(&mut self.event), tenant: self.tenant.take() };
+            let objects = self.take_objects();
+            let finished =
+                FinishedEvent { event: std::mem::take(&mut self.event), tenant: self.tenant.take(), objects };
             permit.send(AuditEntry::Finish(finished, done));
         }
+    }
+
+    fn take_objects(&mut self) -> Option<Arc<ObjectChanges>> {
+        if self.objects.is_empty() {
+            return None;
+        }
+        let key_id = self.event.key_id.clone()?;
+        Some(Arc::new(ObjectChanges { key_id, ..std::mem::take(&mut self.objects) }))
     }
 }
 

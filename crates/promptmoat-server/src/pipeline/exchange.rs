@@ -8,7 +8,7 @@ use std::{net::IpAddr, sync::Arc, time::Duration};
 
 use promptmoat::{Action, Direction, policy::Unscannable};
 
-use super::{Pipeline, audit::Trail, ledger::Subject, refusal::Refusal, tenants::Tenant};
+use super::{Pipeline, audit::Trail, ledger::Subject, refusal::Refusal, stored::Stored, tenants::Tenant};
 use crate::domain::error::Error;
 use crate::domain::verdicts::Verdicts;
 
@@ -34,6 +34,7 @@ pub(crate) struct Exchange {
     pub trail: Trail,
     /// How long a caller who is banned or over the rate limit should wait.
     pub retry_after: Option<Duration>,
+    pub stored: Stored,
     verdicts: Option<Verdicts>,
 }
 
@@ -69,7 +70,7 @@ impl Exchange {
         trail.event.key_id = Some(tenant.key.id.clone());
         trail.event.key_name = Some(tenant.key.settings.name.clone());
         trail.tenant = Some(tenant.clone());
-        Ok(Self { pipeline, tenant, caller, trail, retry_after: None, verdicts: None })
+        Ok(Self { pipeline, tenant, caller, trail, retry_after: None, stored: Stored::default(), verdicts: None })
     }
 
     /// Checks the key's rate limit, and any ban on an end user that the caller has already named.

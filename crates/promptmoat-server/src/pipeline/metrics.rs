@@ -26,7 +26,7 @@ const THREAT_TYPES: [&str; 7] = [
     "role_manipulation",
 ];
 /// The codes that an audit record can have. One that is missing here is still counted, from its first occurrence.
-const ERROR_CODES: [&str; 24] = [
+const ERROR_CODES: [&str; 25] = [
     "audit_unavailable",
     "citadel_blocked",
     "compressed_body",
@@ -35,6 +35,7 @@ const ERROR_CODES: [&str; 24] = [
     "invalid_api_key",
     "key_misconfigured",
     "malformed_request",
+    "not_found",
     "overloaded",
     "pii_blocked",
     "rate_limited",

@@ -16,6 +16,7 @@ pub(crate) mod redactor;
 pub(crate) mod refusal;
 pub(crate) mod rewrite;
 pub(crate) mod screen;
+pub(crate) mod stored;
 pub(crate) mod tenants;
 #[cfg(test)]
 mod tests;
@@ -32,6 +33,7 @@ use self::{
     ledger::{Ledger, Redis},
     metrics::Metrics,
     screen::{JudgeClient, Screener},
+    stored::VaultKey,
     tenants::Tenants,
 };
 use crate::{
@@ -56,6 +58,7 @@ pub(crate) struct Pipeline {
     pub destinations: Arc<Destinations>,
     pub metrics: Arc<Metrics>,
     pub countries: Countries,
+    vault_key: VaultKey,
     /// Reads on the reserved connection, so that no load on the store delays a revocation or fails `/readyz`.
     reserved_store: Store,
     refreshed: Mutex<LastRefresh>,
@@ -99,6 +102,7 @@ impl Pipeline {
             refreshed: Mutex::new(LastRefresh { seen: store.revisions().await?, began: Instant::now(), failed: false }),
             destinations: Arc::default(),
             metrics: Arc::default(),
+            vault_key: VaultKey::new(),
             audit,
             intake,
             config,

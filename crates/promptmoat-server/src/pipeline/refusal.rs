@@ -2,7 +2,7 @@
 
 use super::audit::Unrecorded;
 use crate::domain::verdicts::Verdicts;
-use promptmoat_wire::Malformed;
+use promptmoat_wire::{Malformed, ObjectKind};
 
 /// A reason to refuse a request. It holds none of the request's text.
 #[derive(Debug)]
@@ -13,7 +13,7 @@ pub(crate) enum Refusal {
     BoundKeyRevoked,
     /// The key's settings cannot be applied.
     KeyMisconfigured,
-    /// The keys cannot be read.
+    /// The keys, or the records of stored objects, cannot be read.
     StoreUnavailable,
     /// The request's record cannot be committed.
     AuditUnavailable,
@@ -21,6 +21,8 @@ pub(crate) enum Refusal {
     RateLimited { requests_per_minute: u32 },
     /// The end user is banned. The wait is in `Exchange::retry_after`.
     Banned,
+    /// The request names a stored object that its key may not reach.
+    NoSuchObject(ObjectKind),
     /// Too many long scans are waiting.
     Overloaded,
     /// A scan did not finish.

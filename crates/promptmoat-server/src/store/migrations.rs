@@ -27,6 +27,7 @@ const MIGRATIONS: &[Migration] = &[
         sqlite: include_str!("migrations/005_findings.sqlite.sql"),
         postgres: include_str!("migrations/005_findings.postgres.sql"),
     },
+    Migration::shared(include_str!("migrations/006_stored_objects.sql")),
 ];
 
 /// Brings the schema up to date, and refuses one that a later release wrote.

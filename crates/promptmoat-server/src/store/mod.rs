@@ -12,6 +12,7 @@ mod keys;
 mod leases;
 mod migrations;
 mod models;
+mod objects;
 mod outbox;
 mod retry;
 mod reviews;
@@ -19,6 +20,7 @@ mod search;
 mod texts;
 mod totals;
 mod user_data;
+mod vaults;
 
 use std::{
     collections::{BTreeMap, HashMap},

@@ -1,16 +1,20 @@
 //! Destinations, and the messages that wait for them.
 
+use std::sync::Arc;
+
 use super::{
     Change, Store, Topic,
     alerts::{ALERT_COLUMNS, add_signals, alert_from},
     audit::parse,
     backend::{Row, Sql},
+    objects,
 };
 use crate::domain::{
     alert::Signal,
     clock::now_ms,
     destination::{Destination, DestinationSettings, Message},
     error::{Error, Result},
+    stored_object::ObjectChanges,
 };
 
 const DESTINATION_COLUMNS: &str = "id, settings, delivered, rejected, delivered_ms, failures, failure, retry_ms";
@@ -21,6 +25,7 @@ pub(crate) struct AuditEffects {
     pub signals: Vec<Signal>,
     /// Each a destination's id and a request's.
     pub exports: Vec<(String, String)>,
+    pub objects: Vec<Arc<ObjectChanges>>,
 }
 
 /// A destination's settings as they were read for an edit.
@@ -162,7 +167,8 @@ impl Store {
 impl AuditEffects {
     pub(super) fn statements(&self) -> impl Iterator<Item = Sql> {
         let exports = self.exports.iter().map(|(to, request_id)| (to.as_str(), Some(request_id.as_str()), None));
-        add_signals(&self.signals).into_iter().chain(enqueue(exports))
+        let objects = self.objects.iter().flat_map(|changes| objects::statements(changes));
+        add_signals(&self.signals).into_iter().chain(enqueue(exports)).chain(objects)
     }
 }
 

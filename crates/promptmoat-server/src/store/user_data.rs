@@ -62,6 +62,17 @@ const TABLES: &[Table] = &[
             },
         }),
     },
+    // It expires by a rule of its own: see `Store::expire_vaults`.
+    Table {
+        name: "stored_vaults",
+        links: &[Link::EndUser { of_key: OF_KEY }],
+        // The values are only ever given to the application that sent them.
+        export: Some(Export {
+            section: "stored_vaults",
+            columns: "key_id, used_ms, bytes",
+            read: |row, _| Ok(json!({"key_id": row.text(0)?, "last_used": time(row, 1)?, "bytes": row.integer(2)?})),
+        }),
+    },
     // It only points to events, whose own fields say what was anomalous.
     Table { name: "anomalies", links: &[Link::Request], export: None },
     Table {

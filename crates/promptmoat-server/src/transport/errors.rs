@@ -48,7 +48,7 @@ impl From<Refusal> for ApiError {
                 let message = "This key's settings cannot be applied. The gateway's log says why.";
                 Self::new(503, "key_misconfigured", message)
             }
-            Refusal::StoreUnavailable => Self::new(503, "store_unavailable", "The gateway cannot read its keys."),
+            Refusal::StoreUnavailable => Self::new(503, "store_unavailable", "The gateway cannot read its store."),
             Refusal::AuditUnavailable => {
                 let (status, code) = AUDIT_UNAVAILABLE;
                 Self::new(status, code, "The gateway cannot write its audit log, so it answers no requests.")
@@ -59,6 +59,9 @@ impl From<Refusal> for ApiError {
             }
             Refusal::Banned => {
                 Self::new(403, "end_user_banned", "This end user is banned for a time, after repeated threats.")
+            }
+            Refusal::NoSuchObject(kind) => {
+                Self::new(404, "not_found", format!("No {} with that id was found for this key.", kind.as_str()))
             }
             Refusal::Overloaded => Self::new(503, "overloaded", "The gateway has too many long scans waiting."),
             Refusal::ScanFailed => Self::new(500, "scan_failed", "The scan did not finish."),

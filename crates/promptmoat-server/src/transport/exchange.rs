@@ -31,6 +31,8 @@ pub(crate) struct HttpExchange {
     pub app: Arc<App>,
     /// Headers to add to the answer, whatever it is.
     pub headers: HeaderMap,
+    /// The `sequence_number` after which the client resumes a stream.
+    pub last_seen_event: Option<u64>,
     inner: Exchange,
     errors: ErrorShape,
     is_encoded: bool,
@@ -67,7 +69,7 @@ impl HttpExchange {
                 return Err(answer(&app, trail, errors, Err(refusal.into()), HeaderMap::new()).await);
             }
         };
-        Ok(Self { app, headers: HeaderMap::new(), inner, errors, is_encoded })
+        Ok(Self { app, headers: HeaderMap::new(), last_seen_event: None, inner, errors, is_encoded })
     }
 
     pub(crate) async fn read_body(&self, body: Body) -> Result<Buffered, ApiError> {
@@ -105,6 +107,7 @@ impl HttpExchange {
             headers.insert(header::RETRY_AFTER, (wait.as_secs_f64().ceil().max(1.0) as u64).into());
         }
         set_header(&mut headers, "x-promptmoat-request-id", &self.trail.event.request_id);
+        set_header(&mut headers, "x-promptmoat-vault", &self.stored.vault_notices());
         if self.verdicts().is_some() {
             let event = &self.trail.event;
             let pii_types: std::collections::BTreeSet<_> = event.privacy_guard.counts().map(|(kind, _)| kind).collect();

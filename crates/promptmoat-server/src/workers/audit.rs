@@ -68,6 +68,7 @@ pub(super) async fn retry_rejected(pipeline: &Pipeline) -> Result<()> {
                 // The policy that the request ran under is gone, so only the alerts that need none are raised.
                 signals: signals([(event, None)].into_iter()),
                 exports: pipeline.destinations.exports(&[event]),
+                objects: Vec::new(),
             };
             if let Commit::Accepted = pipeline.store.restore_rejected(event, &effects).await? {
                 tracing::info!(request_id = event.request_id, "a record that was set aside is now in the audit log");
@@ -152,10 +153,12 @@ impl Writer {
     async fn write_first(&self, count: usize) -> Result<Commit> {
         let entries = self.pending.range(..count);
         let opened: Vec<&Event> = entries.clone().filter_map(AuditEntry::opened).collect();
+        let objects = entries.clone().filter_map(AuditEntry::objects).cloned().collect();
         let finished = entries.filter_map(AuditEntry::finished);
         let events: Vec<&Event> = finished.clone().map(|finished| &finished.event).collect();
         let with_policies = finished.map(|finished| (&finished.event, finished.tenant.as_deref().map(Tenant::policy)));
-        let effects = AuditEffects { signals: signals(with_policies), exports: self.destinations.exports(&events) };
+        let effects =
+            AuditEffects { signals: signals(with_policies), exports: self.destinations.exports(&events), objects };
         self.store.try_commit_audit(&opened, &events, &effects).await
     }
 
@@ -213,7 +216,9 @@ impl Writer {
         // Removed first, so that a panic below cannot recur after the restart.
         let (finished, done) = match self.pending.remove(index) {
             Some(AuditEntry::Finish(finished, done)) => (Some(finished), done),
-            Some(AuditEntry::Open(_, done) | AuditEntry::Flush(done)) => (None, Some(done)),
+            Some(AuditEntry::Open(_, done) | AuditEntry::Objects(_, done) | AuditEntry::Flush(done)) => {
+                (None, Some(done))
+            }
             None => return,
         };
         if let Some(finished) = &finished {
@@ -234,7 +239,7 @@ impl Drop for UnhealthyOnDrop {
     }
 }
 
-fn log_event(FinishedEvent { event, tenant }: &FinishedEvent) {
+fn log_event(FinishedEvent { event, tenant, .. }: &FinishedEvent) {
     let is_logged_finding = tenant.as_ref().map(|tenant| tenant.policy()).is_some_and(|policy| {
         (event.citadel.threat_detected && policy.citadel.actions.log_attempts)
             || (event.privacy_guard.pii_detected && policy.privacy_guard.logging.log_detections)

@@ -1,4 +1,4 @@
-//! Enforces `data_retention`.
+//! Enforces `data_retention`, and the lifetimes of stored objects' records and vaults.
 
 use std::collections::BTreeMap;
 
@@ -9,6 +9,7 @@ use crate::{
         config::Config,
         error::{Error, Result},
         policy_document::overlay,
+        stored_object::{MAX_VAULT_BYTES_PER_KEY, vault_lifetime_ms},
     },
     pipeline::tenants::global_policy,
     store::Store,
@@ -38,9 +39,16 @@ async fn enforce(config: &Config, store: &Store) -> Result<()> {
     // Requests without a key are under the global policy. A revoked key's stay under its own.
     let mut key_ids = BTreeMap::from([(global_policy.data_retention, vec![String::new()])]);
     let mut outcome = Ok(());
+    let mut vault_cutoffs = Vec::new();
     for key in store.keys().await? {
         match overlay(&global_policy, key.settings.policy.as_deref()) {
-            Ok(policy) => key_ids.entry(policy.data_retention).or_default().push(key.id),
+            Ok(policy) => {
+                // A key that can no longer use its vaults keeps none.
+                let lifetime_ms = vault_lifetime_ms(&policy).filter(|_| !key.is_revoked());
+                let cutoff_ms = lifetime_ms.map_or(i64::MAX, |lifetime_ms| now_ms().saturating_sub(lifetime_ms));
+                vault_cutoffs.push((key.id.clone(), cutoff_ms));
+                key_ids.entry(policy.data_retention).or_default().push(key.id);
+            }
             // Deleting cannot be undone, so this key's period is not guessed at. The others' still apply.
             Err(error) => outcome = Err(Error::Invalid(format!("the policy of {}: {error}", key.id))),
         }
@@ -50,6 +58,10 @@ async fn enforce(config: &Config, store: &Store) -> Result<()> {
         let Some(period) = period else { continue };
         rows += store.expire(&key_ids, now_ms() - period.as_millis() as i64).await?.values().sum::<u64>();
     }
+    for (key_id, cutoff_ms) in vault_cutoffs {
+        rows += store.expire_vaults(&key_id, cutoff_ms, MAX_VAULT_BYTES_PER_KEY).await?;
+    }
+    rows += store.expire_objects(now_ms()).await?;
     store.delete_leftovers(now_ms()).await?;
     if rows > 0 {
         tracing::info!(rows, "deleted expired records");

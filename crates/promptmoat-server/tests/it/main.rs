@@ -24,6 +24,7 @@ mod reports;
 mod rights;
 mod scan;
 mod store;
+mod stored;
 mod streams;
 mod upstreams;
 mod workers;

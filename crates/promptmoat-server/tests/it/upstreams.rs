@@ -175,7 +175,7 @@ async fn models_pass_through_and_other_routes_do_not() {
         assert_eq!(gateway.client.get(path).send().await.text, r#"{"data": []}"#);
         assert_eq!(gateway.upstream.last().uri, path);
     }
-    for path in ["/v1/files", "/v1/responses/resp_1", "/v1/models/../files", "/v1/models/%2E%2E/files"] {
+    for path in ["/v1/files", "/v1/responses/resp_1/other", "/v1/models/../files", "/v1/models/%2E%2E/files"] {
         assert_eq!(gateway.client.get(path).send().await.refusal(), (404, "unknown_route".into()), "{path}");
     }
     assert_eq!(gateway.client.get("/v1/chat/completions").send().await.status, 405);

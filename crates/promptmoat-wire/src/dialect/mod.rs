@@ -3,8 +3,10 @@
 pub(crate) mod any;
 mod chat;
 mod completions;
+mod conversations;
 mod embeddings;
 mod messages;
+mod moderations;
 mod openai;
 mod responses;
 
@@ -73,6 +75,12 @@ pub enum Api {
     Embeddings,
     Messages,
     CountTokens,
+    Compact,
+    InputTokens,
+    Conversations,
+    /// The items of a conversation or a response.
+    Items,
+    Moderations,
 }
 
 /// What the gateway needs to know of one route.
@@ -96,13 +104,26 @@ pub enum Provider {
 }
 
 impl Api {
-    pub const ALL: [Self; 6] =
-        [Self::Chat, Self::Responses, Self::Completions, Self::Embeddings, Self::Messages, Self::CountTokens];
+    pub const ALL: [Self; 11] = [
+        Self::Chat,
+        Self::Responses,
+        Self::Completions,
+        Self::Embeddings,
+        Self::Messages,
+        Self::CountTokens,
+        Self::Compact,
+        Self::InputTokens,
+        Self::Conversations,
+        Self::Items,
+        Self::Moderations,
+    ];
 
     pub fn dialect(self) -> &'static dyn Dialect {
         match self {
             Self::Chat => &chat::Chat,
-            Self::Responses => &responses::Responses,
+            Self::Responses | Self::Compact | Self::InputTokens => &responses::Responses,
+            Self::Conversations | Self::Items => &conversations::Conversations,
+            Self::Moderations => &moderations::Moderations,
             Self::Completions => &completions::Completions,
             Self::Embeddings => &embeddings::Embeddings,
             Self::Messages | Self::CountTokens => &messages::Messages,
@@ -113,12 +134,32 @@ impl Api {
         let routes = self.dialect().routes();
         routes.iter().find(|route| route.api == self).expect("a dialect lists each route that names it")
     }
+
+    /// False if the route exists to judge bad text, which is then only redacted.
+    pub fn is_read_by_citadel(self) -> bool {
+        self != Self::Moderations
+    }
+
+    /// Whether a request can name, or make, an object that the provider keeps.
+    pub fn uses_stored_objects(self) -> bool {
+        matches!(self, Self::Responses | Self::Compact | Self::InputTokens | Self::Conversations | Self::Items)
+    }
+
+    /// Whether a reply holds items that the client sent, beside those that a model wrote.
+    pub fn gives_back_items(self) -> bool {
+        matches!(self, Self::Compact | Self::Items)
+    }
 }
 
 impl Route {
     /// A route on which a model writes text.
     const fn generating(api: Api, path: &'static str, name: &'static str) -> Self {
         Self { api, path, name, reply_has_text: true, is_an_attempt: true }
+    }
+
+    /// A route that only counts or scores a text.
+    const fn measuring(api: Api, path: &'static str, name: &'static str) -> Self {
+        Self { reply_has_text: false, is_an_attempt: false, ..Self::generating(api, path, name) }
     }
 }
 

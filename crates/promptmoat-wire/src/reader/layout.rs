@@ -41,6 +41,13 @@ pub(crate) struct Offset {
     pub characters: usize,
 }
 
+impl TokenList {
+    /// The JSON of such a list without its tokens.
+    pub fn emptied(&self) -> &'static str {
+        if self.is_array { "[]" } else { "null" }
+    }
+}
+
 impl Layout {
     /// Whether the value that starts here was decoded.
     pub fn is_encoded(&self, start: usize) -> bool {

@@ -9,6 +9,7 @@ mod content;
 mod format;
 mod layout;
 pub(crate) mod names;
+mod stored;
 
 use content::{Reader, Scope};
 pub use format::{Block, Field, RequestFormat};
@@ -18,6 +19,7 @@ use promptmoat::{
     conversation::{Author, ItemKind, Media},
     internal::stages::Age,
 };
+pub(crate) use stored::{read_around_items, read_stored_item};
 
 use crate::{Malformed, encoded::token_ids::Decoder, json::Node};
 

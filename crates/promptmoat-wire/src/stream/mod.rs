@@ -3,6 +3,7 @@
 mod channel;
 mod decoder;
 mod deferred;
+mod resume;
 mod sse;
 mod tokens;
 
@@ -11,6 +12,7 @@ use std::mem;
 pub(crate) use channel::Channel;
 pub(crate) use decoder::{MAX_CHANNELS, Progress, Step, StreamDecoder, StreamError, bounded, copy_members, is_piece};
 pub(crate) use deferred::Timing;
+pub use resume::Resumption;
 pub(crate) use tokens::HeldTokens;
 
 use self::{
@@ -19,9 +21,10 @@ use self::{
     sse::{Event, Framer},
 };
 use crate::{
-    Api, ApiError, Dialect, Malformed, ReplyFilter,
+    Api, ApiError, Dialect, Malformed, ReplyFilter, Revealed,
     json::{self, Node},
     reply::{filter_reply, filter_whole_texts},
+    stored,
     upstream_error::mask_errors,
 };
 
@@ -36,6 +39,8 @@ pub struct StreamRelay<F> {
     api: Api,
     dialect: &'static dyn Dialect,
     decoder: Box<dyn StreamDecoder>,
+    /// `None` if the provider stores nothing of this API's replies.
+    revealed: Option<Revealed>,
     /// The `sequence_number` after the last one that the client got.
     next_number: u64,
     has_had_data: bool,
@@ -61,6 +66,7 @@ impl<F: ReplyFilter> StreamRelay<F> {
             api,
             dialect,
             decoder: dialect.stream(),
+            revealed: api.uses_stored_objects().then(Revealed::default),
             next_number: 0,
             has_had_data: false,
             is_complete: false,
@@ -121,6 +127,13 @@ impl<F: ReplyFilter> StreamRelay<F> {
         out
     }
 
+    /// Says that the last bytes never reached the client, so that [`Self::abort`] gives its error, and nothing else.
+    pub fn retract_last_bytes(&mut self) {
+        self.deferred = Deferred::default();
+        self.is_complete = false;
+        self.is_closed = false;
+    }
+
     /// Whether nothing more will be passed on.
     pub fn is_closed(&self) -> bool {
         self.is_closed
@@ -129,6 +142,11 @@ impl<F: ReplyFilter> StreamRelay<F> {
     /// Whether the provider's last event was passed on.
     pub fn is_complete(&self) -> bool {
         self.is_complete
+    }
+
+    /// The ids of the stored objects in the events so far.
+    pub fn revealed_mut(&mut self) -> Option<&mut Revealed> {
+        self.revealed.as_mut()
     }
 
     pub fn filter_mut(&mut self) -> &mut F {
@@ -167,11 +185,16 @@ impl<F: ReplyFilter> StreamRelay<F> {
     /// Relays an event now, or keeps it for later.
     fn schedule(&mut self, raw: &str, out: &mut String) -> Result<(), Stop> {
         if !self.has_had_data && raw.trim_ascii_start().starts_with('{') {
+            self.revealed = Some(Revealed::in_reply(self.api, raw.as_bytes()));
             return self.commit(out, |relay, out| relay.filter_whole_reply(raw, out));
         }
         let event = Event::parse(raw);
         let root = parse_data(&event)?;
         self.has_had_data |= root.is_some();
+        if let (Some(revealed), Some(root)) = (&mut self.revealed, &root) {
+            revealed.add_event(root);
+            stored::note_instructions(root, &mut self.filter);
+        }
         let mut timing = self.timing(&event, root.as_ref());
         if timing == Timing::Now && self.is_waiting() {
             self.release_deferred(out)?;

@@ -46,6 +46,22 @@ impl Vault {
         StreamRestorer { vault: self.clone(), held: String::new() }
     }
 
+    /// Each placeholder with its value, for a server that stores them.
+    #[doc(hidden)]
+    pub fn entries(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.values.iter().map(|(placeholder, value)| (&**placeholder, &**value))
+    }
+
+    /// A vault with what [`Vault::entries`] gave.
+    #[doc(hidden)]
+    pub fn from_entries<'a>(entries: impl IntoIterator<Item = (&'a str, &'a str)>) -> Self {
+        let mut vault = Self::default();
+        for (placeholder, value) in entries {
+            vault.insert(&placeholder.into(), value);
+        }
+        vault
+    }
+
     pub(super) fn insert(&mut self, placeholder: &Arc<str>, value: &str) {
         self.longest = self.longest.max(placeholder.len());
         Arc::make_mut(&mut self.values).entry(placeholder.clone()).or_insert_with(|| value.to_owned());

@@ -1,5 +1,7 @@
 //! Guards a reply on its way to the client: detect, redact, restore. Whole and streamed texts take the same stages.
 
+mod stored;
+
 use std::{collections::BTreeMap, fmt, mem};
 
 use promptmoat::{
@@ -21,6 +23,8 @@ pub(crate) struct ReplyGuard {
     /// The operator's credential for the upstream that replies.
     credential: Option<String>,
     system_prompt: Fingerprint,
+    /// Whether the system prompt has yet to be learnt from the reply, whose request came earlier.
+    awaits_instructions: bool,
     restorer: Restorer,
     verdicts: Verdicts,
     /// The findings in events that repeat earlier text.
@@ -83,6 +87,7 @@ impl ReplyGuard {
             guard,
             credential: None,
             system_prompt,
+            awaits_instructions: false,
             restorer: Restorer::new(redactor, vault),
             verdicts: Verdicts::default(),
             repeated: Verdicts::default(),
@@ -175,6 +180,14 @@ impl ReplyFilter for ReplyGuard {
         // An error inside an event has been through `filter` too.
         self.repeated.merge_repeated(found);
         masked
+    }
+
+    fn filter_stored_item(&mut self, item: &Conversation, rewrite: &mut Rewrite) -> bool {
+        self.filter_or_replace(item, rewrite)
+    }
+
+    fn note_instructions(&mut self, instructions: &str) {
+        self.learn_system_prompt(instructions);
     }
 
     fn move_offsets(&self, text: &str, offsets: &[usize]) -> Vec<usize> {

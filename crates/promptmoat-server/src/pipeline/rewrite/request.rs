@@ -32,16 +32,19 @@ pub(crate) struct GuardedRequest {
 }
 
 /// Rewrites the request that was read from `body`, whose texts Citadel has judged.
+///
+/// `vault` has the values of any history that the provider keeps.
 pub(crate) fn rewrite_request(
     api: Api,
     body: &[u8],
     request: Request,
     guard: &Guard,
     detections: &Detections,
+    vault: Vault,
 ) -> Result<GuardedRequest, Malformed> {
     let mut rewriter = RequestRewriter {
         guard,
-        redactor: RequestRedactor::new(guard, Vault::default()),
+        redactor: RequestRedactor::new(guard, vault),
         rewrite: Rewrite::default(),
         verdicts: Verdicts::default(),
         excerpts: Excerpts::default(),

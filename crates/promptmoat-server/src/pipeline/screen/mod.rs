@@ -27,6 +27,7 @@ use super::{
     observe::observe_request,
     refusal::Refusal,
     rewrite::{GuardedRequest, rewrite_request, untrusted_readings},
+    stored,
     tenants::Tenant,
 };
 use crate::domain::{config::Config, error::Result, verdicts::Verdicts};
@@ -96,12 +97,14 @@ pub(crate) async fn guard_request(exchange: &mut Exchange, api: Api, body: Bytes
     let source = body.clone();
     let read_and_detect = move || {
         let request = Request::read(api, &source)?;
-        let detected = Detected::detect(pipeline, tenant, untrusted_readings(&request.conversation));
+        let readings = untrusted_readings(&request.conversation).take_while(|_| api.is_read_by_citadel());
+        let detected = Detected::detect(pipeline, tenant, readings);
         Ok::<_, Refusal>((request, detected))
     };
     let (mut request, detected) = slot.run(read_and_detect).await??;
     exchange.trail.event.text_hmac = detected.text_hmac.clone();
     exchange.identify(request.end_user.take()).await?;
+    let vault = stored::open(exchange, std::mem::take(&mut request.references)).await?;
 
     let mut detected = second_opinion::review(exchange, &mut slot, &request.conversation, detected).await?;
 
@@ -109,7 +112,7 @@ pub(crate) async fn guard_request(exchange: &mut Exchange, api: Api, body: Bytes
         if api.dialect().has_turns() {
             detected.join_turns();
         }
-        rewrite_request(api, &body, request, &detected.tenant.guard, &detected.detections)
+        rewrite_request(api, &body, request, &detected.tenant.guard, &detected.detections, vault)
     };
     let mut guarded = slot.run(join_and_rewrite).await??;
     observe_request(exchange, std::mem::take(&mut guarded.excerpts));

@@ -27,6 +27,7 @@ use crate::{
         refusal::Refusal,
         rewrite::{GuardedRequest, ReplyGuard},
         screen::{conclude, guard_request},
+        stored,
     },
 };
 
@@ -72,6 +73,7 @@ pub(super) async fn screen_request(
         return Err(Refusal::blocked(verdicts).into());
     }
     exchange.refuse_unscannable()?;
+    stored::keep(exchange, api, guarded.reply.vault()).await?;
     Ok(guarded)
 }
 

@@ -4,7 +4,7 @@ use axum::{body::Body, response::Response};
 use bytes::Bytes;
 use hyper::{header, http::response::Parts};
 use promptmoat::Action;
-use promptmoat_wire::{Api, ApiError, ReplyFilter, is_error_body};
+use promptmoat_wire::{Api, ApiError, ReplyFilter, Revealed, is_error_body};
 
 use super::{UpstreamReply, credential_of, upstream_broke_off, upstream_timeout, upstream_unreadable};
 use crate::{
@@ -14,6 +14,7 @@ use crate::{
         observe::observe_reply,
         refusal::Refusal,
         rewrite::{ReplyGuard, without_credential},
+        stored,
     },
     transport::exchange::HttpExchange,
 };
@@ -36,8 +37,9 @@ pub(crate) async fn guard_whole(
     }
     let reply_guard = reply_guard.hiding(credential_of(exchange, api));
     let original = body.bytes.clone();
-    let scan = move || reply_guard.guard_whole(api, &original);
-    let guarded = exchange.pipeline.screener.run(&exchange.tenant, body.bytes.len(), scan).await?;
+    let scan = move || (Revealed::in_reply(api, &original), reply_guard.guard_whole(api, &original));
+    let (mut revealed, guarded) = exchange.pipeline.screener.run(&exchange.tenant, body.bytes.len(), scan).await?;
+    stored::record_reply(exchange, api, revealed.take()).await?;
     let guarded = guarded.map_err(|_| {
         upstream_unreadable("The upstream's reply is not JSON that can be scanned. Check its base URL.")
     })?;

@@ -11,7 +11,7 @@ use bytes::Bytes;
 use http_body_util::BodyExt;
 use hyper::header::{self, HeaderValue};
 use promptmoat::Action;
-use promptmoat_wire::{Api, ApiError, StreamRelay};
+use promptmoat_wire::{Api, ApiError, Resumption, Revealed, StreamRelay};
 use tokio::time::{Instant, sleep_until, timeout, timeout_at};
 
 use super::{UpstreamReply, credential_of, shutting_down, upstream_broke_off, upstream_timeout};
@@ -20,7 +20,7 @@ use crate::{
         event::{MAX_STREAM_DURATION, Outcome},
         sync::lock,
     },
-    pipeline::{metrics::GaugeGuard, observe::observe_reply, refusal::Refusal, rewrite::ReplyGuard},
+    pipeline::{metrics::GaugeGuard, observe::observe_reply, refusal::Refusal, rewrite::ReplyGuard, stored},
     transport::{app::Phase, errors::outcome_of, exchange::HttpExchange},
 };
 
@@ -49,6 +49,8 @@ pub(super) async fn relay(
     let relay = Relay {
         guard: Arc::new(Mutex::new(StreamRelay::new(api, reply_guard.hiding(credential_of(&exchange, api))))),
         waiting_until: None,
+        api,
+        resumption: Resumption::after(exchange.last_seen_event),
         bytes_read: 0,
         deadline: Instant::now() + MAX_STREAM_DURATION,
         _counted: exchange.pipeline.metrics.streams.hold(),
@@ -85,6 +87,8 @@ struct Relay {
     exchange: Option<HttpExchange>,
     /// Shared only with the thread that scans a long piece, while this waits for it.
     guard: Arc<Mutex<StreamRelay<ReplyGuard>>>,
+    api: Api,
+    resumption: Resumption,
     bytes_read: usize,
     deadline: Instant,
     /// When the guard is told to stop waiting for the next event.
@@ -104,7 +108,7 @@ impl Relay {
                     self.waiting_until = None;
                     return Some((bytes, false));
                 }
-                Err(error) => break (lock(&self.guard).abort(&error), Some(error)),
+                Err(error) => break (self.resumption.unseen(lock(&self.guard).abort(&error)), Some(error)),
             }
         };
         let mut exchange = self.take_exchange()?;
@@ -154,7 +158,23 @@ impl Relay {
             };
             (bytes, guard.is_closed() || guard.is_complete())
         };
-        Some(app.pipeline.screener.run(&exchange.tenant, cost, scan).await.map_err(ApiError::from))
+        let (bytes, is_last) = match app.pipeline.screener.run(&exchange.tenant, cost, scan).await {
+            Ok(guarded) => guarded,
+            Err(refusal) => return Some(Err(refusal.into())),
+        };
+        if let Err(refusal) = self.commit_revealed_ids().await {
+            lock(&self.guard).retract_last_bytes();
+            return Some(Err(refusal.into()));
+        }
+        Some(Ok((self.resumption.unseen(bytes), is_last)))
+    }
+
+    /// Records the key of each stored object in the last piece, so that any replica knows it before the client does.
+    async fn commit_revealed_ids(&mut self) -> Result<(), Refusal> {
+        let ids = lock(&self.guard).revealed_mut().map(Revealed::take).unwrap_or_default();
+        let Some(exchange) = self.exchange.as_mut().filter(|_| !ids.is_empty()) else { return Ok(()) };
+        stored::record_reply(exchange, self.api, ids).await?;
+        Ok(exchange.trail.commit_objects().await?)
     }
 
     fn take_exchange(&mut self) -> Option<HttpExchange> {

@@ -9,7 +9,7 @@ use axum::{
 use promptmoat_wire::{Api, ApiError};
 use schemars::JsonSchema;
 
-use super::api_of;
+use super::{api_of, stored};
 use crate::{
     control::openapi::{Operation, Routes},
     transport::{
@@ -27,11 +27,13 @@ pub(super) fn routes() -> Routes<Arc<App>> {
         proxied(operation.gives::<ProviderBody>(200, "As the upstream gave it."))
     };
     let mut routes = Routes::new().route(list("/v1/models"), models).route(list("/v1/models/{*model}"), models);
-    for api in Api::ALL {
+    // A path with an id is served by `stored`, which checks the id first.
+    for api in Api::ALL.into_iter().filter(|api| !api.route().path.contains('{')) {
         let provider = api.dialect().provider().name();
         let operation = Operation::post(api.route().path, &format!("{provider}'s route of the same path, guarded"))
             .takes::<ProviderBody>()
             .gives::<ProviderBody>(200, "The reply with `citadel` and `privacy_guard` added, or its event stream.");
+        let operation = if api.uses_stored_objects() { stored::with_not_found(operation) } else { operation };
         routes = routes.route(proxied(operation), move |State(app), caller, request| serve(app, api, caller, request));
     }
     routes

@@ -7,6 +7,7 @@ mod litellm;
 mod operations;
 mod presidio;
 mod scan;
+mod stored;
 
 use std::sync::Arc;
 
@@ -25,6 +26,7 @@ use promptmoat_wire::ApiError;
 pub(crate) fn router(app: Arc<App>, portal: Arc<Portal>) -> Router {
     Routes::new()
         .merge(gateway::routes())
+        .merge(stored::routes())
         .merge(scan::routes())
         .merge(litellm::routes())
         .merge(presidio::routes())

@@ -121,6 +121,13 @@ impl Answer {
         }
     }
 
+    /// Reads until the body itself has `text`.
+    pub async fn read_until_text(&mut self, text: &str) {
+        while !self.text.contains(text) {
+            assert!(self.read_more().await, "the stream ended without {text:?}: {}", self.text);
+        }
+    }
+
     pub async fn read_to_end(&mut self) {
         while self.read_more().await {}
     }

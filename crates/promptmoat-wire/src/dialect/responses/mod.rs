@@ -27,7 +27,14 @@ impl RequestFormat for Responses {
 
 impl Dialect for Responses {
     fn routes(&self) -> &'static [Route] {
-        const { &[Route::generating(Api::Responses, "/v1/responses", "responses")] }
+        const {
+            &[
+                Route::generating(Api::Responses, "/v1/responses", "responses"),
+                // Its input is history, whose threats were counted when they were new.
+                Route { is_an_attempt: false, ..Route::generating(Api::Compact, "/v1/responses/compact", "compact") },
+                Route::measuring(Api::InputTokens, "/v1/responses/input_tokens", "input_tokens"),
+            ]
+        }
     }
 
     fn stream(&self) -> Box<dyn StreamDecoder> {

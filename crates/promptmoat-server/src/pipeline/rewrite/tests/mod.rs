@@ -37,7 +37,7 @@ fn guard_request(
     let request = Request::read(api, body)?;
     let readings = untrusted_readings(&request.conversation);
     let detections = Detections::detect(readings, |text, role| judge(text, role).map(Into::into));
-    rewrite_request(api, body, request, guard, &detections)
+    rewrite_request(api, body, request, guard, &detections, promptmoat::Vault::default())
 }
 
 /// The stages of a reply, and the route that it comes on.
