@@ -16,6 +16,7 @@ use serde_norway::Value;
 use super::{
     credential::CredentialHosts,
     error::{Error, Result},
+    exposure::{CorsOrigin, ForwardedHeader, PassthroughRoute},
     log_source::LogSource,
     schedule::Schedules,
 };
@@ -60,6 +61,9 @@ pub struct Config {
     written_policy: Option<Value>,
     #[serde(deserialize_with = "networks")]
     pub(crate) trusted_proxies: Vec<IpNet>,
+    pub(crate) cors_origins: Vec<CorsOrigin>,
+    pub(crate) forward_headers: Vec<ForwardedHeader>,
+    pub(crate) passthrough_routes: Vec<PassthroughRoute>,
     pub(crate) max_connections: std::num::NonZeroU16,
     pub(crate) timeouts: Timeouts,
     pub(crate) intervals: Intervals,
@@ -201,6 +205,9 @@ impl Default for Config {
             is_demo: false,
             written_policy: None,
             trusted_proxies: Vec::new(),
+            cors_origins: Vec::new(),
+            forward_headers: Vec::new(),
+            passthrough_routes: Vec::new(),
             max_connections: const { std::num::NonZeroU16::new(10_000).unwrap() },
             timeouts: Timeouts::default(),
             intervals: Intervals::default(),

@@ -5,7 +5,10 @@ use std::sync::Arc;
 use http::Uri;
 pub(crate) use promptmoat_wire::Provider;
 
-use super::error::{Error, Result};
+use super::{
+    azure::{AzureEndpoint, version_in},
+    error::{Error, Result},
+};
 
 /// Servers that need no credential are given stand-ins such as `EMPTY`, which must not be hidden wherever they occur.
 const MIN_SECRET_BYTES: usize = 8;
@@ -14,6 +17,7 @@ const MIN_SECRET_BYTES: usize = 8;
 #[derive(Clone)]
 pub(crate) struct Upstream {
     pub base_url: String,
+    pub azure: Option<AzureEndpoint>,
     pub credential: Option<Arc<str>>,
 }
 
@@ -23,7 +27,9 @@ impl Upstream {
         if credential.is_some_and(|secret| secret.contains(is_forbidden)) {
             return Err(Error::Invalid("an upstream's credential holds a line break or control character".into()));
         }
-        Ok(Self { base_url: base_url(url)?, credential: credential.map(Arc::from) })
+        let base_url = base_url(url)?;
+        let azure = AzureEndpoint::of(&base_url, split_version(url).1);
+        Ok(Self { base_url, azure, credential: credential.map(Arc::from) })
     }
 
     /// The credential, if it is long enough to be worth hiding in replies.
@@ -32,9 +38,10 @@ impl Upstream {
     }
 }
 
-/// Checks a base URL, and gives it without a closing slash. The error leaves the URL out, as it may hold a password.
+/// Checks a base URL, and gives it without a closing slash or Azure's version. The error leaves the URL out, as it may
+/// hold a password.
 pub(crate) fn base_url(url: &str) -> Result<String> {
-    let url = url.trim().trim_end_matches('/');
+    let url = split_version(url).0.trim_end_matches('/');
     let is_plain = |uri: Uri| {
         matches!(uri.scheme_str(), Some("http" | "https"))
             && uri
@@ -43,9 +50,16 @@ pub(crate) fn base_url(url: &str) -> Result<String> {
     };
     if url.contains(['?', '#']) || !url.parse().is_ok_and(is_plain) {
         return Err(Error::Invalid(
-            "an upstream must be an http or https URL with no password or query, such as http://localhost:11434/v1"
+            "an upstream must be an http or https URL with no password or query (but for Azure's api-version), \
+             such as http://localhost:11434/v1"
                 .into(),
         ));
     }
     Ok(url.to_owned())
+}
+
+fn split_version(url: &str) -> (&str, Option<&str>) {
+    let url = url.trim();
+    let split = url.split_once('?').and_then(|(start, query)| Some((start, Some(version_in(query)?))));
+    split.unwrap_or((url, None))
 }

@@ -5,7 +5,7 @@ use std::{convert::Infallible, sync::Arc};
 use axum::extract::FromRequestParts;
 use hyper::{header, http::request::Parts};
 
-use super::{app::App, errors::with_refusals};
+use super::{app::App, azure::AzurePath, compression::Encoding, errors::with_refusals};
 use crate::{
     control::{
         http::client_address,
@@ -21,8 +21,9 @@ pub(crate) struct ListenerKey(pub Arc<str>);
 /// An extractor of the client's address and claims. None of it is checked yet.
 pub(crate) struct HttpCaller {
     pub caller: Caller,
-    /// Whether the body is compressed, and so cannot be scanned.
-    pub is_encoded: bool,
+    pub encoding: Encoding,
+    /// From one of Azure's paths.
+    pub deployment: Option<String>,
 }
 
 impl FromRequestParts<Arc<App>> for HttpCaller {
@@ -38,7 +39,8 @@ impl FromRequestParts<Arc<App>> for HttpCaller {
             scheme.eq_ignore_ascii_case("bearer").then(|| token.trim().to_owned())
         });
         // An SDK may add a provider's own credential from its environment, in the header that it was not told to use.
-        let token = [bearer, text("x-api-key")].into_iter().flatten().find(|token| token.starts_with("pm_"));
+        let token =
+            [bearer, text("x-api-key"), text("api-key")].into_iter().flatten().find(|token| token.starts_with("pm_"));
         let caller = Caller {
             address: client_address(parts, &app.pipeline.config.trusted_proxies),
             token,
@@ -46,11 +48,8 @@ impl FromRequestParts<Arc<App>> for HttpCaller {
             end_user: text("x-promptmoat-user"),
             conversation: text("x-promptmoat-conversation"),
         };
-        Ok(Self {
-            caller,
-            is_encoded: text(header::CONTENT_ENCODING.as_str())
-                .is_some_and(|name| !name.eq_ignore_ascii_case("identity")),
-        })
+        let deployment = parts.extensions.get::<AzurePath>().and_then(|path| path.deployment.clone());
+        Ok(Self { caller, encoding: Encoding::of(&parts.headers), deployment })
     }
 }
 

@@ -38,7 +38,7 @@ impl From<Refusal> for ApiError {
     fn from(refusal: Refusal) -> Self {
         match refusal {
             Refusal::InvalidKey => {
-                let message = "Give a valid promptmoat API key in `Authorization: Bearer` or `x-api-key`.";
+                let message = "Give a valid promptmoat API key in `Authorization: Bearer`, `x-api-key` or `api-key`.";
                 Self::new(401, "invalid_api_key", message)
             }
             Refusal::BoundKeyRevoked => {

@@ -14,6 +14,7 @@ use hyper::{HeaderMap, StatusCode, header};
 use super::{
     app::App,
     caller::HttpCaller,
+    compression::{self, Encoding},
     errors::{ErrorShape, error_response, record_error, set_header},
 };
 use crate::{
@@ -33,9 +34,11 @@ pub(crate) struct HttpExchange {
     pub headers: HeaderMap,
     /// The `sequence_number` after which the client resumes a stream.
     pub last_seen_event: Option<u64>,
+    /// What stands for the model, on one of Azure's paths.
+    pub deployment: Option<String>,
     inner: Exchange,
     errors: ErrorShape,
-    is_encoded: bool,
+    encoding: Encoding,
 }
 
 impl HttpExchange {
@@ -61,7 +64,7 @@ impl HttpExchange {
         caller: HttpCaller,
     ) -> Result<Self, Response> {
         let errors = errors.into();
-        let HttpCaller { caller, is_encoded } = caller;
+        let HttpCaller { caller, encoding, deployment } = caller;
         let inner = match Exchange::authenticate(app.pipeline.clone(), route, caller).await {
             Ok(inner) => inner,
             Err(Unauthenticated { refusal, trail: None }) => return Err(error_response(&refusal.into(), errors, "")),
@@ -69,24 +72,20 @@ impl HttpExchange {
                 return Err(answer(&app, trail, errors, Err(refusal.into()), HeaderMap::new()).await);
             }
         };
-        Ok(Self { app, headers: HeaderMap::new(), last_seen_event: None, inner, errors, is_encoded })
+        Ok(Self { app, headers: HeaderMap::new(), last_seen_event: None, deployment, inner, errors, encoding })
     }
 
+    /// Reads the request's body, and decodes it if it is compressed.
     pub(crate) async fn read_body(&self, body: Body) -> Result<Buffered, ApiError> {
-        if self.is_encoded {
-            return Err(ApiError::new(415, "compressed_body", "Send the request body without a Content-Encoding."));
+        if self.encoding == Encoding::Unsupported {
+            return Err(compression::unsupported());
         }
         let read = self.app.bodies.read(body, MAX_BODY_BYTES, self.app.pipeline.config.timeouts.client).await;
-        read.map_err(|error| match error {
-            BodyError::TooLarge => {
-                ApiError::new(413, "too_large", "The request body is larger than the limit of 64 MiB.")
-            }
-            BodyError::TooSlow => ApiError::new(408, "request_timeout", "The request body arrived too slowly."),
-            BodyError::Broken => ApiError::new(400, "incomplete_body", "The request body ended early."),
-            BodyError::OverBudget => {
-                ApiError::new(503, "overloaded", "The gateway has too many large requests under way.")
-            }
-        })
+        let body = read.map_err(unread_body)?;
+        match self.encoding {
+            Encoding::Compressed(codec) => compression::decode(self, &self.app.bodies, codec, body).await,
+            _ => Ok(body),
+        }
     }
 
     /// Commits the record and then gives the answer, or a 503 if the record cannot be committed.
@@ -137,6 +136,15 @@ impl Deref for HttpExchange {
 impl DerefMut for HttpExchange {
     fn deref_mut(&mut self) -> &mut Exchange {
         &mut self.inner
+    }
+}
+
+pub(super) fn unread_body(error: BodyError) -> ApiError {
+    match error {
+        BodyError::TooLarge => ApiError::new(413, "too_large", "The request body is larger than the limit of 64 MiB."),
+        BodyError::TooSlow => ApiError::new(408, "request_timeout", "The request body arrived too slowly."),
+        BodyError::Broken => ApiError::new(400, "incomplete_body", "The request body ended early."),
+        BodyError::OverBudget => ApiError::new(503, "overloaded", "The gateway has too many large requests under way."),
     }
 }
 

@@ -16,6 +16,7 @@ use tokio::{
 
 use super::{
     app::{App, Phase},
+    azure,
     socket::Socket,
 };
 use crate::control::http::Peer;
@@ -83,6 +84,7 @@ async fn serve_connection(stream: TcpStream, peer: SocketAddr, router: Router, a
     let routes = TowerToHyperService::new(router);
     let service = hyper::service::service_fn(|mut request| {
         request.extensions_mut().insert(Peer(peer.ip().to_canonical()));
+        azure::map_path(&mut request);
         routes.call(request)
     });
     let mut builder = http1::Builder::new();

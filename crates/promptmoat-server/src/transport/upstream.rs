@@ -6,21 +6,27 @@ use bytes::Bytes;
 use futures_util::future::BoxFuture;
 use http_body_util::Full;
 use hyper::{
-    HeaderMap, Method, Request, Response,
-    body::Incoming,
+    HeaderMap, Method, Request,
     header::{self, HeaderValue},
     http::request::Parts,
 };
-use promptmoat_wire::{Api, Dialect};
+use promptmoat_wire::{Api, ApiError, Dialect, Provider, model_of, with_model};
 
+use super::azure::AzurePath;
 use crate::{
     control::http::BodyBudget,
-    domain::{error::Result, upstream::Upstream},
+    domain::{
+        azure::{NoDeployment, VERSION_PARAMETER, takes_a_model, version_in},
+        error::Result,
+        exposure::ForwardedHeader,
+        upstream::Upstream,
+    },
     pipeline::screen::JudgeClient,
     workers::http_client::HttpClient,
 };
 
-/// The client's headers that go upstream. The rest, which could pick an account or name the client, stay here.
+/// The client's headers that go upstream. The rest, which could pick an account or name the client, stay here
+/// unless `forward_headers` names them.
 const REQUEST_HEADERS: [&str; 7] =
     ["accept", "anthropic-beta", "anthropic-version", "idempotency-key", "openai-beta", "traceparent", "user-agent"];
 
@@ -36,6 +42,8 @@ const REPLY_HEADERS: [&str; 9] = [
     "openai-processing-ms",
     "openai-version",
 ];
+/// How a token of Microsoft Entra begins. Azure takes that as a bearer token, and a key in a header of its own.
+const JWT_START: &str = "eyJ";
 const MAX_JUDGE_REPLY_BYTES: usize = 256 << 10;
 
 /// A request for an upstream, still without its address and credential.
@@ -47,6 +55,7 @@ pub(crate) struct UpstreamRequest {
     headers: HeaderMap,
     /// Of these, only the few that are allowed go upstream.
     client_headers: HeaderMap,
+    azure_path: Option<AzurePath>,
     body: Bytes,
 }
 
@@ -54,17 +63,29 @@ impl UpstreamRequest {
     /// A request of the gateway's own, with no body.
     pub(crate) fn new(method: Method, route: impl Into<String>) -> Self {
         let route = route.into();
-        Self { method, route, headers: HeaderMap::new(), client_headers: HeaderMap::new(), body: Bytes::new() }
+        Self {
+            method,
+            route,
+            headers: HeaderMap::new(),
+            client_headers: HeaderMap::new(),
+            azure_path: None,
+            body: Bytes::new(),
+        }
     }
 
     /// A request with the method, path, query and headers of a client's, and no body.
     pub(crate) fn like(head: &Parts) -> Self {
         let route = head.uri.path_and_query().map_or("", |route| route.as_str());
-        Self { client_headers: head.headers.clone(), ..Self::new(head.method.clone(), route) }
+        let azure_path = head.extensions.get::<AzurePath>().cloned();
+        Self { client_headers: head.headers.clone(), azure_path, ..Self::new(head.method.clone(), route) }
     }
 
-    pub(crate) fn with_json(mut self, body: Bytes) -> Self {
-        self.headers.insert(header::CONTENT_TYPE, HeaderValue::from_static("application/json"));
+    pub(crate) fn with_json(self, body: Bytes) -> Self {
+        self.with_body(Some(HeaderValue::from_static("application/json")), body)
+    }
+
+    pub(crate) fn with_body(mut self, content_type: Option<HeaderValue>, body: Bytes) -> Self {
+        self.headers.extend(content_type.map(|kind| (header::CONTENT_TYPE, kind)));
         self.body = body;
         self
     }
@@ -83,29 +104,80 @@ impl UpstreamRequest {
         }
     }
 
-    pub(crate) async fn send(
-        self,
+    /// How much of the body [`Self::address`] may read, to find or set its model.
+    pub(crate) fn bytes_to_parse(&self, upstream: &Upstream) -> usize {
+        if self.azure_path.is_some() || upstream.azure.is_some() { self.body.len() } else { 0 }
+    }
+
+    /// Gives the request its URL and credential. `forwarded` are more of the client's headers to send.
+    pub(crate) fn address(
+        mut self,
         upstream: &Upstream,
         dialect: &dyn Dialect,
-        client: &HttpClient,
-    ) -> std::io::Result<Response<Incoming>> {
+        forwarded: &[ForwardedHeader],
+    ) -> Result<Request<Full<Bytes>>, ApiError> {
+        let is_openai = dialect.provider() == Provider::OpenAi;
+        let azure = upstream.azure.as_ref().filter(|_| is_openai);
+        let url = if azure.is_some() || is_openai && self.azure_path.is_some() {
+            self.translate_azure(upstream, dialect)?
+        } else {
+            format!("{}{}", upstream.base_url, dialect.upstream_path(&self.route))
+        };
+
         let mut headers = self.headers;
-        for (name, value) in self.client_headers.iter().filter(|(name, _)| REQUEST_HEADERS.contains(&name.as_str())) {
+        let is_allowed = |name: &str| REQUEST_HEADERS.contains(&name) || forwarded.iter().any(|own| own.0 == name);
+        for (name, value) in self.client_headers.iter().filter(|(name, _)| is_allowed(name.as_str())) {
             headers.append(name, value.clone());
         }
         if let Some(secret) = &upstream.credential {
-            let (name, value) = dialect.credential_header(secret);
-            let mut value = HeaderValue::try_from(value).map_err(std::io::Error::other)?;
+            let is_azure_key = azure.is_some() && !secret.starts_with(JWT_START);
+            let (name, value) =
+                if is_azure_key { ("api-key", secret.to_string()) } else { dialect.credential_header(secret) };
+            let mut value = HeaderValue::try_from(value).map_err(|_| unreachable())?;
             value.set_sensitive(true);
             headers.insert(name, value);
         }
         headers.insert(header::ACCEPT_ENCODING, HeaderValue::from_static("identity"));
-        let url = format!("{}{}", upstream.base_url, dialect.upstream_path(&self.route));
+        // Some servers refuse a POST that does not give its length, which hyper leaves out if it is 0.
+        if self.body.is_empty() && self.method == Method::POST {
+            headers.insert(header::CONTENT_LENGTH, HeaderValue::from_static("0"));
+        }
         let request = Request::builder().method(self.method).uri(url).body(Full::new(self.body));
-        let mut request = request.map_err(std::io::Error::other)?;
+        let mut request = request.map_err(|_| unreachable())?;
         *request.headers_mut() = headers;
-        client.request(request).await.map_err(std::io::Error::other)
+        Ok(request)
     }
+
+    /// The URL where the client or the upstream follows Azure's conventions. A deployment becomes the body's model.
+    fn translate_azure(&mut self, upstream: &Upstream, dialect: &dyn Dialect) -> Result<String, ApiError> {
+        let route = dialect.upstream_path(&self.route);
+        let (path, query) = route.split_once('?').unwrap_or((route, ""));
+        let (versions, others): (Vec<_>, Vec<_>) = query.split('&').partition(|pair| version_in(pair).is_some());
+        let client_version = versions.first().and_then(|pair| version_in(pair));
+
+        let own_deployment = upstream.azure.as_ref().and_then(|azure| azure.deployment.clone());
+        let deployment = own_deployment.or(self.azure_path.take().and_then(|path| path.deployment));
+        if let Some(name) = deployment.as_ref().filter(|_| takes_a_model(path))
+            && let Some(body) = with_model(&self.body, name)
+        {
+            self.body = body.into();
+        }
+        let located = match &upstream.azure {
+            Some(azure) => azure.locate(path, client_version, || deployment.or_else(|| model_of(&self.body))),
+            None => Ok((format!("{}{path}", upstream.base_url), None)),
+        };
+        let (url, version) = located.map_err(|NoDeployment| {
+            ApiError::new(400, "malformed_request", "`model` must be the name of a deployment at Azure.")
+        })?;
+
+        let version = version.map(|version| format!("{VERSION_PARAMETER}={version}"));
+        let query: Vec<&str> = others.into_iter().filter(|pair| !pair.is_empty()).chain(version.as_deref()).collect();
+        Ok(if query.is_empty() { url } else { format!("{url}?{}", query.join("&")) })
+    }
+}
+
+pub(super) fn unreachable() -> ApiError {
+    ApiError::new(502, "upstream_unreachable", "The upstream could not be reached.")
 }
 
 /// The headers of a reply that the client may see.
@@ -136,7 +208,8 @@ impl JudgeClient for HttpJudgeClient {
         Box::pin(async move {
             let api = Api::Chat;
             let request = UpstreamRequest::new(Method::POST, api.route().path).with_json(request.into());
-            let reply = request.send(endpoint, api.dialect(), &self.client).await;
+            let request = request.address(endpoint, api.dialect(), &[]).map_err(|_| "its URL or model is not valid")?;
+            let reply = self.client.request(request).await;
             let reply = reply.map_err(|_| "it could not be reached")?;
             if !reply.status().is_success() {
                 return Err("it answered with an error");

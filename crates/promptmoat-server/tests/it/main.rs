@@ -2,8 +2,11 @@
 
 mod alerts;
 mod audit;
+mod azure;
 mod behaviour;
+mod compression;
 mod delivery;
+mod exposure;
 mod harness;
 mod hec;
 mod judge;

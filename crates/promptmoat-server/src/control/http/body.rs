@@ -1,6 +1,6 @@
 //! Reads whole bodies, each within a size and a time, and all together within a budget of memory.
 
-use std::{sync::Arc, time::Duration};
+use std::{io::Read, sync::Arc, time::Duration};
 
 use bytes::Bytes;
 use http_body_util::BodyExt;
@@ -14,6 +14,7 @@ pub(crate) const MAX_BODY_BYTES: usize = 64 << 20;
 const BUDGET_BYTES: usize = 8 * MAX_BODY_BYTES;
 /// The start of each body is outside the budget, so that a few huge requests cannot starve the ordinary ones.
 const FREE_BYTES: usize = 64 << 10;
+const READ_BYTES: usize = 32 << 10;
 /// A body earns time as it arrives, so a sender must keep up this many bytes a second and cannot drip for ever.
 const MIN_BYTES_PER_SECOND: f64 = 16_384.0;
 
@@ -62,19 +63,42 @@ impl BodyBudget {
                 return Ok(Buffered { bytes: bytes.into(), _share: share });
             };
             let Ok(chunk) = frame.map_err(|_| BodyError::Broken)?.into_data() else { continue };
-            if bytes.len() + chunk.len() > limit {
-                return Err(BodyError::TooLarge);
-            }
-            if bytes.len() + chunk.len() > FREE_BYTES {
-                let more =
-                    self.0.clone().try_acquire_many_owned(chunk.len() as u32).map_err(|_| BodyError::OverBudget)?;
-                match &mut share {
-                    Some(share) => share.merge(more),
-                    None => share = Some(more),
-                }
-            }
-            bytes.extend_from_slice(&chunk);
+            self.append(&chunk, limit, &mut bytes, &mut share)?;
         }
+    }
+
+    /// As [`BodyBudget::read`], from a decoder.
+    pub(crate) fn read_blocking(&self, mut source: impl Read, limit: usize) -> Result<Buffered, BodyError> {
+        let mut bytes = Vec::new();
+        let mut share = None;
+        let mut chunk = vec![0; READ_BYTES];
+        loop {
+            match source.read(&mut chunk).map_err(|_| BodyError::Broken)? {
+                0 => return Ok(Buffered { bytes: bytes.into(), _share: share }),
+                length => self.append(&chunk[..length], limit, &mut bytes, &mut share)?,
+            }
+        }
+    }
+
+    fn append(
+        &self,
+        chunk: &[u8],
+        limit: usize,
+        bytes: &mut Vec<u8>,
+        share: &mut Option<OwnedSemaphorePermit>,
+    ) -> Result<(), BodyError> {
+        if bytes.len() + chunk.len() > limit {
+            return Err(BodyError::TooLarge);
+        }
+        if bytes.len() + chunk.len() > FREE_BYTES {
+            let more = self.0.clone().try_acquire_many_owned(chunk.len() as u32).map_err(|_| BodyError::OverBudget)?;
+            match share {
+                Some(share) => share.merge(more),
+                None => *share = Some(more),
+            }
+        }
+        bytes.extend_from_slice(chunk);
+        Ok(())
     }
 }
 
@@ -110,6 +134,8 @@ mod tests {
         let first = read(3 * FREE_BYTES).await.unwrap();
         assert_eq!(read(2 * FREE_BYTES).await.err(), Some(BodyError::OverBudget));
         assert!(read(FREE_BYTES).await.is_ok());
+        let decoded = budget.read_blocking(&vec![0; 2 * FREE_BYTES][..], MAX_BODY_BYTES);
+        assert_eq!(decoded.err(), Some(BodyError::OverBudget));
         drop(first);
         assert!(read(2 * FREE_BYTES).await.is_ok());
     }

@@ -178,7 +178,7 @@ impl Security {
     pub(super) fn requirements(self) -> Value {
         match self {
             Self::None => json!([]),
-            Self::ApiKey => json!([{"bearer": []}, {"apiKey": []}]),
+            Self::ApiKey => json!([{"bearer": []}, {"apiKey": []}, {"azureKey": []}]),
             Self::Session => json!([{"sessionToken": []}, {"sessionCookie": []}]),
         }
     }
@@ -189,6 +189,7 @@ impl Security {
         json!({
             "bearer": {"type": "http", "scheme": "bearer"},
             "apiKey": {"type": "apiKey", "in": "header", "name": "x-api-key"},
+            "azureKey": {"type": "apiKey", "in": "header", "name": "api-key"},
             "sessionToken": {"type": "http", "scheme": "bearer", "description": token},
             "sessionCookie": {"type": "apiKey", "in": "cookie", "name": COOKIE, "description": cookie},
         })

@@ -1,14 +1,16 @@
 //! Calls a key's upstream, within the time limit, and refuses a reply that cannot be passed on.
 
 use axum::body::Body;
-use hyper::{header, http::response::Parts};
+use bytes::Bytes;
+use http_body_util::Full;
+use hyper::{Request, header, http::response::Parts};
 use promptmoat_wire::{Api, ApiError};
 
 use super::{framing::sniff, shutting_down, upstream_timeout, upstream_unreadable};
 use crate::transport::{
     app::Phase,
     exchange::HttpExchange,
-    upstream::{UpstreamRequest, reply_headers},
+    upstream::{UpstreamRequest, reply_headers, unreachable},
 };
 
 const MAX_REQUEST_ID_BYTES: usize = 128;
@@ -47,7 +49,8 @@ pub(super) async fn send(
     let app = exchange.app.clone();
     let tenant = exchange.tenant.clone();
     let upstream = tenant.upstream(api.dialect().provider());
-    let reply = request.send(upstream, api.dialect(), &app.client);
+    let request = address(exchange, api, request).await?;
+    let reply = app.client.request(request);
     let reply = tokio::select! {
         reply = tokio::time::timeout(app.pipeline.config.timeouts.upstream, reply) => {
             reply.map_err(|_| upstream_timeout())?
@@ -58,7 +61,7 @@ pub(super) async fn send(
         let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |error| error.source());
         let cause = causes.map(ToString::to_string).collect::<Vec<_>>().join(": ");
         tracing::warn!(request_id = exchange.trail.event.request_id, cause, "the upstream could not be reached");
-        ApiError::new(502, "upstream_unreachable", "The upstream could not be reached.")
+        unreachable()
     })?;
     let (head, body) = reply.into_parts();
 
@@ -73,4 +76,20 @@ pub(super) async fn send(
         return Err(upstream_unreadable("The upstream compressed its reply, which cannot be scanned."));
     }
     Ok(UpstreamReply { head, body: Body::new(body), is_event_stream: false })
+}
+
+async fn address(
+    exchange: &HttpExchange,
+    api: Api,
+    request: UpstreamRequest,
+) -> Result<Request<Full<Bytes>>, ApiError> {
+    let provider = api.dialect().provider();
+    let tenant = exchange.tenant.clone();
+    let config = exchange.pipeline.config.clone();
+    let bytes_to_parse = request.bytes_to_parse(tenant.upstream(provider));
+    let address = move || request.address(tenant.upstream(provider), api.dialect(), &config.forward_headers);
+    if bytes_to_parse == 0 {
+        return address();
+    }
+    exchange.pipeline.screener.run(&exchange.tenant, bytes_to_parse, address).await?
 }

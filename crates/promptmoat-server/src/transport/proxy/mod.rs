@@ -10,6 +10,7 @@ mod call;
 mod framing;
 mod reply;
 mod stream;
+mod unscanned;
 
 use axum::{extract::Request, response::Response};
 use bytes::Bytes;
@@ -19,6 +20,7 @@ use promptmoat_wire::{Api, ApiError};
 pub(super) use self::{
     call::{UpstreamReply, call_upstream},
     reply::{guard_whole, pass_on},
+    unscanned::call_unscanned,
 };
 use super::{exchange::HttpExchange, upstream::UpstreamRequest};
 use crate::{
@@ -61,7 +63,8 @@ pub(super) async fn screen_request(
     body: Bytes,
 ) -> Result<GuardedRequest, ApiError> {
     let mut guarded = guard_request(exchange, api, body).await?;
-    exchange.record_model(guarded.model.take());
+    let model = exchange.deployment.clone().or(guarded.model.take());
+    exchange.record_model(model);
     if exchange.caller.conversation.is_none() {
         exchange.caller.conversation.clone_from(&guarded.conversation_id);
     }

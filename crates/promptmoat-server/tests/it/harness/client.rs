@@ -21,7 +21,7 @@ pub struct Client {
 pub struct Call {
     address: SocketAddr,
     request: Builder,
-    body: String,
+    body: Vec<u8>,
 }
 
 /// A reply whose body is read as far as the test has asked.
@@ -44,11 +44,11 @@ impl Client {
     pub fn get(&self, path: &str) -> Call {
         let request =
             Request::get(path).header("host", "gateway").header("authorization", format!("Bearer {}", self.token));
-        Call { address: self.address, request, body: String::new() }
+        Call { address: self.address, request, body: Vec::new() }
     }
 
     pub fn post(&self, path: &str, body: impl ToString) -> Call {
-        Call { body: body.to_string(), ..self.get(path).method("POST") }
+        Call { body: body.to_string().into(), ..self.get(path).method("POST") }
     }
 
     pub fn chat(&self, turns: &[&str]) -> Call {
@@ -63,6 +63,10 @@ impl Client {
 impl Call {
     pub fn method(self, method: &str) -> Self {
         Self { request: self.request.method(method), ..self }
+    }
+
+    pub fn body(self, body: Vec<u8>) -> Self {
+        Self { body, ..self }
     }
 
     pub fn header(self, name: &str, value: &str) -> Self {
