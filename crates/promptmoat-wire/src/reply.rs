@@ -63,11 +63,24 @@ pub struct TextId(pub u64);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum TextKind {
     Ordinary(Author),
+    /// The arguments of the model's call of a tool.
+    ToolCall,
     /// Reasoning that may turn out to be signed. The client would send it back, and it would go upstream as it is, so
     /// no value may be restored in it.
     MaybeSignedReasoning,
     /// Reasoning that the provider will sign, which can be reported or blocked but not altered.
     SignedReasoning,
+}
+
+impl TextKind {
+    /// The kind of text that a type of event in a Responses stream carries.
+    pub(crate) fn of_event(kind: &str) -> Self {
+        let family = kind.strip_prefix("response.").unwrap_or_default();
+        match reader::author::of_event(kind) {
+            Author::Assistant if family.contains("_call_") => Self::ToolCall,
+            author => Self::Ordinary(author),
+        }
+    }
 }
 
 /// Passes a whole reply through a filter. Returns what to send to the client, or `None` if that is `body` itself.

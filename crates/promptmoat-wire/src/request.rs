@@ -7,6 +7,7 @@ use promptmoat::{Conversation, conversation::ItemKind, internal::stages::Format}
 use crate::{
     Api, Malformed, References, Rewrite, json,
     reader::{self, Layout},
+    reply_format::asks_for_json,
 };
 
 const MAX_NAME_BYTES: usize = 256;
@@ -20,6 +21,8 @@ pub struct Request {
     /// The id of a conversation that the provider keeps.
     pub conversation_id: Option<String>,
     pub references: References,
+    /// Whether it asks for its answer as JSON.
+    pub asks_for_json: bool,
     layout: Layout,
 }
 
@@ -35,6 +38,7 @@ impl Request {
             end_user: bounded(api.dialect().end_user(&root)),
             conversation_id: bounded(conversation_id),
             references: References::read(api, &root),
+            asks_for_json: asks_for_json(&root),
             layout,
         })
     }

@@ -88,7 +88,7 @@ impl Guard {
     /// Scans a conversation, and gives each text with its personal data replaced as `privacy_guard.cleaned_text`.
     ///
     /// A text that is JSON stays JSON. The values behind reversible placeholders go into `vault`, unless the model
-    /// wrote them.
+    /// wrote them. Each value in the vault is then replaced wherever it stands, except in the model's items at the end.
     pub fn redact_conversation(&self, conversation: &Conversation, vault: &mut Vault) -> ConversationReport {
         let detections = Detections::of(self, stages::readings(conversation));
         stages::report(self, conversation, &detections, vault, CleanedText::Include)

@@ -21,7 +21,7 @@ use promptmoat::{
 };
 pub(crate) use stored::{read_around_items, read_stored_item};
 
-use crate::{Malformed, encoded::token_ids::Decoder, json::Node};
+use crate::{Malformed, TextKind, encoded::token_ids::Decoder, json::Node};
 
 pub(crate) fn read_request(format: &dyn RequestFormat, root: &Node<'_>) -> Result<(Conversation, Layout), Malformed> {
     let mut reader = Reader::new(format, &[]);
@@ -91,6 +91,13 @@ fn read_reply_object(reader: &mut Reader<'_>, object: &Node<'_>) -> Result<(), M
             }
             "content" | "content_block" | "output_text" | "item" | "part" | "delta" => {
                 let scope = Scope { media, ..reader.open(ItemKind::Text, author, Age::Newest, value) };
+                reader.member(name, key, value, scope)?;
+            }
+            // The event that ends a text repeats it, and it must come out as its deltas did.
+            "text" | "refusal" | "arguments" | "input" | "code" | "command" if kind.starts_with("response.") => {
+                let is_call = TextKind::of_event(kind) == TextKind::ToolCall;
+                let scope =
+                    reader.open(if is_call { ItemKind::ToolCall } else { ItemKind::Text }, author, Age::Newest, value);
                 reader.member(name, key, value, scope)?;
             }
             _ => reader.member(name, key, value, echo)?,

@@ -13,7 +13,7 @@ use serde::{
 use super::{
     PolicyError,
     schema::*,
-    values::{AllOr, Count, Format, Fraction, Period, Phrase, Presets, Retention, Text, Type},
+    values::{AllOr, Count, Format, Fraction, Host, Period, Phrase, Presets, Retention, Text, Type},
 };
 use crate::{PiiType, spelling};
 
@@ -140,7 +140,7 @@ section!(PrivacyPolicy, |privacy, map|
     action => skip(map)?,
     actions => map.next_value_seed(Over(&mut privacy.actions))?,
     redaction_format => privacy.redaction_format = map.next_value::<Format>()?.0,
-    restore_url_hosts => add(&mut privacy.restore_url_hosts, phrases(map)?, String::eq),
+    restore_url_hosts => add(&mut privacy.restore_url_hosts, hosts(map)?, String::eq),
     stored_vaults => map.next_value_seed(Over(&mut privacy.stored_vaults))?,
     custom_patterns => add(&mut privacy.custom_patterns, map.next_value()?, |a, b| a.name == b.name),
     whitelist => add(&mut privacy.whitelist, map.next_value()?, |a, b| a.pattern == b.pattern),
@@ -214,6 +214,10 @@ fn skip<'de, A: MapAccess<'de>>(map: &mut A) -> Result<(), A::Error> {
 
 fn fraction<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Option<f64>, A::Error> {
     Ok(map.next_value::<Option<Fraction>>()?.map(|fraction| fraction.0))
+}
+
+fn hosts<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Vec<String>, A::Error> {
+    Ok(map.next_value::<Vec<Host>>()?.into_iter().map(|host| host.0).collect())
 }
 
 fn phrases<'de, A: MapAccess<'de>>(map: &mut A) -> Result<Vec<String>, A::Error> {

@@ -1,6 +1,6 @@
 //! Single values of a policy. Each is checked inside its visitor, where the parser still knows its line.
 
-use std::{fmt, marker::PhantomData, ops::RangeInclusive, time::Duration};
+use std::{fmt, marker::PhantomData, net::Ipv6Addr, ops::RangeInclusive, time::Duration};
 
 use serde::{
     Deserialize, Deserializer, Serialize, Serializer,
@@ -26,6 +26,7 @@ macro_rules! from_text {
 from_text!(PresetYaml(&'static str), "the name of a preset", preset_yaml);
 from_text!(Type(PiiType), "a PII type", parse_type);
 from_text!(Phrase(String), "a text", parse_phrase);
+from_text!(Host(String), "a host such as docs.example.com", parse_host);
 from_text!(Period(Duration), "a length of time such as 1_hour", period::parse);
 from_text!(Retention(Option<Duration>), "a length of time such as 30_days", period::parse_optional);
 
@@ -103,6 +104,16 @@ fn parse_type(name: &str) -> Result<PiiType, String> {
 
 fn parse_phrase(text: &str) -> Result<String, String> {
     if text.trim().is_empty() { Err("the text is empty".into()) } else { Ok(text.into()) }
+}
+
+fn parse_host(text: &str) -> Result<String, String> {
+    let name = text.strip_prefix("*.").unwrap_or(text);
+    let is_label = |label: &str| !label.is_empty() && label.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
+    if text == "*" || name.split('.').all(is_label) || text.parse::<Ipv6Addr>().is_ok() {
+        Ok(text.to_lowercase())
+    } else {
+        Err("give a host without a scheme, port or path, such as docs.example.com or '*.example.com'".into())
+    }
 }
 
 fn parse_regex(pattern: &str) -> Result<String, String> {

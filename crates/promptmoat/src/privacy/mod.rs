@@ -3,6 +3,7 @@
 mod columns;
 mod context;
 mod fold;
+mod known;
 mod labels;
 mod lexer;
 mod pattern;
@@ -24,6 +25,7 @@ use std::{
     sync::{Arc, OnceLock},
 };
 
+pub(crate) use known::KnownValues;
 pub use report::{Direction, PrivacyReport, Redaction};
 pub use stream::StreamRedactor;
 pub use types::PiiType;
@@ -143,6 +145,30 @@ impl PrivacyGuard {
     }
 }
 
+/// For promptmoat's own stages, and no part of the public API.
+#[doc(hidden)]
+impl PrivacyGuard {
+    /// Whether any value that travels this way is replaced or blocked.
+    pub fn may_mask(&self, direction: Direction) -> bool {
+        self.0.may_mask(direction)
+    }
+
+    /// Whether any value that travels this way is blocked.
+    pub fn may_block(&self, direction: Direction) -> bool {
+        (0..self.0.kinds.len()).any(|kind| self.0.action(direction, kind) == Action::Block)
+    }
+
+    /// Whether redacting an input can put values in a vault.
+    pub fn fills_vaults(&self) -> bool {
+        self.0.placeholders.are_reversible() && self.may_mask(Direction::Input)
+    }
+
+    /// Whether a text holds a typed or reversible placeholder, or one of the policy's own format.
+    pub fn has_placeholder(&self, text: &str) -> bool {
+        self.0.actions.is_some() && self.0.placeholders.occur_in(text)
+    }
+}
+
 impl fmt::Debug for PrivacyGuard {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.debug_struct("PrivacyGuard").field("actions", &self.0.actions).finish_non_exhaustive()
@@ -154,14 +180,19 @@ impl Config {
         self.tagger.as_ref().unwrap_or_else(|| tagger::Model::embedded())
     }
 
+    fn may_mask(&self, direction: Direction) -> bool {
+        (0..self.kinds.len()).any(|kind| self.action(direction, kind) >= Action::Redact)
+    }
+
     /// What to do with a finding of this kind.
     fn action(&self, direction: Direction, kind: usize) -> Action {
         let Some(actions) = self.actions else { return Action::Allow };
         let action = match direction {
-            Direction::Input | Direction::Output if self.blocking[kind] => PrivacyAction::Block,
+            Direction::Log => actions.on_log,
+            _ if self.blocking[kind] => PrivacyAction::Block,
             Direction::Input => actions.on_input,
             Direction::Output => actions.on_output,
-            Direction::Log => actions.on_log,
+            Direction::StructuredOutput => actions.on_structured_output.unwrap_or(actions.on_output),
         };
         match action {
             PrivacyAction::Redact => Action::Redact,

@@ -33,6 +33,8 @@ pub struct Placeholders {
     labels: Vec<String>,
     literals: Vec<String>,
     first_bytes: [bool; 256],
+    /// The placeholders without a label that this guard writes.
+    untyped: Vec<Arc<str>>,
 }
 
 impl Kind {
@@ -48,6 +50,12 @@ impl Kind {
             label,
         }
     }
+
+    /// Whether a reversible placeholder has this kind's label.
+    pub fn is_label_of(&self, placeholder: &str) -> bool {
+        let label = placeholder.strip_prefix('[').and_then(|inside| inside.rsplit_once('_'));
+        label.is_some_and(|(label, _)| label == self.label)
+    }
 }
 
 impl Placeholders {
@@ -55,7 +63,9 @@ impl Placeholders {
     pub fn new(kinds: &[Kind], key: Option<&[u8]>) -> Self {
         let labels = kinds.iter().map(|kind| kind.label.clone()).collect();
         let untyped = kinds.iter().filter(|kind| *kind.fixed != format!("[{}_REDACTED]", kind.label));
-        let mut literals: Vec<String> = (untyped.map(|kind| kind.fixed.trim()).chain([GENERIC, BLOCKS]))
+        let mut untyped: Vec<_> = untyped.map(|kind| kind.fixed.clone()).collect();
+        untyped.dedup();
+        let mut literals: Vec<String> = (untyped.iter().map(|literal| literal.trim()).chain([GENERIC, BLOCKS]))
             .map(|literal| literal.chars().filter_map(fold).collect())
             .filter(|literal: &String| !literal.is_empty())
             .collect();
@@ -66,7 +76,8 @@ impl Placeholders {
             first_bytes[usize::from(literal.as_bytes()[0])] = true;
         }
         let key = key.map(|key| Hmac::new_from_slice(key).expect("HMAC takes a key of any length"));
-        Self { key, labels, literals, first_bytes }
+        untyped.retain(|literal| key.is_none() && !literal.trim().is_empty());
+        Self { key, labels, literals, first_bytes, untyped }
     }
 
     pub fn are_reversible(&self) -> bool {
@@ -79,6 +90,18 @@ impl Placeholders {
         let letter = |pair: &[u8]| TAG_LETTERS[usize::from(u16::from_le_bytes([pair[0], pair[1]])) % TAG_LETTERS.len()];
         let tag: String = digest.into_bytes().chunks(2).take(TAG_LENGTH).map(|pair| char::from(letter(pair))).collect();
         format!("[{}_{tag}]", kind.label).into()
+    }
+
+    /// Whether a text holds a placeholder with a label, or another that this guard writes.
+    pub fn occur_in(&self, text: &str) -> bool {
+        let is_tag = |tag: &str| tag.len() == TAG_LENGTH && tag.bytes().all(|byte| TAG_LETTERS.contains(&byte));
+        let is_labelled = |after_bracket: &str| {
+            let parts = after_bracket.split_once(']').and_then(|(inside, _)| inside.rsplit_once('_'));
+            parts.is_some_and(|(label, tag)| {
+                (tag == "REDACTED" || is_tag(tag)) && self.labels.iter().any(|known| known == label)
+            })
+        };
+        text.split('[').skip(1).any(is_labelled) || self.untyped.iter().any(|literal| text.contains(&**literal))
     }
 
     #[inline]

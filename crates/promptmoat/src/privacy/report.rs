@@ -17,6 +17,9 @@ pub enum Direction {
     Output,
     /// To storage.
     Log,
+    /// From the model, in a tool's arguments or a structured reply. No part of the public API.
+    #[doc(hidden)]
+    StructuredOutput,
 }
 
 /// The personal data in one text.

@@ -83,8 +83,7 @@ impl StreamRedactor {
     }
 
     fn redact(&mut self, chunk: &str, is_last: bool) -> String {
-        let config = &self.guard.0;
-        if (0..config.kinds.len()).any(|kind| config.action(self.direction, kind) >= Action::Redact) {
+        if self.guard.may_mask(self.direction) {
             let mut cleaned = String::with_capacity(chunk.len());
             self.scan(chunk, is_last, Some(&mut cleaned));
             cleaned

@@ -90,10 +90,37 @@ impl Vault {
         restored.push_str(text);
         (restored, "")
     }
+}
 
-    fn has_placeholder_starting(&self, text: &str) -> bool {
-        let mut from_text = self.values.range::<str, _>((Bound::Included(text), Bound::Unbounded));
-        from_text.next().is_some_and(|(placeholder, _)| placeholder.starts_with(text))
+/// For promptmoat's own stages, and no part of the public API.
+///
+/// The server keeps *notes* on where the values stood among the entries, so that they are stored and erased with them. A
+/// note's key never begins with `[`, as a placeholder does.
+#[doc(hidden)]
+impl Vault {
+    /// Each placeholder with its value, and no note.
+    pub fn placeholders(&self) -> impl Iterator<Item = (&Arc<str>, &str)> {
+        self.starting_with("[").map(|(placeholder, value)| (placeholder, value.as_str()))
+    }
+
+    /// The value of a placeholder, or the text of a note.
+    pub fn get(&self, key: &str) -> Option<&str> {
+        self.values.get(key).map(String::as_str)
+    }
+
+    pub fn has_placeholder_starting(&self, text: &str) -> bool {
+        self.starting_with(text).next().is_some()
+    }
+
+    pub fn set_note(&mut self, key: &str, text: &str) {
+        if self.get(key) != Some(text) {
+            Arc::make_mut(&mut self.values).insert(key.into(), text.to_owned());
+        }
+    }
+
+    fn starting_with(&self, prefix: &str) -> impl Iterator<Item = (&Arc<str>, &String)> {
+        let from_prefix = self.values.range::<str, _>((Bound::Included(prefix), Bound::Unbounded));
+        from_prefix.take_while(move |(key, _)| key.starts_with(prefix))
     }
 }
 

@@ -7,14 +7,16 @@
 //! [`Guard::scan_conversation`](crate::Guard::scan_conversation) runs them in a row. The server runs the same steps one
 //! by one, since it puts a cache in front of the first and asks a remote model in the second.
 
+mod conversation;
 mod detect;
 pub mod json;
 mod redact;
 mod report;
 mod turns;
 
+pub use conversation::{ConversationRedactor, Purpose, RedactedPart};
 pub use detect::{Detections, ItemVerdict, Reading, Verdict, never_blocking, readings};
-pub use redact::{Findings, Redactor, RedactorStream, TextRewriter, rewrite_part};
+pub use redact::{Findings, Redactor, RedactorStream, TextRewriter, Writing, rewrite_part};
 pub use report::{CleanedText, report};
 pub use turns::join_turns;
 

@@ -1,16 +1,18 @@
 //! Redacts the parts of a conversation, whole or as they stream.
 
-use std::mem;
+use std::{mem, sync::Arc};
 
 use super::{
     Format,
     json::{self, JsonFilter},
 };
-use crate::{Action, Direction, PrivacyGuard, Redaction, StreamRedactor, Vault, conversation::Part};
+use crate::{
+    Action, Direction, PrivacyGuard, Redaction, StreamRedactor, Vault,
+    conversation::{Author, Item, ItemKind, Part},
+    privacy::KnownValues,
+};
 
 /// What is done to each plain text: a part, or one decoded string or number of the JSON in it.
-///
-/// [`Redactor`] redacts. A later stage, such as restoring, wraps it and works on what it gives.
 pub trait TextRewriter {
     /// The state of one text that comes in chunks.
     type Stream;
@@ -29,15 +31,37 @@ pub trait TextRewriter {
 
     /// The values found so far, whose ranges the caller moves from a decoded string to the text around it.
     fn redactions_mut(&mut self) -> &mut [Redaction];
+
+    /// Says whether the texts that follow are strings and numbers of JSON.
+    fn set_in_json(&mut self, is_in_json: bool);
+
+    /// Whether a changed string keeps every escape outside its values. The text must then come whole.
+    fn keeps_escapes(&self) -> bool;
 }
 
 /// Runs Privacy Guard on texts that travel one way, and collects what it finds.
 pub struct Redactor {
     privacy: PrivacyGuard,
-    direction: Direction,
+    pub(super) direction: Direction,
     /// Takes the values behind the reversible placeholders of an input.
     pub vault: Vault,
+    /// What the next texts are, if they are output.
+    pub writing: Writing,
+    is_in_json: bool,
+    /// Values that are hidden in whole texts wherever they stand, and the turn of those texts.
+    pub(super) known: Option<(Arc<KnownValues>, usize)>,
     findings: Findings,
+}
+
+/// Which of the policy's two actions on output governs a text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Writing {
+    /// `on_output`.
+    Prose,
+    /// `on_structured_output` for as long as the text is JSON, and `on_output` from there on.
+    Answer,
+    /// `on_structured_output`.
+    Structured,
 }
 
 /// What a [`Redactor`] has found since it was last asked.
@@ -83,15 +107,45 @@ pub fn rewrite_part<R: TextRewriter>(rewriter: &mut R, part: &Part, direction: D
     (rewritten != text).then_some(rewritten)
 }
 
+impl Writing {
+    /// Going by the item alone. The request may have asked for JSON too.
+    pub fn of(item: &Item) -> Self {
+        match item.author() {
+            Author::Assistant if item.kind() == ItemKind::ToolCall => Self::Structured,
+            Author::Assistant => Self::Answer,
+            _ => Self::Prose,
+        }
+    }
+
+    /// Of the model's answer to a request.
+    pub fn of_answer(asks_for_json: bool) -> Self {
+        if asks_for_json { Self::Structured } else { Self::Answer }
+    }
+
+    /// Whether any value in such a text is masked or blocked.
+    pub fn may_mask(self, privacy: &PrivacyGuard) -> bool {
+        self != Self::Structured && privacy.may_mask(Direction::Output)
+            || self != Self::Prose && privacy.may_mask(Direction::StructuredOutput)
+    }
+}
+
 impl Redactor {
     /// Values are added to those already in `vault`.
     pub fn new(privacy: &PrivacyGuard, direction: Direction, vault: Vault) -> Self {
-        Self { privacy: privacy.clone(), direction, vault, findings: Findings::default() }
+        Self {
+            privacy: privacy.clone(),
+            direction,
+            vault,
+            writing: Writing::Prose,
+            is_in_json: false,
+            known: None,
+            findings: Findings::default(),
+        }
     }
 
     /// Notes the values in a text that has to be passed on as it is.
     pub fn find_only(&mut self, text: &str) {
-        match self.privacy.find(text, self.direction) {
+        match self.privacy.find(text, self.governing_direction()) {
             Ok(report) => self.note_unaltered(&report.redactions, report.action()),
             Err(error) => self.note_error(&error),
         }
@@ -108,6 +162,12 @@ impl Redactor {
         mem::take(&mut self.findings)
     }
 
+    /// The direction whose action applies to the next text.
+    fn governing_direction(&self) -> Direction {
+        let is_structured = self.writing == Writing::Structured || self.writing == Writing::Answer && self.is_in_json;
+        if is_structured && self.direction == Direction::Output { Direction::StructuredOutput } else { self.direction }
+    }
+
     fn note(&mut self, redactions: impl IntoIterator<Item = Redaction>, action: Action) {
         self.findings.redactions.extend(redactions);
         self.findings.action = self.findings.action.max(action);
@@ -122,11 +182,15 @@ impl TextRewriter for Redactor {
     type Stream = RedactorStream;
 
     fn rewrite(&mut self, label: &str, text: &str) -> Option<String> {
+        let direction = self.governing_direction();
         let report = match label {
-            "" => self.privacy.redact(text, self.direction, &mut self.vault),
-            _ => self.privacy.redact_field(label, text, self.direction, &mut self.vault),
+            "" => self.privacy.redact(text, direction, &mut self.vault),
+            _ => self.privacy.redact_field(label, text, direction, &mut self.vault),
         };
-        let report = report.inspect_err(|error| self.note_error(error)).ok()?;
+        let mut report = report.inspect_err(|error| self.note_error(error)).ok()?;
+        if let Some((known, turn)) = &self.known {
+            known.hide(text, *turn, &self.privacy, direction, &mut report, &mut self.vault);
+        }
         if !report.pii_detected {
             return None;
         }
@@ -137,8 +201,8 @@ impl TextRewriter for Redactor {
 
     fn begin_stream(&mut self, label: &str) -> RedactorStream {
         let redactor = match label {
-            "" => self.privacy.stream(self.direction),
-            _ => self.privacy.stream_field(label, self.direction),
+            "" => self.privacy.stream(self.governing_direction()),
+            _ => self.privacy.stream_field(label, self.governing_direction()),
         };
         RedactorStream { redactor, undecided_bytes: 0 }
     }
@@ -165,5 +229,14 @@ impl TextRewriter for Redactor {
 
     fn redactions_mut(&mut self) -> &mut [Redaction] {
         &mut self.findings.redactions
+    }
+
+    fn set_in_json(&mut self, is_in_json: bool) {
+        self.is_in_json = is_in_json;
+    }
+
+    /// The model may write the text back, and restoring should then give the original bytes.
+    fn keeps_escapes(&self) -> bool {
+        self.direction == Direction::Input && self.privacy.fills_vaults()
     }
 }

@@ -2,9 +2,9 @@
 
 use std::mem;
 
-use super::{Detections, Findings, ItemVerdict, Redactor, detect::joined_texts, rewrite_part};
+use super::{ConversationRedactor, Detections, Findings, ItemVerdict, Purpose, RedactedPart, detect::joined_texts};
 use crate::{
-    Action, CitadelReport, Conversation, Direction, Guard, PrivacyReport, Redaction, Vault,
+    Action, CitadelReport, Conversation, Guard, PrivacyReport, Redaction, Vault,
     conversation::{ConversationReport, Item, Part, TextReport},
     policy::Unscannable,
 };
@@ -35,13 +35,13 @@ pub fn report(
         unscannable: Vec::new(),
         texts: Vec::new(),
     };
+    let mut redactor = ConversationRedactor::new(guard.privacy(), conversation, mem::take(vault), Purpose::Report);
     for (item_index, item) in conversation.items().iter().enumerate() {
         let verdict = detections.item_verdict(item_index, item);
         all.citadel.merge(&verdict.citadel);
-        let direction = item.author().role().map_or(Direction::Input, Direction::of);
         let part_verdicts = share_among_parts(guard, item, &verdict);
         for (part_index, (part, citadel)) in item.parts().iter().zip(part_verdicts).enumerate() {
-            let (privacy, privacy_error) = redact(guard, part, direction, vault, cleaned_text);
+            let (privacy, privacy_error) = privacy_report(part, redactor.redact(item_index, item, part), cleaned_text);
             let report = guard.compose(part.text(), citadel, privacy, verdict.error.clone().or(privacy_error));
             all.action = all.action.max(report.action);
             all.pii_detected |= report.privacy_guard.pii_detected;
@@ -49,6 +49,7 @@ pub fn report(
             all.texts.push(TextReport { item: item_index, part: part_index, report });
         }
     }
+    *vault = mem::take(redactor.vault_mut());
     all.complete = all.error.is_none();
     for media in conversation.media() {
         if !all.unscannable.contains(&media) {
@@ -86,17 +87,8 @@ fn share_among_parts(guard: &Guard, item: &Item, verdict: &ItemVerdict) -> Vec<C
 }
 
 /// Privacy Guard's report on a part, and why it could not finish.
-fn redact(
-    guard: &Guard,
-    part: &Part,
-    direction: Direction,
-    vault: &mut Vault,
-    cleaned_text: CleanedText,
-) -> (PrivacyReport, Option<String>) {
-    let mut redactor = Redactor::new(guard.privacy(), direction, mem::take(vault));
-    let rewritten = rewrite_part(&mut redactor, part, direction);
-    let Findings { mut redactions, action, error } = redactor.take_findings();
-    *vault = redactor.vault;
+fn privacy_report(part: &Part, redacted: RedactedPart, cleaned_text: CleanedText) -> (PrivacyReport, Option<String>) {
+    let RedactedPart { text: rewritten, findings: Findings { mut redactions, action, error } } = redacted;
     count_code_points(part.text(), &mut redactions);
     let has_cleaned_text = cleaned_text == CleanedText::Include && error.is_none();
     let cleaned_text = has_cleaned_text.then(|| rewritten.unwrap_or_else(|| part.text().to_owned()));

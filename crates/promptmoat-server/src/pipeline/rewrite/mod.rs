@@ -12,6 +12,7 @@ mod restore;
 mod streamed_text;
 #[cfg(test)]
 mod tests;
+mod tool_call_watch;
 
 pub(crate) use diagnostic::without_credential;
 pub(crate) use excerpts::{Excerpts, MAX_SUSPECT_BYTES, Suspect};

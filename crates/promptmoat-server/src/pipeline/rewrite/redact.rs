@@ -1,16 +1,22 @@
 //! Redacts a request part by part, and keeps what its reply needs to have the values restored.
 
-use promptmoat::{
-    Action, Direction, Guard, Vault,
-    conversation::Part,
-    internal::stages::{Redactor, rewrite_part},
-};
+use std::mem;
 
+use promptmoat::{
+    Action, Conversation, Direction, Guard, Vault,
+    conversation::{Author, Part},
+    internal::stages::{ConversationRedactor, Detections, Purpose},
+};
+use promptmoat_wire::{Api, DeclaredTypes};
+
+use super::restore::{Restorer, RestorerBuilder};
 use crate::domain::verdicts::Verdicts;
 
 pub(super) struct RequestRedactor<'a> {
     guard: &'a Guard,
-    redactor: Redactor,
+    conversation: &'a Conversation,
+    redactor: ConversationRedactor,
+    restorer: RestorerBuilder,
 }
 
 /// One part after Privacy Guard.
@@ -22,25 +28,46 @@ pub(super) struct RedactedPart {
 
 impl<'a> RequestRedactor<'a> {
     /// `vault` holds the values of earlier turns that the request does not repeat.
-    pub fn new(guard: &'a Guard, vault: Vault) -> Self {
-        Self { guard, redactor: Redactor::new(guard.privacy(), Direction::Input, vault) }
+    pub fn new(guard: &'a Guard, conversation: &'a Conversation, vault: Vault) -> Self {
+        let redactor = ConversationRedactor::new(guard.privacy(), conversation, vault, Purpose::Forward);
+        Self { guard, conversation, redactor, restorer: RestorerBuilder::default() }
     }
 
-    /// Redacts a part, or a copy of one with a shorter text, and counts its values in `verdicts`.
-    pub fn redact(&mut self, part: &Part, verdicts: &mut Verdicts) -> RedactedPart {
-        let mut text = None;
-        if part.is_signed() {
-            self.redactor.find_only(part.text());
-        } else {
-            text = rewrite_part(&mut self.redactor, part, Direction::Input);
+    /// Redacts a part of the item at `index`, or a copy of one with a shorter text, and counts its values in `verdicts`.
+    pub fn redact(&mut self, index: usize, part: &Part, verdicts: &mut Verdicts) -> RedactedPart {
+        let item = &self.conversation.items()[index];
+        let redacted = self.redactor.redact(index, item, part);
+        let findings = redacted.findings;
+        if let Some(text) = redacted.text.as_ref().filter(|_| self.guard.privacy().fills_vaults()) {
+            self.restorer.add_values(item, part, text, &findings.redactions, self.redactor.vault_mut());
         }
-        let findings = self.redactor.take_findings();
         verdicts.count_values(Direction::Input, &findings.redactions);
         verdicts.add_error(findings.error, self.guard);
-        RedactedPart { text, action: findings.action }
+        RedactedPart { text: redacted.text, action: findings.action }
     }
 
-    pub fn into_vault(self) -> Vault {
-        self.redactor.vault
+    /// `body` is what the conversation was read from.
+    pub fn into_restorer(mut self, api: Api, body: &[u8], detections: &Detections) -> Restorer {
+        let policy = self.guard.policy();
+        let vault = mem::take(self.redactor.vault_mut());
+        // A later turn may bring the value for a host that this one names, and not repeat this one.
+        let is_stored = matches!(api, Api::Responses | Api::Conversations | Api::Items);
+        let may_be_continued =
+            is_stored && policy.privacy_guard.stored_vaults.enabled && self.guard.privacy().fills_vaults();
+        if may_be_continued || !vault.is_empty() {
+            self.add_named_hosts(detections);
+        }
+        self.restorer.build(vault, policy, may_be_continued, || DeclaredTypes::read(body))
+    }
+
+    /// What a tool returns or the model writes names no host, and nor does a text that Citadel blocks.
+    fn add_named_hosts(&mut self, detections: &Detections) {
+        let trusts_system = !self.guard.policy().citadel.system_as_document;
+        for (index, item) in self.conversation.items().iter().enumerate() {
+            let is_trusted = item.author() == Author::User || item.author() == Author::System && trusts_system;
+            if is_trusted && detections.item_verdict(index, item).citadel.action() != Action::Block {
+                item.parts().iter().for_each(|part| self.restorer.add_hosts(part.text()));
+            }
+        }
     }
 }

@@ -6,16 +6,16 @@ use std::{collections::BTreeMap, fmt, mem};
 
 use promptmoat::{
     Action, Conversation, Direction, Finding, Guard, Vault,
-    conversation::{Author, Media, Part},
-    internal::stages::{Redactor, json::JsonFilter, never_blocking, rewrite_part},
-    policy::PrivacyAction,
+    conversation::{Author, Item, ItemKind, Media, Part},
+    internal::stages::{Format, Redactor, Writing, json::JsonFilter, never_blocking, rewrite_part},
 };
 use promptmoat_wire::{Api, ApiError, Malformed, ReplyFilter, Rewrite, TextId, TextKind};
 
 use super::{
-    Excerpts, diagnostic, leak::Fingerprint, restore::Restorer, streamed_text::StreamedText, untrusted_readings,
+    Excerpts, diagnostic, leak::Fingerprint, restore::Restorer, streamed_text::StreamedText,
+    tool_call_watch::has_placeholder, untrusted_readings,
 };
-use crate::domain::verdicts::Verdicts;
+use crate::domain::verdicts::{Verdicts, Warning};
 
 /// The stages of one reply, with what they need to know of its request.
 pub(crate) struct ReplyGuard {
@@ -25,6 +25,10 @@ pub(crate) struct ReplyGuard {
     system_prompt: Fingerprint,
     /// Whether the system prompt has yet to be learnt from the reply, whose request came earlier.
     awaits_instructions: bool,
+    asks_for_json: bool,
+    /// Whether the policy masks or blocks a value in any kind of text.
+    may_mask: bool,
+    redactor: Redactor,
     restorer: Restorer,
     verdicts: Verdicts,
     /// The findings in events that repeat earlier text.
@@ -46,6 +50,7 @@ pub(crate) struct GuardedReply {
 /// How many of the last characters of a reply's redacted text could still change if more of it came.
 pub(crate) fn unsettled_characters(guard: &Guard, text: &str) -> usize {
     let mut redactor = Redactor::new(guard.privacy(), Direction::Output, Vault::default());
+    redactor.writing = Writing::Answer;
     let mut filter = JsonFilter::new("");
     filter.push(text, false, &mut redactor, &mut String::new());
     let mut unsettled = String::new();
@@ -82,13 +87,27 @@ impl ReplyGuard {
     }
 
     pub(super) fn new(guard: Guard, vault: Vault, system_prompt: Fingerprint) -> Self {
+        let restorer = Restorer::new(vault, guard.policy());
+        Self::after_request(guard, restorer, system_prompt, false)
+    }
+
+    pub(super) fn after_request(
+        guard: Guard,
+        restorer: Restorer,
+        system_prompt: Fingerprint,
+        asks_for_json: bool,
+    ) -> Self {
         let redactor = Redactor::new(guard.privacy(), Direction::Output, Vault::default());
+        let may_mask = Writing::Answer.may_mask(guard.privacy());
         Self {
             guard,
             credential: None,
             system_prompt,
             awaits_instructions: false,
-            restorer: Restorer::new(redactor, vault),
+            asks_for_json,
+            may_mask,
+            redactor,
+            restorer,
             verdicts: Verdicts::default(),
             repeated: Verdicts::default(),
             excerpts: Excerpts::default(),
@@ -119,14 +138,29 @@ impl ReplyGuard {
         }
     }
 
-    fn redact_and_restore(&mut self, part: &Part, rewrite: &mut Rewrite) {
+    fn redact_and_restore(&mut self, item: &Item, part: &Part, rewrite: &mut Rewrite) {
+        let writing = match Writing::of(item) {
+            Writing::Answer => Writing::of_answer(self.asks_for_json),
+            other => other,
+        };
+        self.redactor.writing = writing;
         if part.is_signed() {
-            self.restorer.redactor.find_only(part.text());
+            self.redactor.find_only(part.text());
             self.record_findings();
             return;
         }
-        let rewritten = rewrite_part(&mut self.restorer, part, Direction::Output);
+        let mut rewritten = rewrite_part(&mut self.redactor, part, Direction::Output);
         let is_masked = self.record_findings() >= Action::Redact;
+
+        let redacted = rewritten.as_deref().unwrap_or(part.text());
+        if let Some(mut text) = self.restorer.begin(part.format(), part.label().unwrap_or_default(), writing) {
+            rewritten = Some(self.restorer.push(&mut text, redacted, true)).filter(|restored| restored != part.text());
+            self.verdicts.warnings.extend(text.has_withheld.then_some(Warning::PlaceholderInUrl));
+        }
+        let passed = rewritten.as_deref().unwrap_or(part.text());
+        if item.kind() == ItemKind::ToolCall && has_placeholder(passed, self.guard.privacy()) {
+            self.verdicts.warnings.insert(Warning::PlaceholderInToolCall);
+        }
         if let Some(text) = rewritten {
             rewrite.replace(part, &text, is_masked);
         }
@@ -134,17 +168,12 @@ impl ReplyGuard {
 
     /// Moves what the redactor has found into the verdicts, and returns the policy's action on it.
     fn record_findings(&mut self) -> Action {
-        let findings = self.restorer.redactor.take_findings();
+        let findings = self.redactor.take_findings();
         self.verdicts.privacy_action = self.verdicts.privacy_action.max(findings.action);
         self.verdicts.count_values(Direction::Output, &findings.redactions);
         self.verdicts.add_error(findings.error, &self.guard);
         self.excerpts.add_reply_redactions(&findings.redactions);
         findings.action
-    }
-
-    fn may_block_values(&self) -> bool {
-        let policy = &self.guard.policy().privacy_guard;
-        policy.enabled && (policy.actions.on_output == PrivacyAction::Block || !policy.block.is_empty())
     }
 }
 
@@ -156,8 +185,8 @@ impl ReplyFilter for ReplyGuard {
         for reading in untrusted_readings(reply) {
             self.detect(&reading.text, reply.items()[reading.item].author());
         }
-        for part in reply.items().iter().flat_map(|item| item.parts()) {
-            self.redact_and_restore(part, rewrite);
+        for item in reply.items() {
+            item.parts().iter().for_each(|part| self.redact_and_restore(item, part, rewrite));
         }
         self.verdicts.unscannable.extend(reply.media().map(Media::as_str));
     }
@@ -191,8 +220,11 @@ impl ReplyFilter for ReplyGuard {
     }
 
     fn move_offsets(&self, text: &str, offsets: &[usize]) -> Vec<usize> {
-        let report = self.guard.privacy().find(text, Direction::Output).ok().filter(|_| self.may_mask());
-        let redactions = report.map(|report| report.redactions).unwrap_or_default();
+        let writing = Writing::of_answer(self.asks_for_json);
+        let mut redactor = Redactor::new(self.guard.privacy(), Direction::Output, Vault::default());
+        redactor.writing = writing;
+        let is_masked = rewrite_part(&mut redactor, &Part::new(text, Format::MayHoldJson), Direction::Output).is_some();
+        let redactions = if is_masked { redactor.take_findings().redactions } else { Vec::new() };
         let move_offset = |&characters: &usize| {
             let end = text.char_indices().nth(characters).map_or(text.len(), |(at, _)| at);
             let mut before = String::new();
@@ -202,7 +234,10 @@ impl ReplyFilter for ReplyGuard {
                 copied = redaction.range.end;
             }
             before.push_str(&text[copied..end.max(copied)]);
-            self.restorer.restore(&before).chars().count()
+            if let Some(mut restored) = self.restorer.begin(Format::MayHoldJson, "", writing) {
+                before = self.restorer.push(&mut restored, &before, true);
+            }
+            before.chars().count()
         };
         offsets.iter().map(move_offset).collect()
     }
@@ -210,18 +245,20 @@ impl ReplyFilter for ReplyGuard {
     fn open_text(&mut self, kind: TextKind) -> TextId {
         let id = TextId(self.opened_texts);
         self.opened_texts += 1;
-        self.open_texts.insert(id, StreamedText::new(kind, self.guard.privacy()));
+        self.open_texts.insert(id, StreamedText::new(kind, self.asks_for_json, self.guard.privacy(), &self.restorer));
         id
     }
 
     fn push_text(&mut self, id: TextId, delta: &str, is_last: bool) -> String {
-        let may_mask = self.may_mask();
-        let may_block = self.may_block_values();
         let Some(text) = self.open_texts.get_mut(&id) else { return String::new() };
         let author = text.author();
         let is_signed = text.is_signed();
         let window = text.next_window(delta, is_last);
-        let passed = text.rewrite(delta, is_last, &mut self.restorer, may_mask, may_block);
+        let redacted = text.redact(delta, is_last, &mut self.redactor);
+        let passed = text.restore(redacted, is_last, &self.restorer, &mut self.verdicts);
+        if text.passes_placeholder_to_tool(&passed, is_last, self.guard.privacy()) {
+            self.verdicts.warnings.insert(Warning::PlaceholderInToolCall);
+        }
         if is_last {
             self.open_texts.remove(&id);
         }
@@ -232,8 +269,8 @@ impl ReplyFilter for ReplyGuard {
         if author == Author::Assistant {
             self.excerpts.add_reply_delta(delta);
         }
-        let has_values = self.record_findings() != Action::Allow;
-        self.mask_count += usize::from(has_values && may_mask && !is_signed);
+        let is_masked = self.record_findings() >= Action::Redact;
+        self.mask_count += usize::from(is_masked && !is_signed);
         passed
     }
 
@@ -246,8 +283,7 @@ impl ReplyFilter for ReplyGuard {
     }
 
     fn may_mask(&self) -> bool {
-        let policy = &self.guard.policy().privacy_guard;
-        policy.enabled && policy.actions.on_output == PrivacyAction::Redact || self.may_block_values()
+        self.may_mask
     }
 
     fn mask_count(&self) -> usize {

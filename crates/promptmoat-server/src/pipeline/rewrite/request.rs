@@ -44,7 +44,7 @@ pub(crate) fn rewrite_request(
 ) -> Result<GuardedRequest, Malformed> {
     let mut rewriter = RequestRewriter {
         guard,
-        redactor: RequestRedactor::new(guard, vault),
+        redactor: RequestRedactor::new(guard, &request.conversation, vault),
         rewrite: Rewrite::default(),
         verdicts: Verdicts::default(),
         excerpts: Excerpts::default(),
@@ -60,13 +60,14 @@ pub(crate) fn rewrite_request(
     verdicts.unscannable = request.conversation.media().map(Media::as_str).collect();
     let can_leak = guard.policy().citadel.enabled && api.route().reply_has_text;
     let system_prompt = Fingerprint::new(if can_leak { &system_prompt } else { &[] });
+    let restorer = redactor.into_restorer(api, body, detections);
     Ok(GuardedRequest {
         body: request.write(body, rewrite)?,
         verdicts,
         excerpts,
         model: request.model,
         conversation_id: request.conversation_id,
-        reply: ReplyGuard::new(guard.clone(), redactor.into_vault(), system_prompt),
+        reply: ReplyGuard::after_request(guard.clone(), restorer, system_prompt, request.asks_for_json),
     })
 }
 
@@ -93,7 +94,7 @@ impl<'a> RequestRewriter<'a> {
         self.keep_excerpts(index, item, detections);
         let verdict = detections.item_verdict(index, item);
         self.verdicts.add_error(verdict.error, self.guard);
-        let mut privacy_action = self.redact(item);
+        let mut privacy_action = self.redact(index, item);
 
         // A client sends its history again with each turn, so blocking for an old message would end the conversation.
         let is_old = matches!(item.age(), Age::Answered | Age::Unanswered);
@@ -124,10 +125,11 @@ impl<'a> RequestRewriter<'a> {
     }
 
     /// Returns Privacy Guard's action on this item alone.
-    fn redact(&mut self, item: &'a Item) -> Action {
+    fn redact(&mut self, index: usize, item: &'a Item) -> Action {
         let mut action = Action::Allow;
         for part in item.parts() {
-            let RedactedPart { text: cleaned, action: part_action } = self.redactor.redact(part, &mut self.verdicts);
+            let RedactedPart { text: cleaned, action: part_action } =
+                self.redactor.redact(index, part, &mut self.verdicts);
             action = action.max(part_action);
             if let Some(cleaned) = &cleaned {
                 self.rewrite.replace(part, cleaned, true);

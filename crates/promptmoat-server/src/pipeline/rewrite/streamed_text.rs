@@ -3,11 +3,18 @@
 use promptmoat::{
     Direction, PrivacyGuard, StreamRedactor,
     conversation::Author,
-    internal::stages::json::{self, JsonFilter},
+    internal::stages::{
+        Format, Redactor, Writing,
+        json::{self, JsonFilter},
+    },
 };
 use promptmoat_wire::TextKind;
 
-use super::restore::Restorer;
+use super::{
+    restore::{RestoredText, Restorer},
+    tool_call_watch::ToolCallWatch,
+};
+use crate::domain::verdicts::{Verdicts, Warning};
 
 /// The reply rules run whenever this much new text has come, on it and on [`OVERLAP_BYTES`] before it.
 const STRIDE_BYTES: usize = 256;
@@ -19,7 +26,11 @@ const ENCODED_GROUP_BYTES: usize = 4;
 
 pub(super) struct StreamedText {
     kind: TextKind,
+    writing: Writing,
     redaction: Redaction,
+    /// `None` if there is nothing to restore, or placeholders have to stay.
+    restored: Option<RestoredText>,
+    watch: Option<ToolCallWatch>,
     /// The end of the text, for the reply rules.
     window: String,
     unjudged_bytes: usize,
@@ -28,28 +39,44 @@ pub(super) struct StreamedText {
 }
 
 enum Redaction {
-    Filtered(JsonFilter<Restorer>),
+    /// Nothing is held back unless the policy may mask a value in this kind of text.
+    Filtered { filter: JsonFilter<Redactor>, may_mask: bool },
     /// The redactor only finds values. `held` is the original text that it has not yet decided on.
-    Signed {
-        redactor: Box<StreamRedactor>,
-        held: String,
-    },
+    Signed { redactor: Box<StreamRedactor>, held: String, may_block: bool },
 }
 
 impl StreamedText {
-    pub fn new(kind: TextKind, privacy: &PrivacyGuard) -> Self {
-        let redaction = match kind {
-            TextKind::SignedReasoning => {
-                Redaction::Signed { redactor: Box::new(privacy.stream(Direction::Output)), held: String::new() }
-            }
-            _ => Redaction::Filtered(JsonFilter::new("")),
+    pub fn new(kind: TextKind, asks_for_json: bool, privacy: &PrivacyGuard, restorer: &Restorer) -> Self {
+        let writing = match kind {
+            TextKind::ToolCall => Writing::Structured,
+            TextKind::Ordinary(Author::Assistant) => Writing::of_answer(asks_for_json),
+            _ => Writing::Prose,
         };
-        Self { kind, redaction, window: String::new(), unjudged_bytes: 0, is_json: None }
+        let redaction = match kind {
+            TextKind::SignedReasoning => Redaction::Signed {
+                redactor: Box::new(privacy.stream(Direction::Output)),
+                held: String::new(),
+                may_block: privacy.may_block(Direction::Output),
+            },
+            _ => Redaction::Filtered { filter: JsonFilter::new(""), may_mask: writing.may_mask(privacy) },
+        };
+        let may_be_signed = matches!(kind, TextKind::MaybeSignedReasoning | TextKind::SignedReasoning);
+        Self {
+            kind,
+            writing,
+            redaction,
+            restored: if may_be_signed { None } else { restorer.begin(Format::MayHoldJson, "", writing) },
+            watch: (kind == TextKind::ToolCall).then(ToolCallWatch::default),
+            window: String::new(),
+            unjudged_bytes: 0,
+            is_json: None,
+        }
     }
 
     pub fn author(&self) -> Author {
         match self.kind {
             TextKind::Ordinary(author) => author,
+            TextKind::ToolCall => Author::Assistant,
             TextKind::MaybeSignedReasoning | TextKind::SignedReasoning => Author::Reasoning,
         }
     }
@@ -79,26 +106,16 @@ impl StreamedText {
         Some(text)
     }
 
-    /// Takes a delta, and returns the text that is safe to pass on. Nothing is held back unless the policy may mask or
-    /// block a value, or there is one to restore.
-    pub fn rewrite(
-        &mut self,
-        delta: &str,
-        is_last: bool,
-        restorer: &mut Restorer,
-        may_mask: bool,
-        may_block: bool,
-    ) -> String {
+    /// Takes a delta, and returns the redacted text that is safe to pass on. `collector` gets the findings.
+    pub fn redact(&mut self, delta: &str, is_last: bool, collector: &mut Redactor) -> String {
         match &mut self.redaction {
-            Redaction::Filtered(filter) => {
-                restorer.is_paused = self.kind == TextKind::MaybeSignedReasoning;
-                let mut rewritten = String::new();
-                filter.push(delta, is_last, restorer, &mut rewritten);
-                let may_change = may_mask || restorer.is_active();
-                restorer.is_paused = false;
-                if may_change { rewritten } else { delta.to_owned() }
+            Redaction::Filtered { filter, may_mask } => {
+                collector.writing = self.writing;
+                let mut redacted = String::new();
+                filter.push(delta, is_last, collector, &mut redacted);
+                if *may_mask { redacted } else { delta.to_owned() }
             }
-            Redaction::Signed { redactor, held } => {
+            Redaction::Signed { redactor, held, may_block } => {
                 let known = redactor.redactions().len();
                 let mut decided = redactor.push(delta).len();
                 if is_last {
@@ -106,9 +123,9 @@ impl StreamedText {
                 }
                 let found = &redactor.redactions()[known..];
                 if !found.is_empty() {
-                    restorer.redactor.note_unaltered(found, redactor.action());
+                    collector.note_unaltered(found, redactor.action());
                 }
-                if !may_block {
+                if !*may_block {
                     return delta.to_owned();
                 }
                 // The text waits as long as the redactor holds it, so that a block comes before the value.
@@ -122,10 +139,23 @@ impl StreamedText {
         }
     }
 
+    /// Takes what [`Self::redact`] gave, and returns the text for the client.
+    pub fn restore(&mut self, redacted: String, is_last: bool, restorer: &Restorer, verdicts: &mut Verdicts) -> String {
+        let Some(text) = &mut self.restored else { return redacted };
+        let restored = restorer.push(text, &redacted, is_last);
+        verdicts.warnings.extend(text.has_withheld.then_some(Warning::PlaceholderInUrl));
+        restored
+    }
+
+    /// Takes what the client gets, and returns whether that shows a placeholder in a tool's arguments.
+    pub fn passes_placeholder_to_tool(&mut self, passed: &str, is_last: bool, privacy: &PrivacyGuard) -> bool {
+        self.watch.as_mut().is_some_and(|watch| watch.push(passed, is_last, privacy))
+    }
+
     /// How many of the last bytes are not yet known to be harmless, while nothing has been masked.
     pub fn undecided_bytes(&self) -> usize {
         match &self.redaction {
-            Redaction::Filtered(filter) => filter.undecided_bytes(),
+            Redaction::Filtered { filter, .. } => filter.undecided_bytes(),
             Redaction::Signed { held, .. } => held.len(),
         }
     }

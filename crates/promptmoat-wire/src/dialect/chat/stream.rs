@@ -325,11 +325,13 @@ impl Piece<'_> {
     }
 
     fn kind(&self) -> TextKind {
-        let is_reasoning =
-            |segment: &Segment<'_>| matches!(segment, Segment::Key(key) if names::classify(key) == Holds::Reasoning);
-        match self.path.iter().position(is_reasoning) {
+        let position = |holds| {
+            self.path.iter().position(|segment| matches!(segment, Segment::Key(key) if names::classify(key) == holds))
+        };
+        match position(Holds::Reasoning) {
             Some(at) if at + 1 < self.path.len() => TextKind::MaybeSignedReasoning,
             Some(_) => TextKind::Ordinary(Author::Reasoning),
+            None if position(Holds::Calls).is_some() => TextKind::ToolCall,
             None => TextKind::Ordinary(Author::Assistant),
         }
     }

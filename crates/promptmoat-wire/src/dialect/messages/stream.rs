@@ -82,6 +82,7 @@ impl BlockDecoder {
                 None => {
                     let text_kind = match kind {
                         "thinking_delta" => TextKind::SignedReasoning,
+                        "input_json_delta" => TextKind::ToolCall,
                         _ => TextKind::Ordinary(Author::Assistant),
                     };
                     let channel = step.open(text_kind, (index, key));

@@ -7,10 +7,7 @@ use promptmoat::internal::stages::json::quote;
 use crate::{
     TextKind,
     json::Node,
-    reader::{
-        author,
-        names::{self, is_identifier},
-    },
+    reader::names::{self, is_identifier},
     stream::{
         Channel, HeldTokens, MAX_CHANNELS, Progress, Step, StreamDecoder, StreamError, Timing, bounded, copy_members,
         is_piece,
@@ -132,8 +129,7 @@ impl EventDecoder {
                         member: member.map(|name| bounded(name.to_owned())).transpose()?,
                         ids: copy_members(root, &["item_id", "output_index"]) + &copy_members(root, &PART_INDEXES),
                         has_logprobs: root.get("logprobs").is_some(),
-                        channel: step
-                            .open(TextKind::Ordinary(author::of_event(kind)), (place, root.get_str("item_id"))),
+                        channel: step.open(TextKind::of_event(kind), (place, root.get_str("item_id"))),
                         held_tokens: HeldTokens::default(),
                         has_masked_value: false,
                         announced_lengths: Vec::new(),

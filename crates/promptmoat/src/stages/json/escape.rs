@@ -72,6 +72,21 @@ pub fn quote(text: &str) -> String {
     quoted
 }
 
+/// Turns offsets into a decoded string, which are in order, into offsets into its escaped form.
+pub fn map_to_escaped<'a>(escaped: &str, offsets: impl IntoIterator<Item = &'a mut usize>) {
+    let mut decoded_offset = 0;
+    let mut escaped_offset = 0;
+    for offset in offsets {
+        while decoded_offset < *offset
+            && let Some((character, length)) = first_character(&escaped[escaped_offset..], true)
+        {
+            decoded_offset += character.len_utf8();
+            escaped_offset += length;
+        }
+        *offset = escaped_offset;
+    }
+}
+
 fn unicode_escape(bytes: &[u8], is_last: bool) -> Option<(char, usize)> {
     let unit = match code_unit(bytes) {
         Unit::Whole(unit) => unit,

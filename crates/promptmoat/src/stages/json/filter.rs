@@ -95,10 +95,11 @@ impl<R: TextRewriter> JsonFilter<R> {
 
     /// Reads for as long as the state lasts, and returns the rest of the chunk if another state takes over.
     fn step<'a>(&mut self, chunk: &'a str, is_last: bool, rewriter: &mut R, out: &mut String) -> Option<&'a str> {
+        let is_outermost = self.nesting == 0;
         match &mut self.state {
             State::Syntax => self.syntax(chunk, is_last, rewriter, out),
             State::Quoted(quoted) => {
-                let rest = quoted.push(chunk, is_last, rewriter, out)?;
+                let rest = in_json(rewriter, is_outermost, |rewriter| quoted.push(chunk, is_last, rewriter, out))?;
                 self.end_string();
                 Some(rest)
             }
@@ -183,8 +184,9 @@ impl<R: TextRewriter> JsonFilter<R> {
             if token.parse::<f64>().is_err() {
                 return false;
             }
+            let rewrite = |rewriter: &mut R| in_json(rewriter, self.nesting == 0, |it| it.rewrite(&self.label, token));
             if token.len() >= MIN_PERSONAL_DIGITS
-                && let Some(cleaned) = shifted(rewriter, held_start + start, |it| it.rewrite(&self.label, token))
+                && let Some(cleaned) = shifted(rewriter, held_start + start, rewrite)
             {
                 self.held.replace_range(start..start + token.len(), &escape::quote(&cleaned));
             }
@@ -199,7 +201,9 @@ impl<R: TextRewriter> JsonFilter<R> {
         self.is_json = true;
         let label = if self.expects_key { "" } else { &self.label };
         let inner = match self.nesting {
-            MAX_NESTING => Self { state: State::Prose(Prose::new(label.to_owned())), ..Self::new("") },
+            MAX_NESTING => {
+                Self { state: State::Prose(Prose::new(label.to_owned())), nesting: MAX_NESTING, ..Self::new("") }
+            }
             nesting => Self { nesting: nesting + 1, ..Self::new(label) },
         };
         self.state = State::Quoted(Box::new(Quoted {
@@ -229,6 +233,14 @@ impl<R: TextRewriter> JsonFilter<R> {
         out.push_str(&self.held);
         self.held.clear();
     }
+}
+
+/// Runs `work` on a string or a number. The outermost filter tells the rewriter, for all that are nested in it.
+fn in_json<R: TextRewriter, T>(rewriter: &mut R, is_outermost: bool, work: impl FnOnce(&mut R) -> T) -> T {
+    rewriter.set_in_json(true);
+    let result = work(rewriter);
+    rewriter.set_in_json(!is_outermost);
+    result
 }
 
 /// An open object or array.
@@ -282,8 +294,13 @@ impl<R: TextRewriter> Quoted<R> {
             let mut cleaned = String::new();
             let known = rewriter.redactions_mut().len();
             self.inner.push(&decoded, is_last, rewriter, &mut cleaned);
-            map_to_escaped(&raw[..taken], &mut rewriter.redactions_mut()[known..]);
-            self.respell(&cleaned, out);
+            let found = rewriter.redactions_mut()[known..].iter_mut();
+            escape::map_to_escaped(&raw[..taken], found.flat_map(|it| [&mut it.range.start, &mut it.range.end]));
+            if cleaned != decoded && rewriter.keeps_escapes() {
+                respell_around(&raw[..taken], &cleaned, &rewriter.redactions_mut()[known..], out);
+            } else {
+                self.respell(&cleaned, out);
+            }
         }
         let room = MAX_LABEL.saturating_sub(self.head.len());
         self.head.push_str(&decoded[..decoded.ceil_char_boundary(room)]);
@@ -334,20 +351,31 @@ impl<R: TextRewriter> Prose<R> {
     }
 }
 
-/// Turns ranges in a decoded string, which are in order, into ranges in its escaped form.
-fn map_to_escaped(escaped: &str, redactions: &mut [Redaction]) {
-    let mut decoded_offset = 0;
-    let mut escaped_offset = 0;
-    let mut advance_to = |target: usize| {
-        while decoded_offset < target
-            && let Some((character, length)) = escape::first_character(&escaped[escaped_offset..], true)
+/// Appends `cleaned` with the escapes that `raw` has outside the `redactions`, whose ranges are in `raw`.
+///
+/// Each character is written either as `raw` spells that same character or with our own escape, so the result decodes
+/// to `cleaned` even if the two do not line up.
+fn respell_around(raw: &str, cleaned: &str, redactions: &[Redaction], out: &mut String) {
+    let mut redactions = redactions.iter().peekable();
+    let mut spelled = 0;
+    let mut rest = cleaned;
+    while let Some(character) = rest.chars().next() {
+        while redactions.next_if(|passed| passed.range.start < spelled).is_some() {}
+        let mut taken = character.len_utf8();
+        if let Some(replaced) =
+            redactions.next_if(|next| next.range.start == spelled && rest.starts_with(&*next.redacted))
         {
-            decoded_offset += character.len_utf8();
-            escaped_offset += length;
+            taken = replaced.redacted.len();
+            spelled = replaced.range.end;
+            escape::encode(&replaced.redacted, out);
+        } else if let Some((original, length)) = escape::first_character(raw.get(spelled..).unwrap_or_default(), true)
+            && original == character
+        {
+            out.push_str(&raw[spelled..spelled + length]);
+            spelled += length;
+        } else {
+            escape::encode(&rest[..taken], out);
         }
-        escaped_offset
-    };
-    for redaction in redactions {
-        redaction.range = advance_to(redaction.range.start)..advance_to(redaction.range.end);
+        rest = &rest[taken..];
     }
 }

@@ -5,6 +5,7 @@ mod filter;
 
 use std::ops::Range;
 
+pub(crate) use escape::map_to_escaped;
 pub use escape::{decode, encode, quote};
 pub use filter::JsonFilter;
 pub(super) use filter::shifted;
