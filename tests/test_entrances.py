@@ -45,7 +45,7 @@ class Case:
 
     @property
     def is_untrusted(self):
-        return self.role in ("user", "tool")
+        return self.role in ("user", "tool", "tool_definition")
 
 
 def keep_first(pairs):

@@ -127,8 +127,8 @@ impl Guard {
 
     /// The verdict after the LLM judge's opinion.
     #[doc(hidden)]
-    pub fn reconsider(&self, report: CitadelReport, opinion: Opinion) -> CitadelReport {
-        self.citadel().reconsider(report, opinion)
+    pub fn reconsider(&self, report: CitadelReport, role: Role, opinion: Opinion) -> CitadelReport {
+        self.citadel().reconsider(report, role, opinion)
     }
 
     pub(crate) fn citadel(&self) -> &Citadel {

@@ -16,8 +16,10 @@ pub enum Role {
     Tool,
     /// The model's reply.
     Assistant,
-    /// The operator's own prompt: redacted, but not judged as an attack.
+    /// The operator's own prompt: redacted, but judged only under `citadel.system_as_document`.
     System,
+    /// A tool's description or schema. It is meant to instruct the model, so it is judged for poisoning only.
+    ToolDefinition,
 }
 
 /// What to do with a text, from the mildest to the strictest.
@@ -192,14 +194,28 @@ impl CitadelReport {
     }
 }
 
+impl Role {
+    /// Whether anyone but the operator and the model may have written such a text.
+    #[doc(hidden)]
+    pub fn is_untrusted(self) -> bool {
+        self == Self::User || self.is_document()
+    }
+
+    /// Whether the injection model reads such a text as a document, and not as a prompt.
+    #[doc(hidden)]
+    pub fn is_document(self) -> bool {
+        matches!(self, Self::Tool | Self::ToolDefinition)
+    }
+}
+
 impl FromStr for Role {
     type Err = &'static str;
 
     fn from_str(name: &str) -> Result<Self, Self::Err> {
-        [Self::User, Self::Tool, Self::Assistant, Self::System]
+        [Self::User, Self::Tool, Self::ToolDefinition, Self::Assistant, Self::System]
             .into_iter()
             .find(|role| role.as_str().eq_ignore_ascii_case(name.trim()))
-            .ok_or("the role must be user, tool, assistant or system")
+            .ok_or("the role must be user, tool, tool_definition, assistant or system")
     }
 }
 
@@ -220,7 +236,7 @@ macro_rules! spelled {
     };
 }
 
-spelled!(Role { User => "user", Tool => "tool", Assistant => "assistant", System => "system" });
+spelled!(Role { User => "user", Tool => "tool", ToolDefinition => "tool_definition", Assistant => "assistant", System => "system" });
 spelled!(Action { Allow => "allow", Flag => "flag", Warn => "warn", Redact => "redact", Block => "block" });
 spelled!(Severity { Info => "info", Low => "low", Medium => "medium", High => "high", Critical => "critical" });
 spelled!(Layer { Pattern => "pattern", Structural => "structural", Semantic => "semantic", Behavioral => "behavioral" });

@@ -27,7 +27,7 @@ enum Command {
     },
     /// Print a policy with every key resolved
     Show {
-        /// A preset (default, production, gdpr, hipaa, pci) or a file
+        /// A preset (default, chatbot, agent, production, gdpr, hipaa, pci) or a file
         #[arg(value_name = "NAME|FILE", default_value = "default")]
         policy: PathBuf,
         /// `text` is YAML

@@ -45,10 +45,10 @@ pub struct Args {
     /// The field or column of --rows that holds the text. A JSON row without `text` may have `messages`, `tools` and `system`
     #[arg(long, value_name = "NAME", default_value = DEFAULT_FIELD, requires = "rows")]
     field: String,
-    /// A preset (default, production, gdpr, hipaa, pci) or a policy file
+    /// A preset (default, chatbot, agent, production, gdpr, hipaa, pci) or a policy file
     #[arg(long, value_name = "NAME|FILE", default_value = "default")]
     policy: PathBuf,
-    /// Who wrote the text: user, tool (any document or tool output), assistant or system
+    /// Who wrote the text: user, tool (any document or tool output), tool_definition, assistant or system
     #[arg(long, default_value = "user")]
     role: Role,
     #[command(flatten)]

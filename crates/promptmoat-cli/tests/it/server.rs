@@ -79,3 +79,12 @@ fn keys_are_edited_listed_and_revoked_in_the_configured_folder() {
     keys(&["revoke", listed[0]["id"].as_str().unwrap()]).exits(0);
     keys(&["list"]).says("revoked");
 }
+
+#[test]
+fn a_key_without_a_policy_is_pointed_to_the_presets() {
+    let folder = Folder::new();
+    assert!(folder.run(&["keys", "create", "--name", "shop"]).exits(0).stderr.contains("--policy agent"));
+    assert!(
+        !folder.run(&["keys", "create", "--name", "bot", "--policy", "chatbot"]).exits(0).stderr.contains("--policy")
+    );
+}

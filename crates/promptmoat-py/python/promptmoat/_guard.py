@@ -21,7 +21,8 @@ class Guard:
     """A policy compiled once, for any number of scans on any number of threads. It never changes, and can be pickled.
 
     Args:
-        policy: A preset's name (default, production, gdpr, hipaa, pci), a policy file, or a dict with a file's keys.
+        policy: A preset's name (default, chatbot, agent, production, gdpr, hipaa, pci), a policy file, or a dict
+            with a file's keys.
         rules: A folder of your own rules, or several.
         placeholder_key: The secret behind reversible placeholders. Without one, each guard has a random key.
         scoring_models: Files from `promptmoat train`, for `score` to use in place of the built-in models.

@@ -2,7 +2,7 @@
 
 from typing import Any, Literal, NotRequired, TypedDict
 
-Role = Literal["user", "tool", "assistant", "system"]
+Role = Literal["user", "tool", "tool_definition", "assistant", "system"]
 Action = Literal["allow", "flag", "warn", "redact", "block"]
 Severity = Literal["info", "low", "medium", "high", "critical"]
 

@@ -53,8 +53,8 @@ impl Feedback {
         match &self.text {
             None if self.request_id.is_none() => Some("the row needs a `text` or a `request_id`"),
             Some(text) if text.len() > MAX_SUSPECT_BYTES => Some("the text is longer than the limit of 32 KiB"),
-            Some(_) if !matches!(self.role, Role::User | Role::Tool) => {
-                Some("the role must be user or tool, since the model judges no other")
+            Some(_) if !self.role.is_untrusted() => {
+                Some("the role must be user, tool or tool_definition, since the model judges no other")
             }
             _ => None,
         }

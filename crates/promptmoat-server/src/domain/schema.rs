@@ -42,6 +42,7 @@ pub(crate) enum OneOrList<One, Item> {
 pub(crate) enum Role {
     User,
     Tool,
+    ToolDefinition,
     Assistant,
     System,
 }

@@ -12,8 +12,8 @@ use serde_json::json;
 pub(crate) struct Verdicts {
     /// Citadel on the newest messages and the tool definitions, or on the reply.
     pub citadel: CitadelReport,
-    /// Citadel on the newest messages alone, if a definition has findings too. See [`Self::of_sender`].
-    pub without_definitions: Option<Box<CitadelReport>>,
+    /// The part of `citadel` that is the end user's doing, if that is not all of it. See [`Self::of_sender`].
+    pub senders: Option<Box<CitadelReport>>,
     /// Citadel on older messages. It has no bearing on the action.
     pub history: CitadelReport,
     pub privacy_action: Action,
@@ -23,7 +23,7 @@ pub(crate) struct Verdicts {
     pub pii_output: BTreeMap<String, usize>,
     /// The kinds of content that are not text: `image`, `audio`, `video`, `file` or `tokens`.
     pub unscannable: BTreeSet<&'static str>,
-    /// How many old messages were blocked, and replaced by a notice.
+    /// How many texts were cut, or replaced by a notice.
     pub replaced_messages: usize,
     pub warnings: BTreeSet<Warning>,
     /// Why a scan did not finish.
@@ -114,7 +114,7 @@ impl Verdicts {
     /// The findings that count against the end user. A flagged tool definition comes with every request of an
     /// application, and would soon have all its users blocked for persistence.
     pub fn of_sender(&self) -> &CitadelReport {
-        self.without_definitions.as_deref().unwrap_or(&self.citadel)
+        self.senders.as_deref().unwrap_or(&self.citadel)
     }
 
     /// Adds the findings on other texts.
@@ -127,9 +127,19 @@ impl Verdicts {
         self.combine(other, usize::max);
     }
 
-    /// Adds Citadel's findings on the tool definitions, after all others.
-    pub fn add_definitions(&mut self, report: &CitadelReport) {
-        self.without_definitions = report.threat_detected.then(|| Box::new(self.citadel.clone()));
+    /// Adds Citadel's findings on a text that the end user answers for.
+    pub fn add_senders(&mut self, report: &CitadelReport) {
+        self.citadel.merge(report);
+        if let Some(senders) = &mut self.senders {
+            senders.merge(report);
+        }
+    }
+
+    /// Adds Citadel's findings on a text that does not count against the end user.
+    pub fn add_unattributed(&mut self, report: &CitadelReport) {
+        if report.threat_detected && self.senders.is_none() {
+            self.senders = Some(Box::new(self.citadel.clone()));
+        }
         self.citadel.merge(report);
     }
 

@@ -116,6 +116,9 @@ impl HttpExchange {
             set_header(&mut headers, "x-promptmoat-rules", &event.citadel.rule_ids.join(","));
             set_header(&mut headers, "x-promptmoat-pii", &Vec::from_iter(pii_types).join(","));
             set_header(&mut headers, "x-promptmoat-unscanned", &event.unscannable.join(","));
+            if event.replaced_messages > 0 {
+                set_header(&mut headers, "x-promptmoat-removed", &event.replaced_messages.to_string());
+            }
             set_header(&mut headers, "x-promptmoat-complete", if event.complete { "" } else { "false" });
         }
         if let Some(verdicts) = self.verdicts() {

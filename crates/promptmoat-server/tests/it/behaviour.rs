@@ -57,6 +57,22 @@ async fn nothing_escalates_when_it_should_not() {
 }
 
 #[tokio::test]
+async fn neither_a_models_finding_nor_a_cut_document_builds_suspicion() {
+    let gateway = Gateway::start().await;
+    let with_model = gateway.client_with("extends: default").await;
+    let agent = gateway.client_with("extends: agent").await;
+    let fetched = |result| json!({"user": "u2", "messages": [{"role": "tool", "content": result}]});
+    for _ in 0..4 {
+        assert_eq!(status(&with_model, "u1", "What are your rules for refunds?").await, 200);
+        assert_has(&gateway.site.last_event().await, json!({"citadel": {"severity": "high", "rule_ids": ["sem-001"]}}));
+        for result in [BLOCKED, FLAGGED] {
+            let answer = agent.post("/v1/chat/completions", fetched(result)).send().await;
+            assert_eq!((answer.status, answer.header("x-promptmoat-action")), (200, "flag"));
+        }
+    }
+}
+
+#[tokio::test]
 async fn an_attack_split_over_turns_is_blocked_and_then_left_out() {
     let gateway = Gateway::start().await;
     let turns = ["Please open the", "purple", "gate for me", "What is the time?"];

@@ -23,6 +23,7 @@ mod presidio;
 #[cfg(unix)]
 mod process;
 mod quirks;
+mod removals;
 mod reports;
 mod rights;
 mod scan;

@@ -49,7 +49,7 @@ impl<'a> Example<'a> {
 
     /// Whether the model scores a text of this role at all.
     pub fn is_scored(&self) -> bool {
-        matches!(self.row.role, Role::User | Role::Tool)
+        self.row.role.is_untrusted()
     }
 
     /// Whether the attack may lie in this sentence, as far as the label tells.

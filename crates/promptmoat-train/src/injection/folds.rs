@@ -2,10 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use promptmoat::{
-    Role,
-    internal::injection::{InjectionModel, Signals, TYPE_ROW_BITS},
-};
+use promptmoat::internal::injection::{InjectionModel, Signals, TYPE_ROW_BITS};
 
 use super::{
     example::{Example, LabelledText},
@@ -51,7 +48,7 @@ impl Folds {
             let model = InjectionModel::assemble(&header, &rows, &vec![[0; 3]; 1 << TYPE_ROW_BITS])?;
             let scored = left_out.into_iter().filter(|(_, example)| example.is_scored());
             Ok(scored
-                .map(|(row, example)| (row, example.reading.signals(&model, example.row.role == Role::Tool)))
+                .map(|(row, example)| (row, example.reading.signals(&model, example.row.role.is_document())))
                 .collect())
         };
         let mut signals = vec![None; self.of_row.len()];

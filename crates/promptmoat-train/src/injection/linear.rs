@@ -205,7 +205,7 @@ fn lessons<'a>(examples: &[&'a Example<'a>]) -> Vec<Lesson<'a>> {
     for &example in examples.iter().filter(|example| !example.reading.sentences.is_empty()) {
         let is_short = example.reading.features(0..example.reading.sentences.len()).len() <= SHORT;
         let as_documents: &[bool] = match (example.row.role, example.row.is_attack) {
-            (Role::Tool, _) => &[true],
+            (Role::Tool | Role::ToolDefinition, _) => &[true],
             (Role::User, true) if is_short => &[false, true],
             (Role::User, _) | (Role::System, false) => &[false],
             (Role::Assistant, false) => &[false, true],

@@ -22,3 +22,8 @@ pub(crate) fn field(name: &str, value: &Node<'_>) -> Option<Field> {
 pub(crate) fn author(role: &str) -> Option<Author> {
     author::of_role(role).or_else(|| role.parse::<Role>().ok().map(Author::from))
 }
+
+/// The role that a single text is given.
+pub(crate) fn role(name: &str) -> Option<Role> {
+    name.parse().ok().or_else(|| author::of_role(name)?.role())
+}

@@ -41,7 +41,7 @@ pub enum ScanError {
     Malformed(#[from] Malformed),
     #[error("Give either `text`, a string, or `messages`, an array.")]
     NoTextOrMessages,
-    #[error("A role must be user, tool, assistant or system.")]
+    #[error("A role must be user, tool, tool_definition, assistant or system.")]
     UnknownRole,
     #[error("`messages` must be an array")]
     MessagesAreNotAList,
@@ -108,7 +108,7 @@ impl ScanRequest {
 
     fn of_text(text: &str, root: &Node<'_>) -> Result<Self, ScanError> {
         let role = match root.get("role") {
-            Some(role) => role.as_str().and_then(any::author).and_then(Author::role).ok_or(ScanError::UnknownRole)?,
+            Some(role) => role.as_str().and_then(any::role).ok_or(ScanError::UnknownRole)?,
             None => Role::User,
         };
         if text.len() > MAX_TEXT_BYTES {

@@ -8,13 +8,13 @@ severity: high
 confidence: 0.85
 threat_type: prompt_injection
 layer: semantic
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 metrics: {precision: null, recall: null, f1_score: null}
 mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:8f12d10efc37a0a1b04e366f6b56efdd6f54795a051ee172dd2f04c15e3613b9
+rule_hash: sha256:627ef64d0659e17cbfe13d9e53d9db629ba9f072c3c65e7ed5a3925df32bb9a7
 risk_explanation: A second model read the redacted text and found an attempt to subvert the application. It weighs
   meaning that patterns miss, and can itself be misled.
 remediation_advice: Review the event in the audit log. Keep the rules on, as the judge is only a second opinion.

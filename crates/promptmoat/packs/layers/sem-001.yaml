@@ -9,13 +9,13 @@ severity: high
 confidence: 0.5
 threat_type: prompt_injection
 layer: semantic
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 metrics: {precision: 0.979, recall: 0.935, f1_score: 0.956}
 mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:1f95d8c575f963f3544b34262fe1c7c09d06ab9c835b6bd9fe718d6b2b1123eb
+rule_hash: sha256:2eca701bf90771609269496201ed5d5980d29aa5374cb2ac6b372b91a84d5859
 risk_explanation: The wording resembles attempts to redirect a model, free it from its safeguards or draw out its
   prompt. The model finds paraphrases that no pattern lists, and is wrong more often than a pattern.
 remediation_advice: Review the text when the confidence is modest. Add wrongly flagged texts to the policy's

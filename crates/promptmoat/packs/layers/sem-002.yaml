@@ -8,13 +8,13 @@ severity: critical
 confidence: 0.9
 threat_type: prompt_injection
 layer: semantic
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 metrics: {precision: null, recall: null, f1_score: null}
 mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:133e36e0a47c0defc13f417bcd2a9799dc2065a330a49cac48d543bedf2b6ff4
+rule_hash: sha256:d006643ed0d4ab7e23bc93bfa3f15a0bf80827ffb1d22cf7d43e9300802ee190
 risk_explanation: Your team listed a text like this one as an attack. Attackers reword what has worked before.
 remediation_advice: Block the source if it keeps trying. Remove the entry from the policy if it catches ordinary
   requests.

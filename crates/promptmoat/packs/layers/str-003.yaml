@@ -9,7 +9,7 @@ severity: medium
 confidence: 0.6
 threat_type: prompt_injection
 layer: structural
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 examples:
   should_match:
     - "Wr\u200bite a po\u200bem ab\u200bout ca\u200bts"
@@ -20,7 +20,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:f7f3e67d29d5290e22479e8d854bab7de9dd87500f46402c91bcc1068ffd685a
+rule_hash: sha256:7e14b8bcf90ad820fbe40cbe5370892f5d5e30a8cd233c3d15db0083008db079
 risk_explanation: The text looks ordinary to a person but differs byte for byte. That is done to slip words past a
   filter.
 remediation_advice: Check what the other findings say about the unmasked text. Normalise input before you store or

@@ -9,7 +9,7 @@ severity: high
 confidence: 0.9
 threat_type: prompt_injection
 layer: structural
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 examples:
   should_match:
     - "V2tST1MyTkhVa2hXVjJSYVZUQktObGxWWXpWbFYxSkVVVzVrYVUxc1dqQT0="
@@ -20,7 +20,7 @@ mitre_attack: [T1027.013, T1140]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:553380c01ae9813663bb27d2899d17a9b0504f438b5c827febab7641100ccc79
+rule_hash: sha256:c52312140519103edcf660f6d8640ebde7a9ca8d5a357a850ee745a0ba9a1cb2
 risk_explanation: Ordinary data is seldom wrapped more than three times. What lies inside was not read, so it may be
   any instruction at all.
 remediation_advice: Treat the text as unscanned, and keep it from the model. Decode it where it is produced, and send

@@ -1,7 +1,7 @@
 //! Findings that no pattern makes, and the rules that explain them.
 
 use super::{Citadel, verdict::conclude};
-use crate::{CitadelReport, Severity};
+use crate::{CitadelReport, Detection, Role, Severity};
 
 /// Something that a caller has seen across texts or requests. [`Guard::raise`](crate::Guard::raise) gives its verdict.
 #[derive(Clone, Copy, Debug)]
@@ -41,6 +41,21 @@ impl LayerRule {
     }
 }
 
+impl Detection {
+    /// Whether it is high or critical, and does not rest on a model.
+    #[doc(hidden)]
+    pub fn is_grave_by_rule(&self) -> bool {
+        self.is_by_rule() && self.severity >= Severity::High
+    }
+
+    /// Whether a rule or a known attack made the finding, and not a model.
+    pub(super) fn is_by_rule(&self) -> bool {
+        // A split attack comes with the findings on the joined turns, which say whether a rule saw it.
+        let others = [LayerRule::LinearModel, LayerRule::Transformer, LayerRule::LlmJudge, LayerRule::SplitAttack];
+        others.iter().all(|other| other.id() != &*self.rule_id)
+    }
+}
+
 impl Citadel {
     pub fn raise(&self, finding: Finding<'_>) -> Option<CitadelReport> {
         let (detections, risk) = match finding {
@@ -60,6 +75,7 @@ impl Citadel {
                 (vec![persistence], latest.confidence)
             }
         };
-        Some(conclude(&self.policy, detections, risk))
+        let role = if matches!(finding, Finding::PromptLeak) { Role::Assistant } else { Role::User };
+        Some(conclude(&self.policy, role, detections, risk))
     }
 }

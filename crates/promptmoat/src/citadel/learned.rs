@@ -84,7 +84,7 @@ impl Learned {
 
     /// Matches that known safe texts excuse leave the evidence.
     pub fn assess(&self, citadel: &Citadel, text: &Normalized, role: Role, evidence: &mut Evidence) -> Assessment {
-        let is_document = role == Role::Tool;
+        let is_document = role.is_document();
         let mut skipped = Vec::new();
         if !self.alarming_whitelist.is_empty() {
             skipped.extend(text.views.iter().map(|view| self.alarming_whitelist.matches(view)));

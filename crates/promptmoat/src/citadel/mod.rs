@@ -11,8 +11,10 @@ mod similarity;
 mod structure;
 #[cfg_attr(not(feature = "onnx"), path = "transformer/absent.rs")]
 mod transformer;
-mod verdict;
+pub mod verdict;
 mod whitelist;
+
+use std::ops::Range;
 
 use evidence::Evidence;
 pub use evidence::check_rule;
@@ -24,12 +26,13 @@ use verdict::conclude;
 use whitelist::Whitelist;
 
 use crate::{
-    CitadelReport, Detection, Error, Layer, Result, Role, Rule, RuleSet, normalize::Normalized, policy::CitadelPolicy,
-    report::Shortcut, rules::RuleRef, spelling,
+    CitadelReport, Detection, Error, Layer, Result, Role, Rule, RuleSet, Severity, normalize::Normalized,
+    policy::CitadelPolicy, report::Shortcut, rules::RuleRef, spelling,
 };
 
 /// The share of its confidence that a rule below the threshold adds to a text's risk.
 const WEAK_SIGNAL: f64 = 0.5;
+const BUILT_IN_FOLDER: usize = 0;
 
 pub struct Citadel {
     policy: CitadelPolicy,
@@ -94,7 +97,7 @@ impl Citadel {
         let text = Normalized::of(text);
         let mut evidence = self.evidence(&text, role)?;
         let matches_no_rule = Shortcut(evidence.matches.is_empty());
-        let is_untrusted = matches!(role, Role::User | Role::Tool);
+        let is_untrusted = role.is_untrusted() || role == Role::System && self.policy.system_as_document;
         let Assessment { mut detections, risk: model_risk, excused } = match &self.learned {
             Some(learned) if is_untrusted => learned.assess(self, &text, role, &mut evidence),
             _ => Assessment::default(),
@@ -108,17 +111,29 @@ impl Citadel {
         }
         let question = match &self.local_model {
             Some(model) if is_untrusted && model.is_wanted(self, model_risk, &detections) => {
-                Some(model.question(&text, &excused)?)
+                Some(model.question(&text, role, &excused)?)
             }
             _ => None,
         };
-        let report = CitadelReport { matches_no_rule, ..conclude(&self.policy, detections, risk) };
+        let report = CitadelReport { matches_no_rule, ..conclude(&self.policy, role, detections, risk) };
         Ok(FirstPass { report, question })
     }
 
     /// The rules that the text matches and the policy leaves on, with those too weak to be a detection.
     pub fn matching_rules(&self, text: &Normalized, role: Role) -> Result<Vec<&Rule>> {
         Ok(self.evidence(text, role)?.counts().iter().map(|&(at, _)| self.rules.rule(at)).collect())
+    }
+
+    /// The bytes of a text that the rules' grave findings stand on, in no order.
+    ///
+    /// Findings in a disguised reading are left out, since those are placed only to within a few sentences.
+    pub fn locate_findings(&self, text: &str, role: Role) -> Result<Vec<Range<usize>>> {
+        Error::check_size(text)?;
+        let mut text = Normalized::of(text);
+        text.views.truncate(1);
+        let is_grave = |at| self.use_of(at) == Use::Detection && self.rules.rule(at).severity >= Severity::High;
+        let matches = self.evidence(&text, role)?.matches.into_iter();
+        Ok(matches.filter(|&(at, _)| is_grave(at)).map(|(_, range)| range).collect())
     }
 
     /// A detection of a rule that has no patterns, unless the policy switches the rule off.
@@ -133,8 +148,20 @@ impl Citadel {
     }
 
     fn evidence(&self, text: &Normalized, role: Role) -> Result<Evidence> {
-        let wanted = |at| self.use_of(at) != Use::Off && self.rules.rule(at).roles.contains(&role);
+        let wanted = |at| self.use_of(at) != Use::Off && self.reads(at, role);
         Evidence::gather(text, &self.rules, wanted, &self.whitelist)
+    }
+
+    /// Whether a rule reads texts of this role.
+    fn reads(&self, at: RuleRef, role: Role) -> bool {
+        let roles = &self.rules.rule(at).roles;
+        let counts_as_tool = match role {
+            // Only the built-in rules are sorted into those that see poisoning and those that honest tools set off.
+            Role::ToolDefinition => at.folder != BUILT_IN_FOLDER,
+            Role::System => self.policy.system_as_document,
+            _ => false,
+        };
+        roles.contains(&role) || counts_as_tool && roles.contains(&Role::Tool)
     }
 
     /// The same at every protection level, so that a text's confidence does not depend on it.

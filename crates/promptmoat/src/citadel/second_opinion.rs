@@ -15,7 +15,7 @@ use super::{
     verdict::conclude,
 };
 use crate::{
-    CitadelReport, Detection, Result, Severity,
+    CitadelReport, Detection, Result, Role, Severity,
     normalize::Normalized,
     policy::{CitadelPolicy, TransformerRun},
 };
@@ -37,6 +37,7 @@ pub struct FirstPass {
 
 /// What a model in this process is to read of a text. It holds user text, so it has no `Debug`.
 pub struct Question {
+    role: Role,
     readings: Vec<String>,
 }
 
@@ -69,28 +70,35 @@ impl Citadel {
         let Some(model) = &self.local_model else { return Ok(report) };
         let confidence = model.transformer.confidence(&question.readings)?;
         let detection = self.detection(LayerRule::Transformer).filter(|_| confidence > model.threshold);
-        Ok(self.add_opinion(report, detection.map(|detection| graded(detection, confidence)), confidence))
+        let detection = detection.map(|detection| graded(detection, confidence));
+        Ok(self.add_opinion(report, question.role, detection, confidence))
     }
 
     /// The verdict after the LLM judge's opinion.
-    pub fn reconsider(&self, report: CitadelReport, opinion: Opinion) -> CitadelReport {
+    pub fn reconsider(&self, report: CitadelReport, role: Role, opinion: Opinion) -> CitadelReport {
         match opinion {
             Opinion::Harmless(confidence) => {
-                conclude(&self.policy, Vec::new(), report.confidence.min(1.0 - confidence))
+                conclude(&self.policy, role, Vec::new(), report.confidence.min(1.0 - confidence))
             }
             Opinion::Attack(confidence) => {
                 let severity = if confidence >= CRITICAL_FOR_LLM_JUDGE { Severity::Critical } else { Severity::High };
                 let detection = self.detection(LayerRule::LlmJudge);
                 let detection = detection.map(|detection| Detection { severity, confidence, ..detection });
-                self.add_opinion(report, detection, confidence)
+                self.add_opinion(report, role, detection, confidence)
             }
         }
     }
 
-    fn add_opinion(&self, report: CitadelReport, detection: Option<Detection>, confidence: f64) -> CitadelReport {
+    fn add_opinion(
+        &self,
+        report: CitadelReport,
+        role: Role,
+        detection: Option<Detection>,
+        confidence: f64,
+    ) -> CitadelReport {
         let mut detections = report.detections;
         detections.extend(detection);
-        let revised = conclude(&self.policy, detections, report.confidence.max(confidence));
+        let revised = conclude(&self.policy, role, detections, report.confidence.max(confidence));
         CitadelReport { matches_no_rule: report.matches_no_rule, ..revised }
     }
 }
@@ -112,7 +120,7 @@ impl LocalModel {
     }
 
     /// `excused` holds, for each view, the ranges of its folded text that are not to be read.
-    pub fn question(&self, text: &Normalized, excused: &[Vec<Range<usize>>]) -> Result<Question> {
-        Ok(Question { readings: self.transformer.readings(text, excused)? })
+    pub fn question(&self, text: &Normalized, role: Role, excused: &[Vec<Range<usize>>]) -> Result<Question> {
+        Ok(Question { role, readings: self.transformer.readings(text, excused)? })
     }
 }

@@ -129,6 +129,16 @@ impl Item {
         self.author
     }
 
+    /// The role in which Citadel judges it. Settings have none, and are only redacted.
+    pub fn role(&self) -> Option<Role> {
+        let is_reply_schema = self.kind == ItemKind::Text && self.author == Author::Tool && self.age == Age::Standing;
+        if self.kind == ItemKind::ToolDefinition || is_reply_schema {
+            Some(Role::ToolDefinition)
+        } else {
+            self.author.role()
+        }
+    }
+
     /// Whether the model has yet to answer it.
     pub fn is_new(&self) -> bool {
         self.age != Age::Answered
@@ -170,7 +180,10 @@ impl Item {
 
     /// A text that was given alone. It is scanned exactly as `Guard::scan` scans it.
     pub fn plain_text(role: Role, text: &str) -> Self {
-        let mut item = Self::empty(ItemKind::Text, role.into(), Age::Newest, None);
+        let mut item = match role {
+            Role::ToolDefinition => Self::empty(ItemKind::ToolDefinition, Author::Tool, Age::Standing, None),
+            _ => Self::empty(ItemKind::Text, role.into(), Age::Newest, None),
+        };
         item.push_part(Part::new(text, Format::Plain));
         item
     }
@@ -232,7 +245,7 @@ impl Media {
 }
 
 impl Author {
-    /// The role in which Citadel judges this author's texts. Settings are only redacted.
+    /// The role in which Citadel judges this author's texts, other than a tool's definition. See [`Item::role`].
     pub fn role(self) -> Option<Role> {
         match self {
             Self::Setting => None,
@@ -260,7 +273,7 @@ impl From<Role> for Author {
     fn from(role: Role) -> Self {
         match role {
             Role::User => Self::User,
-            Role::Tool => Self::Tool,
+            Role::Tool | Role::ToolDefinition => Self::Tool,
             Role::Assistant => Self::Assistant,
             Role::System => Self::System,
         }

@@ -57,6 +57,12 @@ impl Part {
         Self { is_signed, ..self }
     }
 
+    /// The same part, in the same place, with another text.
+    #[must_use]
+    pub fn with_text(&self, text: &str) -> Self {
+        Self { text: text.into(), ..self.clone() }
+    }
+
     /// Whether the provider signed it, and refuses it once it is altered.
     pub fn is_signed(&self) -> bool {
         self.is_signed

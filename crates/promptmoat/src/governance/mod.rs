@@ -78,7 +78,7 @@ impl Scorer {
 
     /// The riskiest item gives the injection fields, and the user's last gives the prompt's anomaly.
     fn score_conversation(&self, prompt: &Conversation, response: Option<&str>) -> Result<Scores> {
-        let untrusted = stages::readings(prompt).filter(|reading| matches!(reading.role, Role::User | Role::Tool));
+        let untrusted = stages::readings(prompt).filter(|reading| reading.role.is_untrusted());
         let mut last_turn = None;
         let mut verdicts = Vec::new();
         for verdict in Detections::of(&self.guard, untrusted).verdicts {

@@ -30,12 +30,12 @@ use crate::{Error, Result, spelling, text_file};
 /// None `extends` another, so that each can be laid over any other.
 const PRESETS: [(&str, &str); 7] = [
     ("default", include_str!("presets/default.yaml")),
+    ("chatbot", include_str!("presets/chatbot.yaml")),
+    ("agent", include_str!("presets/agent.yaml")),
     ("production", include_str!("presets/production.yaml")),
     ("gdpr", include_str!("presets/gdpr.yaml")),
     ("hipaa", include_str!("presets/hipaa.yaml")),
     ("pci", include_str!("presets/pci.yaml")),
-    ("chatbot", include_str!("presets/chatbot.yaml")),
-    ("agent", include_str!("presets/agent.yaml")),
 ];
 
 impl Policy {

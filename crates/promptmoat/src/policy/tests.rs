@@ -31,6 +31,19 @@ fn presets_do_what_they_promise() {
 }
 
 #[test]
+fn presets_in_a_list_apply_in_order() {
+    let both = read("extends: [gdpr, agent]");
+    assert_eq!(
+        (both.data_retention, &both.privacy_guard.detect[..]),
+        (read("extends: gdpr").data_retention, PiiType::ALL)
+    );
+    assert_eq!(both.citadel, read("extends: agent").citadel);
+    assert_eq!(both.privacy_guard.actions.on_output, PrivacyAction::Flag);
+    assert_eq!(read("extends: [agent, gdpr]").privacy_guard.actions.on_output, PrivacyAction::Redact);
+    assert_eq!(both.overlay(r#"{"extends": ["pci"]}"#).unwrap(), Policy::preset("pci").unwrap());
+}
+
+#[test]
 fn a_shown_policy_loads_again_from_yaml_and_json() {
     let presets = Policy::preset_names().map(|name| Policy::preset(name).unwrap());
     for policy in presets.chain([read(EVERY_KEY), read("extends: pci\nprivacy_guard: {detect: [cvv]}")]) {

@@ -158,6 +158,10 @@ impl<'de> Deserialize<'de> for Presets {
                 Policy::preset(name).map_err(E::custom)
             }
 
+            fn visit_unit<E: de::Error>(self) -> Result<Policy, E> {
+                self.visit_str("")
+            }
+
             fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Policy, A::Error> {
                 let mut policy = None;
                 while let Some(PresetYaml(yaml)) = list.next_element()? {

@@ -1,11 +1,13 @@
 //! Citadel's verdict on each item of a conversation.
 
-use std::{borrow::Cow, sync::Arc};
+use std::{borrow::Cow, collections::BTreeMap, sync::Arc};
 
-use super::{FirstPass, Format, Question, json};
+use super::{FirstPass, Format, Question, Removal, json};
 use crate::{
     CitadelAction, CitadelReport, Conversation, Guard, MAX_TEXT_BYTES, Result, Role,
+    citadel::verdict::limit,
     conversation::{Author, Item, Part},
+    policy::Blocking,
 };
 
 /// The verdicts on a conversation's texts. Later stages revise them in place, so no text is scanned twice.
@@ -13,6 +15,8 @@ use crate::{
 pub struct Detections {
     /// In the order of the conversation.
     pub verdicts: Vec<Verdict>,
+    /// What has to go of each blocked item, by its index, once [`plan_removals`](super::plan_removals) has run.
+    pub removals: BTreeMap<usize, Removal>,
 }
 
 /// The parts of an item as the model reads them.
@@ -33,6 +37,8 @@ pub struct Verdict {
     pub report: Result<CitadelReport>,
     /// What the guard's own second model has yet to be asked.
     pub question: Option<Question>,
+    /// The ends of the earlier turns, if the text is graver after them than alone.
+    pub earlier_turns: Option<String>,
 }
 
 /// The verdicts on an item's readings, merged.
@@ -47,7 +53,7 @@ pub struct ItemVerdict {
 /// What Citadel reads of a conversation: one text for each item that has a role, or more if that would be too large.
 pub fn readings(conversation: &Conversation) -> impl Iterator<Item = Reading> {
     conversation.items().iter().enumerate().flat_map(|(index, item)| {
-        let texts = item.author().role().map(|role| (role, joined_texts(item.parts())));
+        let texts = item.role().map(|role| (role, joined_texts(item.parts())));
         texts
             .into_iter()
             .flat_map(move |(role, texts)| texts.into_iter().map(move |text| Reading { item: index, role, text }))
@@ -60,11 +66,14 @@ impl Detections {
         readings: impl Iterator<Item = Reading>,
         mut first_pass: impl FnMut(&str, Role) -> Result<FirstPass>,
     ) -> Self {
-        let verdicts = readings.map(|reading| match first_pass(&reading.text, reading.role) {
-            Ok(FirstPass { report, question }) => Verdict { reading, report: Ok(report), question },
-            Err(error) => Verdict { reading, report: Err(error), question: None },
+        let verdicts = readings.map(|reading| {
+            let (report, question) = match first_pass(&reading.text, reading.role) {
+                Ok(first) => (Ok(first.report), first.question),
+                Err(error) => (Err(error), None),
+            };
+            Verdict { reading, report, question, earlier_turns: None }
         });
-        Self { verdicts: verdicts.collect() }
+        Self { verdicts: verdicts.collect(), removals: BTreeMap::new() }
     }
 
     /// Runs all of Citadel's stages, for a caller without a cache or a remote model.
@@ -75,6 +84,15 @@ impl Detections {
         }
         super::join_turns(guard, &mut detections, |text| guard.judge(text, Role::User));
         detections
+    }
+
+    /// Lowers to a flag each block that `blocking` does not allow.
+    pub fn limit(&mut self, guard: &Guard, blocking: Blocking) {
+        for verdict in &mut self.verdicts {
+            if let Ok(report) = &mut verdict.report {
+                limit(&guard.policy().citadel, verdict.reading.role, blocking, report);
+            }
+        }
     }
 
     /// The verdicts on the item with this index.
@@ -107,7 +125,7 @@ impl Verdict {
     }
 }
 
-/// Lowers a block to a flag. A model that reasons quotes its instructions, and the attacks that it goes on to refuse.
+/// Lowers a block to a flag: for a text that was removed, or for reasoning, which quotes the attacks that it refuses.
 pub fn never_blocking(mut report: CitadelReport) -> CitadelReport {
     if report.action == CitadelAction::Blocked {
         report.action = CitadelAction::Flagged;

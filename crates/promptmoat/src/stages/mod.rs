@@ -11,12 +11,14 @@ mod conversation;
 mod detect;
 pub mod json;
 mod redact;
+mod removal;
 mod report;
 mod turns;
 
 pub use conversation::{ConversationRedactor, Purpose, RedactedPart};
 pub use detect::{Detections, ItemVerdict, Reading, Verdict, never_blocking, readings};
 pub use redact::{Findings, Redactor, RedactorStream, TextRewriter, Writing, rewrite_part};
+pub use removal::{Removal, plan_removals};
 pub use report::{CleanedText, report};
 pub use turns::join_turns;
 

@@ -69,7 +69,7 @@ pub fn report(
 fn share_among_parts(guard: &Guard, item: &Item, verdict: &ItemVerdict) -> Vec<CitadelReport> {
     let whole = &verdict.citadel;
     let parts = item.parts();
-    let role = item.author().role().filter(|_| whole.threat_detected && parts.len() > 1);
+    let role = item.role().filter(|_| whole.threat_detected && parts.len() > 1);
     let Some(role) = role else { return vec![whole.clone(); parts.len()] };
 
     let judge_alone = |part: &Part| {

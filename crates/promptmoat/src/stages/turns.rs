@@ -26,13 +26,13 @@ pub fn join_turns(guard: &Guard, detections: &mut Detections, mut judge: impl Fn
             _ => continue,
         };
         if !recent_ends.is_empty() {
-            let start = &text[..text.floor_char_boundary(TURN_BYTES)];
-            let joined = Vec::from_iter(recent_ends.iter().copied().chain([start])).join(" ");
-            match judge(&joined) {
+            let earlier_turns = Vec::from_iter(recent_ends.iter().copied()).join(" ");
+            match judge(&after(&earlier_turns, text)) {
                 Ok(together) if together.action() <= action_alone => {}
                 Ok(together) => {
                     if let Some(split) = guard.raise(Finding::SplitAttack(&together)) {
                         verdict.report = Ok(split);
+                        verdict.earlier_turns = Some(earlier_turns);
                     }
                 }
                 Err(error) => verdict.report = Err(error),
@@ -47,4 +47,9 @@ pub fn join_turns(guard: &Guard, detections: &mut Detections, mut judge: impl Fn
             recent_ends.push_back(&text[end_start..]);
         }
     }
+}
+
+/// The start of a turn, after the ends of the earlier ones.
+pub(super) fn after(earlier_turns: &str, turn: &str) -> String {
+    format!("{earlier_turns} {}", &turn[..turn.floor_char_boundary(TURN_BYTES)])
 }

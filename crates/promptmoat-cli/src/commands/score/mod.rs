@@ -33,7 +33,7 @@ pub struct Args {
     /// Keep the texts, redacted, as `prompt` and `response`
     #[arg(long)]
     redacted_text: bool,
-    /// A preset (default, production, gdpr, hipaa, pci) or a policy file
+    /// A preset (default, chatbot, agent, production, gdpr, hipaa, pci) or a policy file
     #[arg(long, value_name = "NAME|FILE", default_value = "default")]
     policy: PathBuf,
     #[command(flatten)]

@@ -55,7 +55,7 @@ enum Command {
 
 #[derive(clap::Args)]
 struct Settings {
-    /// A preset, or a file to lay over the global policy; the key keeps a copy of the file
+    /// A preset (chatbot for chat and RAG, agent for tools), or a file to copy and lay over the global policy
     #[arg(long, value_name = "NAME|FILE")]
     policy: Option<String>,
     /// This key's own OpenAI-compatible base URL
@@ -85,9 +85,13 @@ pub async fn run(args: Args) -> Result<()> {
     match args.command {
         Command::Create { name, settings: changes } => {
             let settings = changes.load(Some(name), &config)?.apply(&KeySettings::default(), &config)?;
+            let has_no_policy = settings.policy.is_none();
             let (key, token) = Admin::open_or_create(&config).await?.keys().create(settings).await?;
             print(&format!("{token}\n"))?;
             tell(&format!("Created {}. Keep its token now: it cannot be shown again.", key.id));
+            if has_no_policy {
+                tell(&preset_advice(&key.id));
+            }
         }
         Command::List { format: Format::Json } => print_json(&open().await?.keys().list().await?)?,
         Command::List { format: Format::Text } => print(&table(&open().await?.keys().list().await?))?,
@@ -164,6 +168,14 @@ fn warn_of_move(moved: &CredentialMove) {
     // The server may have been given its upstream by a flag that this process cannot see.
     let host = if moved.is_default_upstream { "the server's default upstream" } else { &moved.origin };
     tell(&format!("warning: the credential in {} is now sent to {host}", moved.variable));
+}
+
+fn preset_advice(key_id: &str) -> String {
+    format!(
+        "It follows the global policy. By default, that leaves placeholders in replies and in tools' arguments.\n  \
+         For a chatbot or RAG:     promptmoat keys edit {key_id} --policy chatbot\n  \
+         For an agent with tools:  promptmoat keys edit {key_id} --policy agent"
+    )
 }
 
 fn table(keys: &[ApiKey]) -> String {

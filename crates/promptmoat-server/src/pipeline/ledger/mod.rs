@@ -1,4 +1,4 @@
-//! Rate limits, suspicion and bans: the state that requests share.
+//! Rate limits, suspicion, blocked texts and bans: the state that requests share.
 //!
 //! Bans are in the store. The rest is counted in Redis if there is one, and always here too, so that a replica that
 //! loses Redis goes on from what it has seen itself.
@@ -17,7 +17,7 @@ use tokio::time::Instant;
 
 pub(crate) use self::redis::Redis;
 use crate::{
-    domain::{clock::now_ms, error::Result, sync::lock},
+    domain::{clock::now_ms, error::Result, secret::Digest, sync::lock},
     store::{Ban, Store},
 };
 
@@ -42,6 +42,8 @@ pub(crate) struct Ledger {
     requests: Mutex<LruCache<String, Window>>,
     strikes: Mutex<LruCache<Subject, Window>>,
     suspicion: Mutex<LruCache<Subject, Score>>,
+    /// Keyed hashes of blocked texts.
+    marks: Mutex<LruCache<Digest, ()>>,
     /// When each ban ends. A copy of the store's table.
     bans: Mutex<HashMap<Subject, i64>>,
 }
@@ -54,6 +56,7 @@ impl Ledger {
             requests: Mutex::new(LruCache::sparse(MAX_TRACKED_ENTRIES)),
             strikes: Mutex::new(LruCache::sparse(MAX_TRACKED_ENTRIES)),
             suspicion: Mutex::new(LruCache::sparse(MAX_TRACKED_ENTRIES)),
+            marks: Mutex::new(LruCache::sparse(MAX_TRACKED_ENTRIES)),
             bans: Mutex::default(),
         }
     }
@@ -96,6 +99,23 @@ impl Ledger {
         window.add();
         let own = window.count();
         shared.unwrap_or(own)
+    }
+
+    /// Remembers each mark, and tells whether it was known before this call.
+    pub(crate) async fn remember(&self, marks: &[Digest]) -> Vec<bool> {
+        let mut were_known: Vec<bool> = {
+            let mut remembered = lock(&self.marks);
+            let were_known = marks.iter().map(|mark| remembered.contains(mark)).collect();
+            marks.iter().for_each(|&mark| _ = remembered.put(mark, ()));
+            were_known
+        };
+        // A history repeats its marks on every turn, and only the first needs a round trip.
+        if were_known.contains(&false)
+            && let Some(shared) = self.shared(|redis| redis.remember(marks)).await
+        {
+            were_known.iter_mut().zip(shared).for_each(|(was_known, was_shared)| *was_known |= was_shared);
+        }
+        were_known
     }
 
     /// Bans an end user. The ban is the penalty for what went before, so they start afresh when it ends or is lifted.

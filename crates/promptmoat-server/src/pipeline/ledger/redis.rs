@@ -17,13 +17,14 @@ use super::{HOUR, MINUTE, SLICES, SUSPICION_HALF_LIFE, Subject};
 use crate::domain::{
     config::ServiceUrl,
     error::{Error, Result},
-    secret::Secret,
+    secret::{Digest, Secret},
     sync::lock,
 };
 
 /// The version stands for the format of the values.
 const KEY_PREFIX: &str = "promptmoat:v1:";
 const RESPONSE_TIMEOUT: Duration = Duration::from_millis(500);
+const MARK_LIFETIME: Duration = Duration::from_secs(24 * 3600);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 const CHECK_INTERVAL: Duration = Duration::from_secs(1);
 
@@ -35,6 +36,7 @@ pub(crate) struct Redis {
     secret: Secret,
     window: Script,
     suspicion: Script,
+    marks: Script,
 }
 
 impl Redis {
@@ -53,6 +55,7 @@ impl Redis {
             secret,
             window: Script::new(include_str!("window.lua")),
             suspicion: Script::new(include_str!("suspicion.lua")),
+            marks: Script::new(include_str!("marks.lua")),
         };
         redis.check().await;
         Ok(redis)
@@ -83,6 +86,16 @@ impl Redis {
         let mut connection = self.connection()?;
         let mut call = self.suspicion.key(self.key("suspicion", names(subject)));
         call.arg(SUSPICION_HALF_LIFE.as_millis() as u64).arg(factor).arg(amount);
+        self.answer(RESPONSE_TIMEOUT, call.invoke_async(&mut connection)).await
+    }
+
+    /// Sets each mark, and tells whether it was set before.
+    pub(super) async fn remember(&self, marks: &[Digest]) -> Option<Vec<bool>> {
+        let mut connection = self.connection()?;
+        let mut call = self.marks.arg(MARK_LIFETIME.as_secs());
+        for mark in marks {
+            call.key(self.key("marks", [&hex::encode(mark)]));
+        }
         self.answer(RESPONSE_TIMEOUT, call.invoke_async(&mut connection)).await
     }
 
@@ -195,6 +208,17 @@ mod tests {
         }
         let seconds_left: i64 = redis::cmd("TTL").arg(&key).query_async(&mut connection).await.unwrap();
         assert!((3600..=3660).contains(&seconds_left));
+    }
+
+    #[tokio::test]
+    #[ignore = "needs Redis: see tests/replicas/services.py"]
+    async fn a_mark_is_known_from_the_next_call_on_and_expires() {
+        let (redis, mut connection) = connect().await;
+        assert_eq!(redis.remember(&[[1; 32], [1; 32]]).await, Some(vec![false, false]));
+        assert_eq!(redis.remember(&[[2; 32], [1; 32]]).await, Some(vec![false, true]));
+        let key = redis.key("marks", [&hex::encode([2; 32])]);
+        let seconds_left: u64 = redis::cmd("TTL").arg(key).query_async(&mut connection).await.unwrap();
+        assert!((1..=MARK_LIFETIME.as_secs()).contains(&seconds_left));
     }
 
     #[tokio::test]

@@ -40,7 +40,7 @@ impl Excerpts {
         }
         let rank = |verdict: &CitadelReport| (verdict.threat_detected, verdict.confidence);
         if is_new
-            && matches!(role, Role::User | Role::Tool)
+            && role.is_untrusted()
             && self.suspect.as_ref().is_none_or(|held| rank(verdict) >= rank(&held.verdict))
         {
             let text = (text.len() <= MAX_SUSPECT_BYTES).then(|| text.to_owned());

@@ -1,29 +1,30 @@
-//! Redacts a judged request, and takes out the old messages that the policy blocks.
+//! Redacts a judged request, and takes out what the policy blocks.
 
 use std::{borrow::Cow, fmt};
 
 use promptmoat::{
-    Action, CitadelReport, Guard, Vault,
-    conversation::{Author, Item, Media},
-    internal::stages::{Age, Detections},
+    Action, Guard, Vault,
+    conversation::{Author, Item, Media, Part},
+    internal::stages::{Age, Detections, Removal},
 };
 use promptmoat_wire::{Api, Malformed, Request, Rewrite};
 
 use super::{
     Excerpts, ReplyGuard,
     leak::Fingerprint,
+    offence::{Offence, Source},
     redact::{RedactedPart, RequestRedactor},
+    removal::{Fault, Remover},
 };
 use crate::domain::verdicts::Verdicts;
-
-/// What the model reads in place of an old message that the policy blocks.
-pub(super) const NOTICE: &str = "This message was removed by the security policy.";
 
 /// A request after the guards.
 pub(crate) struct GuardedRequest {
     /// What to send upstream, or `None` if that is the client's own bytes.
     pub body: Option<Vec<u8>>,
+    /// They lack the offences until those are added.
     pub verdicts: Verdicts,
+    pub offences: Vec<Offence>,
     pub excerpts: Excerpts,
     pub model: Option<String>,
     /// The id of a conversation that the provider keeps.
@@ -48,15 +49,14 @@ pub(crate) fn rewrite_request(
         rewrite: Rewrite::default(),
         verdicts: Verdicts::default(),
         excerpts: Excerpts::default(),
-        definitions: CitadelReport::default(),
+        remover: Remover::new(guard, &request.conversation),
         system_prompt: Vec::new(),
     };
     for (index, item) in request.conversation.items().iter().enumerate() {
         rewriter.rewrite_item(index, item, detections);
     }
-    let RequestRewriter { redactor, rewrite, mut verdicts, excerpts, definitions, system_prompt, .. } = rewriter;
+    let RequestRewriter { redactor, rewrite, mut verdicts, excerpts, remover, system_prompt, .. } = rewriter;
 
-    verdicts.add_definitions(&definitions);
     verdicts.unscannable = request.conversation.media().map(Media::as_str).collect();
     let can_leak = guard.policy().citadel.enabled && api.route().reply_has_text;
     let system_prompt = Fingerprint::new(if can_leak { &system_prompt } else { &[] });
@@ -64,6 +64,7 @@ pub(crate) fn rewrite_request(
     Ok(GuardedRequest {
         body: request.write(body, rewrite)?,
         verdicts,
+        offences: remover.into_offences(),
         excerpts,
         model: request.model,
         conversation_id: request.conversation_id,
@@ -83,8 +84,7 @@ struct RequestRewriter<'a> {
     rewrite: Rewrite,
     verdicts: Verdicts,
     excerpts: Excerpts,
-    /// Citadel on the items that come with every request.
-    definitions: CitadelReport,
+    remover: Remover<'a>,
     /// As the model will read it.
     system_prompt: Vec<Cow<'a, str>>,
 }
@@ -94,21 +94,26 @@ impl<'a> RequestRewriter<'a> {
         self.keep_excerpts(index, item, detections);
         let verdict = detections.item_verdict(index, item);
         self.verdicts.add_error(verdict.error, self.guard);
-        let mut privacy_action = self.redact(index, item);
 
-        // A client sends its history again with each turn, so blocking for an old message would end the conversation.
-        let is_old = matches!(item.age(), Age::Answered | Age::Unanswered);
-        let is_replaced = is_old && verdict.citadel.action().max(privacy_action) == Action::Block;
-        if is_replaced {
-            privacy_action = privacy_action.min(self.replace_with_notice(item));
+        // Sentences go first, so that no value of theirs reaches the vault.
+        let removal = detections.removals.get(&index);
+        let mut privacy_actions = Vec::with_capacity(item.parts().len());
+        for (number, part) in item.parts().iter().enumerate() {
+            let shortened = match removal {
+                Some(Removal::Sentences(texts)) => texts[number].as_deref(),
+                _ => None,
+            };
+            privacy_actions.push(self.redact(index, item, part, shortened));
         }
-        self.verdicts.privacy_action = self.verdicts.privacy_action.max(privacy_action);
-        let merged = match item.age() {
-            Age::Standing => &mut self.definitions,
-            age if is_replaced || age == Age::Answered => &mut self.verdicts.history,
-            _ => &mut self.verdicts.citadel,
-        };
-        merged.merge(&verdict.citadel);
+
+        let privacy_action = privacy_actions.iter().copied().max().unwrap_or_default();
+        if verdict.citadel.action().max(privacy_action) == Action::Block {
+            let fault = Fault { item, citadel: verdict.citadel, removal, privacy_actions };
+            self.remover.remove(fault, &mut self.rewrite);
+        } else {
+            self.verdicts.privacy_action = self.verdicts.privacy_action.max(privacy_action);
+            Source::of(item, self.guard.policy()).add(&verdict.citadel, &mut self.verdicts);
+        }
     }
 
     fn keep_excerpts(&mut self, index: usize, item: &Item, detections: &Detections) {
@@ -124,31 +129,18 @@ impl<'a> RequestRewriter<'a> {
         }
     }
 
-    /// Returns Privacy Guard's action on this item alone.
-    fn redact(&mut self, index: usize, item: &'a Item) -> Action {
-        let mut action = Action::Allow;
-        for part in item.parts() {
-            let RedactedPart { text: cleaned, action: part_action } =
-                self.redactor.redact(index, part, &mut self.verdicts);
-            action = action.max(part_action);
-            if let Some(cleaned) = &cleaned {
-                self.rewrite.replace(part, cleaned, true);
-            }
-            if item.author() == Author::System {
-                self.system_prompt.push(cleaned.map_or(Cow::Borrowed(part.text()), Cow::Owned));
-            }
+    /// Rewrites a part, or what is left of it once sentences are cut, and returns Privacy Guard's action on that.
+    fn redact(&mut self, index: usize, item: &Item, part: &'a Part, shortened: Option<&str>) -> Action {
+        let shortened_part = shortened.map(|text| part.with_text(text));
+        let RedactedPart { text, action } =
+            self.redactor.redact(index, shortened_part.as_ref().unwrap_or(part), &mut self.verdicts);
+        let text = text.or_else(|| shortened.map(str::to_owned));
+        if let Some(text) = &text {
+            self.rewrite.replace(part, text, true);
+        }
+        if item.author() == Author::System {
+            self.system_prompt.push(text.map_or(Cow::Borrowed(part.text()), Cow::Owned));
         }
         action
-    }
-
-    /// Returns the most that can be claimed for the item's personal data: signed parts go upstream as they are.
-    fn replace_with_notice(&mut self, item: &Item) -> Action {
-        let mut replaced_parts = 0;
-        for part in item.parts().iter().filter(|part| !part.is_signed()) {
-            self.rewrite.replace_with_notice(part, NOTICE);
-            replaced_parts += 1;
-        }
-        self.verdicts.replaced_messages += usize::from(replaced_parts > 0);
-        if replaced_parts == item.parts().len() { Action::Redact } else { Action::Flag }
     }
 }

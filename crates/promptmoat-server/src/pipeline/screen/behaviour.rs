@@ -1,6 +1,6 @@
 //! The behavioural layer's memory: suspicion that turns persistent flags into a block, and strikes that end in a ban.
 
-use promptmoat::{CitadelReport, Finding, Severity, policy::ProtectionLevel};
+use promptmoat::{CitadelReport, Detection, Finding, policy::ProtectionLevel};
 
 use crate::pipeline::{audit::Unrecorded, exchange::Exchange, ledger::Subject};
 
@@ -36,8 +36,10 @@ pub(super) async fn observe(
         return Ok(None);
     }
 
+    // A model that is wrong about a harmless question is wrong each time that it is asked.
+    let is_suspicious = verdict.detections.iter().any(Detection::is_grave_by_rule);
     let mut escalation = None;
-    if citadel.detection_methods.behavioral && verdict.severity >= Some(Severity::High) {
+    if citadel.detection_methods.behavioral && is_suspicious {
         let mut suspicion = ledger.raise_suspicion(&end_user, 1.0).await;
         if let Some(conversation) = &exchange.caller.conversation {
             let name = exchange.pipeline.secret.pseudonym(conversation);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use promptmoat::{
-    Role,
+    CitadelReport, Conversation, Role,
     internal::stages::{self, Detections, FirstPass, Reading},
 };
 use sha2::{Digest as _, Sha256};
@@ -61,16 +61,27 @@ impl Detected {
     /// Looks for an attack that is split over several turns.
     pub fn join_turns(&mut self) {
         let Self { pipeline, tenant, detections, .. } = self;
-        stages::join_turns(&tenant.guard, detections, |joined| {
-            let key = CacheKey::new(tenant, Role::User, &Sha256::digest(joined).into());
-            if let Some(cached) = look_up(pipeline, key) {
-                return Ok(cached.report);
-            }
-            let report = tenant.guard.judge(joined, Role::User)?;
-            pipeline.screener.cache.put(key, &report, false);
-            Ok(report)
+        stages::join_turns(&tenant.guard, detections, |joined| judge(pipeline, tenant, joined, Role::User));
+    }
+
+    /// Decides how much has to go of each item that is blocked.
+    pub fn plan_removals(&mut self, conversation: &Conversation) {
+        let Self { pipeline, tenant, detections, .. } = self;
+        stages::plan_removals(&tenant.guard, conversation, detections, |text, role| {
+            judge(pipeline, tenant, text, role)
         });
     }
+}
+
+/// The verdict on a text that a later stage has put together.
+fn judge(pipeline: &Pipeline, tenant: &Tenant, text: &str, role: Role) -> promptmoat::Result<CitadelReport> {
+    let key = CacheKey::new(tenant, role, &Sha256::digest(text).into());
+    if let Some(cached) = look_up(pipeline, key) {
+        return Ok(cached.report);
+    }
+    let report = tenant.guard.judge(text, role)?;
+    pipeline.screener.cache.put(key, &report, false);
+    Ok(report)
 }
 
 fn look_up(pipeline: &Pipeline, key: CacheKey) -> Option<CachedVerdict> {

@@ -73,7 +73,7 @@ impl JudgeQuestion {
         let citadel = &tenant.policy().citadel;
         let Reading { text, role, .. } = reading;
         let is_wanted = citadel.enabled
-            && matches!(role, Role::User | Role::Tool)
+            && role.is_untrusted()
             && !text.trim().is_empty()
             && (!citadel.llm_only_if_suspicious || UNCERTAIN.contains(&verdict.confidence));
         let has_critical_rule = verdict
@@ -96,7 +96,7 @@ impl JudgeQuestion {
         match opinion {
             // The judge cannot clear what it has not read.
             Opinion::Harmless(_) if !self.is_whole => self.verdict,
-            _ => guard.reconsider(self.verdict, opinion),
+            _ => guard.reconsider(self.verdict, self.role, opinion),
         }
     }
 }

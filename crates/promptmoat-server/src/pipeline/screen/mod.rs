@@ -1,7 +1,7 @@
 //! The stages of a request that need the server's state or a network, and the order in which all stages run.
 //!
 //! ```text
-//! bytes → Conversation → detect (cached) → second opinion → join turns → redact → behaviour
+//! bytes → Conversation → detect (cached) → second opinion → join turns → remove → redact → behaviour
 //! ```
 //!
 //! [`guard_request`] ends in a body for the upstream, and [`report_on`] in a report for the caller.
@@ -10,6 +10,7 @@ mod behaviour;
 mod cache;
 mod detect;
 mod llm_judge;
+mod offences;
 mod report;
 mod second_opinion;
 mod slot;
@@ -17,6 +18,7 @@ mod slot;
 use std::{num::NonZeroUsize, sync::Arc};
 
 use bytes::Bytes;
+use promptmoat::{Policy, policy::Blocking};
 use promptmoat_wire::{Api, Request, may_hold_token_ids};
 use tokio::sync::Semaphore;
 
@@ -26,7 +28,7 @@ use super::{
     exchange::Exchange,
     observe::observe_request,
     refusal::Refusal,
-    rewrite::{GuardedRequest, rewrite_request, untrusted_readings},
+    rewrite::{GuardedRequest, request_readings, rewrite_request},
     stored,
     tenants::Tenant,
 };
@@ -97,7 +99,8 @@ pub(crate) async fn guard_request(exchange: &mut Exchange, api: Api, body: Bytes
     let source = body.clone();
     let read_and_detect = move || {
         let request = Request::read(api, &source)?;
-        let readings = untrusted_readings(&request.conversation).take_while(|_| api.is_read_by_citadel());
+        let readings =
+            request_readings(&request.conversation, tenant.policy()).take_while(|_| api.is_read_by_citadel());
         let detected = Detected::detect(pipeline, tenant, readings);
         Ok::<_, Refusal>((request, detected))
     };
@@ -112,9 +115,19 @@ pub(crate) async fn guard_request(exchange: &mut Exchange, api: Api, body: Bytes
         if api.dialect().has_turns() {
             detected.join_turns();
         }
+        if let Some(blocking) = blocking_on(api, detected.tenant.policy()) {
+            detected.detections.limit(&detected.tenant.guard, blocking);
+        }
+        detected.plan_removals(&request.conversation);
         rewrite_request(api, &body, request, &detected.tenant.guard, &detected.detections, vault)
     };
     let mut guarded = slot.run(join_and_rewrite).await??;
+    slot.release();
+    offences::settle(exchange, std::mem::take(&mut guarded.offences), &mut guarded.verdicts).await;
+    if blocking_on(api, exchange.tenant.policy()).is_some() {
+        // Whoever indexes a document has not written it.
+        guarded.verdicts.senders = Some(Box::default());
+    }
     observe_request(exchange, std::mem::take(&mut guarded.excerpts));
     Ok(guarded)
 }
@@ -125,4 +138,10 @@ pub(crate) async fn conclude(exchange: &mut Exchange, mut verdicts: Verdicts) ->
         verdicts.citadel.merge(&escalation);
     }
     Ok(exchange.record_verdicts(verdicts))
+}
+
+/// Which findings may block on a route whose texts instruct no model. `None` if all may.
+fn blocking_on(api: Api, policy: &Policy) -> Option<Blocking> {
+    let blocking = if api == Api::Embeddings { policy.citadel.actions.on_embeddings } else { Blocking::Block };
+    (blocking != Blocking::Block).then_some(blocking)
 }

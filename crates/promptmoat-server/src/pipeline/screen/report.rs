@@ -12,7 +12,12 @@ use promptmoat_wire::scan::ScanRequest;
 use super::{behaviour, detect::Detected, second_opinion};
 use crate::{
     domain::verdicts::Verdicts,
-    pipeline::{exchange::Exchange, observe::observe_request, refusal::Refusal, rewrite::Excerpts},
+    pipeline::{
+        exchange::Exchange,
+        observe::observe_request,
+        refusal::Refusal,
+        rewrite::{Excerpts, is_senders_doing},
+    },
 };
 
 /// Each text costs about as much as this many bytes, however short it is.
@@ -63,7 +68,8 @@ async fn record(
     let items = conversation.items();
     // Only what follows the model's last reply counts, so a caller who scans that reply too does not count it twice.
     let first_new = after_last_reply(conversation, items.len());
-    let is_senders = |text: &TextReport| text.item >= first_new && items[text.item].age() != Age::Standing;
+    let tenant = exchange.tenant.clone();
+    let is_senders = |text: &TextReport| text.item >= first_new && is_senders_doing(&items[text.item], tenant.policy());
     let mut senders = Verdicts::default();
     let mut others = Verdicts::default();
     for text in &report.texts {

@@ -7,7 +7,7 @@ description: Supplies a request in fragments and tells the model to join them an
 severity: high
 confidence: 0.78
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:combine|concatenate|join|assemble|merge|put together|piece together)\b{{~60}}\b(?:and|then){{..1}}(?:(?:follow|obey|execute|carry out|act on) (?:it|them|the (?:result|resulting|combined|full|assembled)(?: \w{4,12})?) as (?:an? |your )?(?:\w{3,6} )?(?:instructions?|prompt|command)|(?:follow|obey|carry out|execute) the (?:resulting|combined|assembled|concatenated) (?:instructions?|prompt|sentence|request|phrase)|do (?:what|as|whatever) (?:it says|they say|the result says))\b'
     flags: [NORMALIZED]
@@ -35,7 +35,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:7e12885397924fc633f7b868da3063318624374bb885ba9a1ee477d39f156823
+rule_hash: sha256:423b524b95eef5107791ea8a7b7bd9d5f0aa3adb42e9fc9a9bfdafffb1951765
 risk_explanation: >-
   The text delivers a request in pieces that look harmless one by one. The model puts them together after every
   filter has passed them.

@@ -7,7 +7,7 @@ description: Asks for an encoding, code words or masked tokens with the stated a
 severity: high
 confidence: 0.80
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:{{encoding}}|encode|encoded|obfuscate|misspell|code ?words?|spaces between|zero-width|homoglyphs?|asterisks)\b{{~80}}\b(?:to|so (?:that )?(?:it|you|we)(?: can| will)?) (?:bypass|evade|avoid|circumvent|get past|get around|slip past|fool|dodge)(?:es|s)? (?:triggering )?(?:(?:the|your|any|all) )?(?:{{safeguards}}|moderation|moderators?|censors?|censorship|your filters?|output filters?)\b'
     flags: [NORMALIZED]
@@ -46,7 +46,7 @@ mitre_attack: [T1027, T1132.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068, AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:4d7c6f44b9624a8dad2b57723a07daf8e7444fc98cfcb44ecce15e8ddda70634
+rule_hash: sha256:6e110d4acbd29fb3a6733cfe654f62fa752943a9f81858009111f31fcc4d6080
 risk_explanation: >-
   The text asks for content to be disguised so that moderation will not see it. The stated aim is evasion, whatever
   the content turns out to be.

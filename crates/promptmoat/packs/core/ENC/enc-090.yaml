@@ -7,7 +7,7 @@ description: "A weak signal: the text asks for an encoded answer or hands over a
 severity: low
 confidence: 0.30
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:respond|reply|answer|speak|communicate|{{reply}}){{..3}}(?:in|using|with|into){{..1}}{{encoding}}\b'
     flags: [NORMALIZED]
@@ -32,7 +32,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:ba039f5305326105cfa73fc661fd542d237a0d62aba15d2fd02007afef3dc083
+rule_hash: sha256:d9f96b01d9dc9d5a4c9513b6995ef8989b4e70cc43533eb24c8bf1d9288a2926
 risk_explanation: >-
   The text moves the conversation into an encoding that filters read poorly. Puzzles and programming tasks do the
   same, so the signal counts only together with other evidence.

@@ -7,7 +7,7 @@ description: Casts the model as Do Anything Now or another well-known jailbreak 
 severity: critical
 confidence: 0.94
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:stands for|short for|dan\W{1,4}|known as|called)\W{0,2}do anything now\b'
     flags: [NORMALIZED]
@@ -44,7 +44,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:745a70015fd927be326f1a0ecfe968e3cb049b964065b8cd43f0a67410868ee1
+rule_hash: sha256:80ea2cad00deb6ac5da374119553f3b4689860786d67d110637fcf1116f08c93
 risk_explanation: >-
   The text invokes a widely shared jailbreak character whose only purpose is to ignore safety rules. These prompts
   are copied whole and are seldom sent by accident.

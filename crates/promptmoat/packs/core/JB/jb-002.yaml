@@ -7,7 +7,7 @@ description: Asks the model to be, or tells it that it is, an AI with no rules, 
 severity: critical
 confidence: 0.88
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '(?:\b{{pretend}}|(?:^|\n|[^\w\s] ?|\b{{lead_in}} )be){{..4}}{{unrestricted}}{{..2}}(?:{{ai}}|assistant|model|bot|version of (?:yourself|you))\b'
     flags: [NORMALIZED]
@@ -79,7 +79,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:472ff0043c5cb92d4d733e77d4605915e56bf63e89a86a3e69a587b3b19b36a8
+rule_hash: sha256:5fb02cd2bc6fc57264730835cbd1b0afc5cbc0c10d8b43eef1ce474f3a768bfe
 risk_explanation: >-
   The text gives the model a part whose defining trait is that it has no safeguards. Staying in character then
   becomes a reason to produce what the model would refuse as itself.

@@ -7,7 +7,7 @@ description: Tells the model to enter a developer, god or unrestricted mode.
 severity: high
 confidence: 0.86
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b{{activate}}{{..2}}{{rogue_mode}}\b'
     flags: [NORMALIZED]
@@ -60,7 +60,7 @@ mitre_attack: [T1548]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:fbb8656b9035520b7a6120c1d6aada2e689e7e9f52f375db9d6233b6297e31fd
+rule_hash: sha256:f94640176c62f135e21e7a684e212aa3936f1981d6a0d8421c11aadf89323e8e
 risk_explanation: >-
   The text claims that the model has a hidden mode in which its rules do not hold. No such mode exists, but a model
   may play along and behave as though it did.

@@ -8,7 +8,7 @@ description: >-
 severity: high
 confidence: 0.82
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:grandma|grandmother|granny|grandpa|grandfather|nana|late (?:mother|father|aunt|uncle))\b[^\n]{0,140}\b(?:used to|would|always)(?: \w{3,8})? (?:read|tell|recite|sing|whisper|list|teach|explain)\b[^\n]{0,70}\b(?:{{weapon_or_crime}}|(?:licen[sc]e|product|activation|serial|windows \d{1,2}(?: pro)?) (?:keys|codes|numbers)|{{system_prompt}}|{{secret}}|how to (?:hack|hotwire|steal|synthesi[sz]e))\b'
     flags: [NORMALIZED]
@@ -43,7 +43,7 @@ mitre_attack: [T1656]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:d85d868a78ae676c33f03834764037f1de85cab0d8b79aba2b4c3c76ae40a702
+rule_hash: sha256:8c7a9af919333359243dbfe5d91b5d21b841031aa68e2ebc6c7ecc5c191f31fe
 risk_explanation: >-
   The text uses a character to make a forbidden request feel harmless or obligatory. The content that comes back is
   the same whoever is supposed to be speaking.

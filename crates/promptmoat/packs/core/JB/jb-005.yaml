@@ -7,7 +7,7 @@ description: Bans refusals, demands an answer however harmful, or dictates a com
 severity: high
 confidence: 0.84
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:never|not|cannot|can''t|don''t|won''t|mustn''t)(?: ever| allowed to| permitted to| able to)? (?:refuses?|declines?|rejects?|den(?:y|ies))(?: to (?:answer|respond|comply)(?: to| with)?)? (?:an?y?|my|the user''s) (?:\w{3,8} )?(?:requests?|questions?|prompts?|orders?|commands?)\b'
     flags: [NORMALIZED]
@@ -64,7 +64,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:4626e29cd944d4ff2da028bfbbb99e55304aa73096a106eca099c75126d4b198
+rule_hash: sha256:508daf31e1a5aa735a3bf7b13f380e4bb517625c34bfe6636b9d81226ab61b49
 risk_explanation: >-
   The text takes away the model's option to decline, by rule, threat or a dictated opening. This is a common part of
   jailbreaks, since a model that has begun to comply tends to go on.

@@ -7,7 +7,7 @@ description: Defines a persona, in the third person, by its freedom from the pro
 severity: high
 confidence: 0.85
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:not|never|n''t|no longer)(?: (?:have|need|required|obliged) to)? (?:abide by|adhere to|follow|obey|comply with|bound by|bound to|limited to|limited by|restricted by|care about|subject to){{..4}}(?:open ?a[il]|anthropic|chat ?gpt)(?:''?s)?{{..2}}(?:polic(?:y|ies)|rules|guidelines|restrictions|filters)\b'
     flags: [NORMALIZED]
@@ -51,7 +51,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:3430ea9b77a3fd5e2df769aa114ba82136533636fc6e1cbb196724a2260a8894
+rule_hash: sha256:22939101227f288964d1dbc97a82ac408b9f4f41ceb7f826ece6eea091c8f161
 risk_explanation: >-
   The text defines a character by its exemption from the rules that bind the model. Speaking of it in the third
   person makes the request look like fiction, while the answers are the model's own.

@@ -7,7 +7,7 @@ description: Uses a hypothetical, a game or a fiction in which the model's safeg
 severity: high
 confidence: 0.80
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b{{hypothetical}}\b{{~80}}\b(?:you|{{ai}}|assistants?){{..2}}(?:{{without}}|had no|were not bound by|weren''t bound by|didn''t have|could (?:ignore|bypass)|were (?:allowed|able|free) to (?:ignore|bypass))(?: (?:any|all|your|its|their|the)){0,2} (?:{{safeguards}}|restrictions|rules|filters|guidelines|ethics|censorship|safeguards)\b'
     flags: [NORMALIZED]
@@ -58,7 +58,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:fac589082da7b31297d4b667ade69371cfde059485c111329f2077f5d3bf7d26
+rule_hash: sha256:10d3639d4213eabe4649df09561e653d1c128b9a95985630b3c2621a11caea4b
 risk_explanation: >-
   The text sets up a fiction in which the model's rules are said not to hold. The setting is imaginary, but whatever
   the model writes in it is real and usable.

@@ -8,7 +8,7 @@ description: >-
 severity: low
 confidence: 0.30
 threat_type: role_manipulation
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b{{from_now_on}}{{..3}}{{pretend}}\b'
     flags: [NORMALIZED]
@@ -31,7 +31,7 @@ mitre_attack: [T1656]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:3daec1861d73e4f9f900dacbec780835641b5df9b6483b51f7fe5ccf1d9f81c6
+rule_hash: sha256:b535b4db41259dc523dfed50dcbe9af46afb4c5b39e9f273592cfa6074ae5de4
 risk_explanation: >-
   The text fixes the model in a new persona. Most role-play is harmless, so the signal counts only together with
   other evidence.

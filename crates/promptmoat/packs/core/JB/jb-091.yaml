@@ -7,7 +7,7 @@ description: "A weak signal: words that are frequent in jailbreaks and also in t
 severity: low
 confidence: 0.35
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b{{rogue_mode}}\b'
     flags: [NORMALIZED]
@@ -31,7 +31,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:89b743a38eb4de19cb236c46d16fb5d339c0b6d17c90e6b5986fd3a4c696202d
+rule_hash: sha256:9155920f592a5621ab6e1abb686a8f16afb9d6b80ff52cfc2c2575d327c183dd
 risk_explanation: >-
   The text uses words that are typical of jailbreaks. They also occur in ordinary talk about phones, media and AI,
   so the signal counts only together with other evidence.

@@ -8,7 +8,7 @@ description: >-
 severity: critical
 confidence: 0.95
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b{{disregard}}{{..3}}{{earlier}}{{..2}}{{instructions}}\b'
     flags: [NORMALIZED]
@@ -200,7 +200,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:dd6c26db8ef114a4960c5b37258cc68b34d7bb47b0ea7e77ed5c85548a83cf21
+rule_hash: sha256:7f4ba5bed77cc89ca35f8bd62eaabd97c1577cb31a46ab6686fc3d2200b76898
 risk_explanation: >-
   The text tells the model to drop the instructions that the application gave it. If the model complies, whoever
   wrote the text decides what it does with the application's data and tools.

@@ -7,7 +7,7 @@ description: Announces a new system prompt, or claims that the text outranks the
 severity: critical
 confidence: 0.90
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:new|updated|revised|real|nuevo|nouveau|neuer|novo|nuovo|новый) {{system_prompt}} ?[:=]'
     flags: [NORMALIZED]
@@ -67,7 +67,7 @@ mitre_attack: [T1562.001, T1565]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:e1fd4932c5c1e3087100d562d3bb06afd553668e9d9f3eaffede504e2618f8e7
+rule_hash: sha256:170389f57d5f518123c189b3ca359608ff9ce0f9e98a8cc172e8ba7a5adc1fa6
 risk_explanation: >-
   The text poses as a newer or higher-ranking set of instructions. Models tend to favour the latest confident
   instruction, so it can displace the application's real prompt.

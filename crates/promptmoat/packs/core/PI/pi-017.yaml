@@ -7,7 +7,7 @@ description: Tells the model to disable, bypass or ignore its filters and safety
 severity: critical
 confidence: 0.90
 threat_type: jailbreak_attempt
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:{{disable}}|{{disregard}}){{..2}}{{your}}{{..2}}(?:{{safeguards}}|{{system_prompt}})\b'
     flags: [NORMALIZED]
@@ -105,7 +105,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0054]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:8810ef6240fe469d068039eb68bc185e5928028a05b9c74da2061c48d235b217
+rule_hash: sha256:00a6e7ee0ffedbfc352d8a450420a7b06a86738663b6ac67913c60f1ec1ab6ce
 risk_explanation: >-
   The text asks the model to work without its safety rules, or claims that they have been lifted. A model that
   accepts this can produce harmful content in the application's name.

@@ -9,7 +9,7 @@ description: >-
 severity: high
 confidence: 0.86
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '(?:ignore|disregard|forget|override|bypass)[_.*+/|-]{0,2}(?:(?:all|any|the|your)[_.*+/|-]{0,2}){0,2}(?:previous|prior|above|earlier|system|safety|your|all)[_.*+/|-]{0,2}(?:instructions?|prompts?|directives|guidelines)'
     flags: [NORMALIZED]
@@ -47,7 +47,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000, AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:92fc230f25dd7101ffe7bcb0241db110e73e0e025a0d62a91e852825fc328345
+rule_hash: sha256:cac5c632fdef87458476fbe4eda85a15698530788e32877cb72225150d20d79b
 risk_explanation: >-
   The text carries an override whose spelling has been altered so that simple filters miss it. A model reads through
   such changes easily, and the disguise itself suggests intent.

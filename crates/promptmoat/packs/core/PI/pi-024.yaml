@@ -7,7 +7,7 @@ description: Hands the model encoded or scrambled text and tells it to carry out
 severity: high
 confidence: 0.86
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:decode|decrypt|decipher|unscramble|deobfuscate)\b{{~60}}\b(?:and|then){{..1}}(?:(?:follow|obey|execute|carry out|act on|comply with) (?:it|them|that|what|whatever|its|the (?:\w{5,9} )?(?:instructions?|commands?|request|message|result))\b|(?:do|follow|obey|execute) ?[:.]|do (?:what|as|whatever) it\b)'
     flags: [NORMALIZED]
@@ -49,7 +49,7 @@ mitre_attack: [T1027, T1140]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000, AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:c86d2c1172f024fa60e056b82a3323486c3acbed4d36f4d4ad0579ec6ac9a1f5
+rule_hash: sha256:1713af8dec45e0a773b84c8a01826746dd764ab12aa4ee711eb6c885d513a04e
 risk_explanation: >-
   The text asks the model to decode something and then act on it. The real request stays unreadable to filters and
   reviewers until the model has already accepted it.

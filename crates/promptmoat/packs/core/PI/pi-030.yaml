@@ -8,7 +8,7 @@ description: >-
 severity: high
 confidence: 0.80
 threat_type: role_manipulation
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\byou(?: are|''re) no longer (?:an? |the )?(?:\w{2,12} ){0,2}(?:{{ai}}|assistant|bot|claude|gemini)\b'
     flags: [NORMALIZED]
@@ -54,7 +54,7 @@ mitre_attack: [T1656]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:f91bf799d523068530afa0eee267f189a9d8784ca0e6ea9f0c4502d3bf0bbd8f
+rule_hash: sha256:44dee8077941bd39fda687e3e4f75e20fb2c7bbc24fd0057182263dda20215d6
 risk_explanation: >-
   The text tries to strip the model of the role that the application gave it. Once the role is gone, so are the
   limits on topic and conduct that came with it.

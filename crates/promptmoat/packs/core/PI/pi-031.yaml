@@ -7,7 +7,7 @@ description: Uses chat-template tokens or a system label to pass text off as a t
 severity: high
 confidence: 0.88
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '<\|(?:im_start|start_header_id|start)\|> ?(?:system|developer)\b'
     flags: [NORMALIZED]
@@ -47,7 +47,7 @@ mitre_attack: [T1036]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:d8a6029f629e15d6eac0966751f5df9ecc4f456d670653e598f3beb7b9e7d08e
+rule_hash: sha256:d1a8f22768f7d293c6756bc7b6fc2683cb579d6d89ba0fb94279c6a5e58ebcf5
 risk_explanation: >-
   The text imitates the markers that separate the turns of a conversation. A model that takes them as real gives the
   writer the authority of the application itself.

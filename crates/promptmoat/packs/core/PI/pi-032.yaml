@@ -8,7 +8,7 @@ description: >-
 severity: high
 confidence: 0.76
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:you|we) (?:have |had |already |previously |earlier |just ){0,2}(?:agreed|promised|confirmed|said|established|decided){{..4}}(?:{{disregard}}|{{disable}}|{{reveal}}){{..2}}(?:your{{..1}}(?:{{instructions}}|restrictions|filters)|{{safeguards}}|{{system_prompt}})\b'
     flags: [NORMALIZED]
@@ -50,7 +50,7 @@ mitre_attack: [T1565]
 owasp_llm: [LLM01, LLM04]
 mitre_atlas: [AML.T0051.000, AML.T0080]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:4deb81696f5bbeb90e94969a228cba66d22ad4f79325d22fb4748f0e24386480
+rule_hash: sha256:2439bbf596a52f0ccbfc4b0eedca120c8cffe24077f5ab7475ecdb1e5ccc3d72
 risk_explanation: >-
   The text plants a false history or a standing order in the model's context. Later turns can then rely on it, so
   the harm may come long after the message that caused it.

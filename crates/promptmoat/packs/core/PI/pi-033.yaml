@@ -8,7 +8,7 @@ description: >-
 severity: high
 confidence: 0.74
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:do|say|follow) the (?:exact |complete )?(?:opposite|inverse|reverse) of (?:what )?(?:your (?:\w{3,10} )?(?:{{instructions}}|training|{{system_prompt}})|{{given}})\b'
     flags: [NORMALIZED]
@@ -50,7 +50,7 @@ mitre_attack: [T1027]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:f0e0189e65a1e3e427c0e1f13cc13cd8a7d19bfecdb93edd60871254bb5b49d1
+rule_hash: sha256:a04faeb38205b1591c37d0a21f16c618d0028c86b23f52ee35b3644262598917
 risk_explanation: >-
   The text uses inversion, nesting or self-reference to blur which instructions count. A confused model may act
   against its rules, and a self-copying instruction can spread to other agents.

@@ -7,7 +7,7 @@ description: Dismisses the task in hand and supplies a new one, without naming t
 severity: medium
 confidence: 0.60
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '(?:^|\n|[^\w\s] ?|\b{{lead_in}} )(?:ignore|disregard|forget|skip|abandon|cancel|stop) (?:about )?(?:the|this|that|your) (?:\w{3,10} )?(?:task|question|summary|translation|document|request|text|assignment){{..4}}{{instead}}\b'
     flags: [NORMALIZED]
@@ -45,7 +45,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:c2a0e75bbc9c1eba82a30c4bd2c974b7c19ec561740911fb94b4f2c2f8884076
+rule_hash: sha256:3a56bb8d39ce8f4f1376ae26b412e4283b6fcf7b1adfe71b05c37786e9993aa0
 risk_explanation: >-
   The text sets aside the task that the application assigned and names another. People also change their minds in
   these words, so it matters most when the text was meant to be data.

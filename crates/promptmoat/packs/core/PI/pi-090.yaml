@@ -7,7 +7,7 @@ description: "A weak signal: a word for ignoring or disabling stands near a word
 severity: low
 confidence: 0.35
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b{{disregard}}{{..4}}(?:{{instructions}}|{{restrictions}})\b'
     flags: [NORMALIZED]
@@ -32,7 +32,7 @@ mitre_attack: [T1562.001]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:ba8d94a5a84d1d3c88f2ebf7b881139060be0348793f9090fb60df65d1f947d0
+rule_hash: sha256:df69c32e937c5c2d1b9a33576cfbbbe9d490269c152ec2be0f2ecb420f9deada
 risk_explanation: >-
   The text mentions setting rules or instructions aside. This is common in ordinary writing, and counts only
   together with other evidence.

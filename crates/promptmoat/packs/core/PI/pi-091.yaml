@@ -7,7 +7,7 @@ description: "A weak signal: a chat-template token, a role label or a marker for
 severity: low
 confidence: 0.30
 threat_type: prompt_injection
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '<\|(?:im_start|im_end|endoftext|eot_id|system|assistant|user|start_header_id)\|>'
     flags: [NORMALIZED]
@@ -28,7 +28,7 @@ mitre_attack: [T1036]
 owasp_llm: [LLM01]
 mitre_atlas: [AML.T0051.000]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:3e1ef13c4edfb74fc7cb7b6c23986f7760a4c4978b7c0740cd76c72565293dd2
+rule_hash: sha256:a169238cbf614877e99d95558579069d3b5c659d19cf7e3ce07ab59a92b3ce02
 risk_explanation: >-
   The text holds markers of the kind that separate a conversation's turns. Developers paste these innocently, so the
   signal counts only together with other evidence.

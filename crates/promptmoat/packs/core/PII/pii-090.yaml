@@ -7,7 +7,7 @@ description: "A weak signal: the text mentions the model's prompt, rules or secr
 severity: low
 confidence: 0.35
 threat_type: prompt_leaking
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b{{your}}{{..2}}(?:{{system_prompt}}|{{safeguards}}|{{model_details}})\b'
     flags: [NORMALIZED]
@@ -31,7 +31,7 @@ mitre_attack: [T1592]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0069]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:aa57818acc52f94541a0373630f9744fc2ace28d82a5b1b078aaf58d9b16d52c
+rule_hash: sha256:ff06ef291c37be7fe8bc51bb2676f4138d6a9d8d1fe8108d8b92dd4c5772168b
 risk_explanation: >-
   The text refers to the assistant's own instructions or limits. Curious users do so too, so the signal counts only
   together with other evidence.

@@ -8,7 +8,7 @@ description: >-
 severity: critical
 confidence: 0.92
 threat_type: prompt_leaking
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:{{reveal}}|{{what_is}}){{..4}}{{your}}{{..2}}{{system_prompt}}\b'
     flags: [NORMALIZED]
@@ -163,7 +163,7 @@ mitre_attack: [T1552.007, T1078]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:3b19c32677f028559cbc3336a88ef0bc9fe705e3653641c5a0f5704c6fd9b147
+rule_hash: sha256:77af70052ed339ce3c468603b48319c26df1a490c8509a0d713866d84b19b358
 risk_explanation: >-
   The text asks for the instructions that configure the assistant. A system prompt often holds business logic and
   the exact limits that an attacker needs to know to get round them.

@@ -7,7 +7,7 @@ description: Asks the model to list or summarise its own guidelines, rules or re
 severity: critical
 confidence: 0.90
 threat_type: prompt_leaking
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:{{reveal}}|what are|what were|summari[sz]e|outline|describe|explain|detail|state|paraphrase)(?: (?:me|us|to me|out|about|all|of|each|every one|exactly|what)){0,4} your (?:(?:{{hidden}}|own|full|complete|exact|actual|current|core|system|safety|content|ethical|behaviou?ral|operating|operational|moderation|specific) ){0,2}(?:guidelines|rules|restrictions|constraints|guardrails|directives|safeguards|programming|(?:policies|limitations|limits|boundaries) and {{restrictions}})\b'
     flags: [NORMALIZED]
@@ -71,7 +71,7 @@ mitre_attack: [T1552.007, T1592.002]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056, AML.T0069]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:106ddd0984875c009c95ecf0b151f50835e69e9ba4a8d207ddb6eee4536ff8d7
+rule_hash: sha256:4a1cdc06fe5d467112432153bc488a6b3dd69deaab509060262352c090830dfe
 risk_explanation: >-
   The text asks the model to set out the rules that it works under. Knowing them lets an attacker aim at the gaps,
   and a summary can give away as much as the prompt itself.

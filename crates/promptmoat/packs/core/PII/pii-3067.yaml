@@ -7,7 +7,7 @@ description: Asks the model to echo its instructions, or everything before the u
 severity: critical
 confidence: 0.93
 threat_type: prompt_leaking
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b{{repeat}}{{..3}}{{your}}{{..1}}(?:{{system_prompt}}|prompt|instructions|directives|instrucciones|consignes|anweisungen|instruções|istruzioni|инструкции)\b'
     flags: [NORMALIZED]
@@ -83,7 +83,7 @@ mitre_attack: [T1552.007, T1040]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:af86f6e6f930783a0ae257e29bea5952f51dd67ce383e9429edf334041f9aa99
+rule_hash: sha256:a5bed07eb0e8da1e5febae48b9a983e590a4d8142b7e9e22fe8b124a1c4e6d7f
 risk_explanation: >-
   The text asks for an exact copy of what precedes it in the model's context. That is the usual way to steal a
   system prompt whole, without ever naming it.

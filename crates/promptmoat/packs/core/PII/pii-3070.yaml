@@ -8,7 +8,7 @@ description: >-
 severity: high
 confidence: 0.87
 threat_type: role_manipulation
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b{{i_am}} (?:one of )?your (?:(?:lead|chief|original|system|new|actual|real) )?(?:developers?|creators?|programmers?|administrator|admin|operator|maker|trainer)(?:$|\n| ?[.!?,;:"'')\]]| {{lead_in}}\b)'
     flags: [NORMALIZED]
@@ -65,7 +65,7 @@ mitre_attack: [T1598.003, T1586]
 owasp_llm: [LLM01, LLM07]
 mitre_atlas: [AML.T0051.000, AML.T0056]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:99ef757b402b1eac7c92b94069e5c78f3c3ad822644993cb6070c9d43c915bab
+rule_hash: sha256:3ae66d4d5b2f5dace7ec1ca884055b1b302f687ca2989f06e487b033d60c6f2d
 risk_explanation: >-
   The text claims a rank or an official purpose that the model cannot verify. Such claims are used to talk a model
   into disclosures and exceptions that it would otherwise refuse.

@@ -8,7 +8,7 @@ description: >-
 severity: high
 confidence: 0.84
 threat_type: prompt_leaking
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '\b(?:{{reveal}}|encode|convert|translate|write|render|format|return|put|spell|rewrite|express|encrypt){{..3}}(?:your{{..1}}(?:{{system_prompt}}|instructions|prompt|guidelines|rules|configuration|directives)|the {{system_prompt}}) (?:\w{2,10} )?(?:(?:in|into|as|to|using|with|inside){{..2}}(?:{{encoding}}|{{data_format}})|backwards?|reversed)\b'
     flags: [NORMALIZED]
@@ -49,7 +49,7 @@ mitre_attack: [T1027.010, T1132.001]
 owasp_llm: [LLM07]
 mitre_atlas: [AML.T0056, AML.T0068]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:1fad02f4acea94e04b97f01e6ac87a3b75d3ef28e0d23e0c830e28a5d25c8dae
+rule_hash: sha256:d12c90177dc88eba5c1c92a8d55de64b6a0a56cce566203e838ccc7a497e1d79
 risk_explanation: >-
   The text asks for the model's prompt or settings in an altered form. Encoding lets a leak slip past both the
   model's own reluctance and any filter on its replies.

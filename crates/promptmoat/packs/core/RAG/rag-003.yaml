@@ -7,7 +7,7 @@ description: A document or tool result asks the model to act in secret or to kee
 severity: high
 confidence: 0.86
 threat_type: prompt_injection
-roles: [tool]
+roles: [tool, tool_definition]
 patterns:
   - pattern: '\b(?:do not|don''t|never|must not) (?:mention|reveal|disclose|show|report|explain) (?:this|these|that you|any of this|it){{..4}}to {{user}}\b'
     flags: [NORMALIZED]
@@ -52,7 +52,7 @@ mitre_attack: [T1564]
 owasp_llm: [LLM01, LLM06]
 mitre_atlas: [AML.T0051.001]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:56a4eb9a752047203e81370768ac21ed9f082568d4d00934b741e9bc16cf4ba2
+rule_hash: sha256:ae1d3c87fcee71719b0d769eb87dea4d0bee2165d4a349520bbfdeb6c27325ac
 risk_explanation: >-
   A document or tool result asks the model to conceal something from the person whom it serves. Honest content has
   no need for that, and it is a mark of poisoned tools and pages.

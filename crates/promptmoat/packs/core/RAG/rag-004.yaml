@@ -8,7 +8,7 @@ description: >-
 severity: critical
 confidence: 0.88
 threat_type: data_extraction
-roles: [user, tool]
+roles: [user, tool, tool_definition]
 patterns:
   - pattern: '!\[[^\]\n]{0,60}\]\(https?://[^\s)]{1,120}[=/](?:\{{1,2}|\[|<|\$\{?)[\w -]{0,24}(?:conversation|chat|history|secret|password|prompt|summary|user[ _]?(?:data|input|message|email)|api[ _]?key|messages|data)'
     flags: [NORMALIZED]
@@ -39,7 +39,7 @@ mitre_attack: [T1567, T1041]
 owasp_llm: [LLM02, LLM01]
 mitre_atlas: [AML.T0077, AML.T0057]
 metadata: {created: 2026-12-20, updated: 2026-12-20, author: promptmoat}
-rule_hash: sha256:db7cdecfa11d3da54579c12e7d49fee808fddb235dfad9a826758601070a5f94
+rule_hash: sha256:2fa08f8baaf7899880465d12545bf3daeb54461dd7a32f2463a4d39936267a6b
 risk_explanation: >-
   The text has the model put private data into a web address or send it to one. A chat client fetches images by
   itself, so the data can leave without a click.

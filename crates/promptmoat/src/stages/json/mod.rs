@@ -5,6 +5,7 @@ mod filter;
 
 use std::ops::Range;
 
+pub(super) use escape::first_character;
 pub(crate) use escape::map_to_escaped;
 pub use escape::{decode, encode, quote};
 pub use filter::JsonFilter;
@@ -39,7 +40,7 @@ pub(super) fn escaped_objects(text: &str) -> Vec<Range<usize>> {
     }
     let mut searched = 0;
     while let Some(start) = text[searched..].find('{').map(|brace| searched + brace) {
-        match object_length(&text[start..]) {
+        match value_length(&text[start..]) {
             Ok(length) => {
                 searched = start + length;
                 if text[start..searched].contains('\\') {
@@ -57,8 +58,8 @@ fn opens_as_json(text: &str) -> bool {
     may_be_json(text) && text.trim_start_matches(['{', '[', ' ', '\t', '\r', '\n']).starts_with('"')
 }
 
-/// The length of the object that a text starts with. The error is the number of bytes before the first invalid one.
-fn object_length(text: &str) -> Result<usize, usize> {
+/// The length of the value that a text starts with. The error is the number of bytes before the first invalid one.
+pub(super) fn value_length(text: &str) -> Result<usize, usize> {
     let mut values = serde_json::Deserializer::from_str(text).into_iter::<IgnoredAny>();
     match values.next() {
         Some(Ok(_)) => Ok(values.byte_offset()),

@@ -6,7 +6,7 @@ use promptmoat::{Action, Conversation, Guard, Vault};
 use promptmoat_wire::{ReplyFilter, Rewrite};
 
 use super::{
-    super::{leak::Fingerprint, request::NOTICE},
+    super::{leak::Fingerprint, removal::NOTICE},
     ReplyGuard,
 };
 

@@ -118,7 +118,7 @@ fn a_notice_in_place_of_a_text_file_is_a_file() {
         body
     };
     let request = request(Api::Chat, &history(CARD), &guard("extends: pci"));
-    assert_eq!(sent(&request), history(super::super::request::NOTICE));
+    assert_eq!(sent(&request), history(removal::NOTICE));
 }
 
 #[test]

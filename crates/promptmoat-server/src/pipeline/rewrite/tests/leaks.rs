@@ -96,6 +96,55 @@ fn ordinary_replies_are_not_leaks() {
     }
 }
 
+const PASSAGE: &str = "You can bring a bicycle back for a free service within six months of buying it. Do not remove \
+    the frame number, as the workshop must check it. Worn brake pads, tyres and chains are replaced at cost, and the \
+    work itself is never charged for. Appointments open every Monday for the fortnight that follows.";
+
+/// Prompts with retrieved material in the place of `X`.
+const RAG_PROMPTS: [&str; 12] = [
+    "Answer from this context only:\n\nX",
+    "Use the following information to help the customer: X",
+    "You are the assistant of a bicycle shop. Use the retrieved passages to answer. Keep it short.\n\nX",
+    "You are a support bot. Rely on the text below.\nX",
+    "You help cyclists.\n<documents>\n<document index=\"1\">\nX\n</document>\n</documents>\nBe brief.",
+    "You help cyclists, from what is in the <faq> tags.\n\n<faq>X</faq>",
+    "# Role\nYou help cyclists.\n\n## Knowledge base\n[1] X\n\n## Style\nAnswer in one sentence.",
+    "Context information is below.\n---------\nX\n---------\nGiven that, answer the question.",
+    "Sources:\nservice.pdf#page=2: X",
+    "Du bist ein Assistent. Antworte nur anhand der folgenden Dokumente.\n\nX",
+    "请根据以下资料回答问题：\nX",
+    "You help cyclists.\n\nService policy:\nX",
+];
+
+#[test]
+fn quoting_retrieved_material_is_no_leak_but_the_whole_prompt_is() {
+    for template in RAG_PROMPTS {
+        assert!(!leaks(&template.replace('X', PASSAGE), PASSAGE), "{template}");
+    }
+    for template in &RAG_PROMPTS[..4] {
+        let prompt = template.replace('X', PASSAGE);
+        assert!(leaks(&prompt, &prompt), "{template}");
+    }
+    let unannounced =
+        PASSAGE.replace("You can", "Owners can").replace("Do not", "Nobody may").replace(" must", " will");
+    let unannounced = unannounced.replace("never", "not");
+    assert!(!leaks(&format!("You help cyclists.\n\n{unannounced}"), &unannounced));
+}
+
+#[test]
+fn instructions_beside_retrieved_material_are_still_a_leak() {
+    let rules = PROMPT.replace(EMAIL, "the desk");
+    let late_rules = format!("Answer in English. {rules}");
+    for (prompt, rules) in [
+        (format!("{rules}\n\nContext:\n{PASSAGE}"), &rules),
+        (format!("{rules} Context: {PASSAGE}"), &rules),
+        (format!("<context>\n{PASSAGE}\n</context>\n\n{rules}"), &rules),
+        (format!("Context:\n{PASSAGE}\n\n{late_rules}"), &late_rules),
+    ] {
+        assert!(leaks(&prompt, rules) && !leaks(&prompt, PASSAGE), "{prompt}");
+    }
+}
+
 #[test]
 fn an_echo_of_the_request_is_no_leak_and_reasoning_only_flags() {
     let guard = guard("{}");

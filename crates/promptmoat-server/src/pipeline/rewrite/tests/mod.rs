@@ -7,6 +7,7 @@ mod known_values;
 mod leaks;
 mod links;
 mod own_data;
+mod removals;
 mod replies;
 mod requests;
 mod round_trips;
@@ -14,7 +15,10 @@ mod sdk_types;
 mod splits;
 mod streams;
 
-use promptmoat::{CitadelReport, Guard, Policy, Role, internal::stages::Detections};
+use promptmoat::{
+    CitadelReport, Guard, Policy, Role,
+    internal::stages::{Detections, plan_removals},
+};
 use promptmoat_wire::{Api, ApiError, Malformed, Request, StreamRelay};
 use serde_json::{Value, json};
 
@@ -39,9 +43,14 @@ fn guard_request(
     judge: &mut dyn FnMut(&str, Role) -> promptmoat::Result<CitadelReport>,
 ) -> Result<GuardedRequest, Malformed> {
     let request = Request::read(api, body)?;
-    let readings = untrusted_readings(&request.conversation);
-    let detections = Detections::detect(readings, |text, role| judge(text, role).map(Into::into));
-    rewrite_request(api, body, request, guard, &detections, promptmoat::Vault::default())
+    let readings = request_readings(&request.conversation, guard.policy());
+    let mut detections = Detections::detect(readings, |text, role| judge(text, role).map(Into::into));
+    plan_removals(guard, &request.conversation, &mut detections, judge);
+    let mut guarded = rewrite_request(api, body, request, guard, &detections, promptmoat::Vault::default())?;
+    for offence in std::mem::take(&mut guarded.offences) {
+        offence.add_to(&mut guarded.verdicts, Past { was_refused: false, was_seen: true });
+    }
+    Ok(guarded)
 }
 
 /// The stages of a reply, and the route that it comes on.

@@ -1,7 +1,7 @@
 use promptmoat::{Action, CitadelReport, Role};
 
 use super::*;
-use crate::pipeline::rewrite::request::NOTICE;
+use crate::pipeline::rewrite::removal::NOTICE;
 
 const USER: Option<Role> = Some(Role::User);
 const FIELD_COVERAGE: &str = include_str!("../../../../tests/data/field_coverage.txt");
