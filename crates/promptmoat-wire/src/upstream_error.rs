@@ -9,6 +9,8 @@ use crate::{
 
 /// An object with one of these holds what a model wrote, beside any error.
 const OUTPUT_MEMBERS: [&str; 7] = ["choices", "response", "output", "content", "delta", "item", "data"];
+/// Where a reply, a chunk or a choice says why it failed.
+const ERROR_MEMBERS: [&str; 5] = ["error", "errors", "error_message", "last_error", "status_details"];
 const MAX_ERROR_BODY_BYTES: usize = 64 << 10;
 
 /// Whether a body is an error and nothing else, whatever its status says.
@@ -34,7 +36,11 @@ pub(crate) fn mask_errors(root: &Node<'_>, name: &str, filter: &mut dyn ReplyFil
     }
     let choices = root.get("choices").map_or(&[][..], Node::items);
     let holders = [root].into_iter().chain(root.get("response")).chain(choices);
-    holders.filter_map(|holder| holder.get("error")).for_each(&mut mask);
+    for (name, _, value) in holders.flat_map(Node::members) {
+        if ERROR_MEMBERS.contains(&name) && value.raw != "null" {
+            mask(value);
+        }
+    }
     if names_an_error(root, name) {
         root.get("message").into_iter().for_each(mask);
     }

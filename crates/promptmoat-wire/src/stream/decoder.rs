@@ -83,11 +83,13 @@ pub struct Step<'a> {
     pub(crate) rewrite: Rewrite,
     /// Where each string starts that went through a channel.
     pub(crate) streamed: Vec<usize>,
+    /// The deltas come with an error, and may be its message rather than the model's words.
+    pub(crate) is_failing: bool,
 }
 
 impl<'a> Step<'a> {
     pub(super) fn new(filter: &'a mut dyn ReplyFilter, tails: &'a mut Tails, out: &'a mut String) -> Self {
-        Self { filter, tails, out, rewrite: Rewrite::default(), streamed: Vec::new() }
+        Self { filter, tails, out, rewrite: Rewrite::default(), streamed: Vec::new(), is_failing: false }
     }
 
     /// Begins a text. `place` tells it from the reply's other texts.
@@ -97,7 +99,10 @@ impl<'a> Step<'a> {
 
     /// Passes a delta through its channel, and puts what comes out in its place.
     pub(crate) fn stream(&mut self, channel: &mut Channel, delta: &Node<'_>, is_last: bool) {
-        let text = channel.join_surrogates(delta, is_last);
+        let mut text = channel.join_surrogates(delta, is_last);
+        if self.is_failing {
+            text = self.filter.mask_diagnostic(&text).into();
+        }
         let filtered = channel.push(&text, is_last, self.tails, self.filter);
         if filtered != text || matches!(text, Cow::Owned(_)) {
             self.replace(delta, quote(&filtered));

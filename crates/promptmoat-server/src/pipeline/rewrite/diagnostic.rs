@@ -6,9 +6,9 @@
 use std::{borrow::Cow, ops::Range};
 
 use promptmoat::{
-    Action, Direction, Guard, Redaction, Vault,
-    conversation::Part,
-    internal::stages::{Format, Redactor, json, rewrite_part},
+    Action, Conversation, Direction, Guard, Redaction, Vault,
+    conversation::{Author, Item, Part},
+    internal::stages::{ConversationRedactor, Format, Purpose, RedactedPart, Redactor, json, rewrite_part},
     policy::PrivacyAction,
 };
 
@@ -19,26 +19,51 @@ const CREDENTIAL_PLACEHOLDER: &str = "[CREDENTIAL]";
 const WITHHELD: &str = r#"{"error":{"message":"The upstream's message is too large to scan, and was withheld."}}"#;
 /// How much of a credential a starred word must show to count as a quotation of it.
 const MIN_SHOWN_BYTES: usize = 4;
+/// How many values the texts of one stream may add to those of the request, before they are forgotten.
+const MAX_ADDED_VALUES: usize = 1024;
 const ELLIPSIS: &str = "...";
 
-/// The masked text, and what was found in it. `vault` holds the values that the request hid.
-pub(super) fn mask(text: &str, guard: &Guard, vault: Vault, credential: Option<&str>) -> (String, Verdicts) {
-    let text = credential.map_or(Cow::Borrowed(text), |secret| without_credential(text, secret));
-    let hides_input = guard.policy().privacy_guard.actions.on_input != PrivacyAction::Flag;
-    let direction = if hides_input { Direction::Input } else { Direction::Output };
-    let mut redactor = Redactor::new(guard.privacy(), direction, vault);
-    let masked = rewrite_part(&mut redactor, &Part::new(&text, Format::MayHoldJson), direction);
+/// Masks the diagnostics of one reply.
+#[derive(Default)]
+pub(super) struct DiagnosticMasker {
+    /// The operator's credential for the upstream that replies.
+    pub credential: Option<String>,
+    /// Searches for the request's values. It is built on first use and kept, since every event may have an id.
+    as_input: Option<Box<ConversationRedactor>>,
+}
 
-    let findings = redactor.take_findings();
-    let is_a_status = |found: &Redaction| text.get(found.range.clone()).is_some_and(is_gateway_status);
-    if findings.error.is_none() && findings.redactions.iter().all(is_a_status) {
-        return (text.into(), Verdicts::default());
+impl DiagnosticMasker {
+    /// The masked text, and what was found in it. `vault` holds the values that the request hid.
+    pub fn mask(&mut self, text: &str, guard: &Guard, vault: &Vault) -> (String, Verdicts) {
+        let text = self.credential.as_deref().map_or(Cow::Borrowed(text), |secret| without_credential(text, secret));
+        let part = Part::new(&text, Format::MayHoldJson);
+        let RedactedPart { text: masked, findings } = self.redact(&part, guard, vault);
+        let is_a_status = |found: &Redaction| text.get(found.range.clone()).is_some_and(is_gateway_status);
+        if findings.error.is_none() && findings.redactions.iter().all(is_a_status) {
+            return (text.into(), Verdicts::default());
+        }
+        let mut verdicts = Verdicts { privacy_action: findings.action.min(Action::Redact), ..Verdicts::default() };
+        verdicts.count_values(Direction::Output, &findings.redactions);
+        verdicts.error = findings.error;
+        let masked = if verdicts.error.is_some() { WITHHELD.to_owned() } else { masked.unwrap_or_else(|| text.into()) };
+        (masked, verdicts)
     }
-    let mut verdicts = Verdicts { privacy_action: findings.action.min(Action::Redact), ..Verdicts::default() };
-    verdicts.count_values(Direction::Output, &findings.redactions);
-    verdicts.error = findings.error;
-    let masked = if verdicts.error.is_some() { WITHHELD.to_owned() } else { masked.unwrap_or_else(|| text.into()) };
-    (masked, verdicts)
+
+    fn redact(&mut self, part: &Part, guard: &Guard, vault: &Vault) -> RedactedPart {
+        if guard.policy().privacy_guard.actions.on_input == PrivacyAction::Flag {
+            let mut redactor = Redactor::new(guard.privacy(), Direction::Output, Vault::default());
+            let text = rewrite_part(&mut redactor, part, Direction::Output);
+            return RedactedPart { text, findings: redactor.take_findings() };
+        }
+        let build =
+            || ConversationRedactor::new(guard.privacy(), &Conversation::new(), vault.clone(), Purpose::Forward);
+        let redactor = self.as_input.get_or_insert_with(|| Box::new(build()));
+        let redacted = redactor.redact(0, &Item::text(Author::User, ""), part);
+        if redactor.vault_mut().len() > vault.len() + MAX_ADDED_VALUES {
+            self.as_input = None;
+        }
+        redacted
+    }
 }
 
 /// Takes out a credential that is quoted whole or with its middle starred out, also behind JSON's escapes.

@@ -12,7 +12,7 @@ use promptmoat::{
 use promptmoat_wire::{Api, ApiError, Malformed, ReplyFilter, Rewrite, TextId, TextKind};
 
 use super::{
-    Excerpts, diagnostic, leak::Fingerprint, restore::Restorer, streamed_text::StreamedText,
+    Excerpts, diagnostic::DiagnosticMasker, leak::Fingerprint, restore::Restorer, streamed_text::StreamedText,
     tool_call_watch::has_placeholder, untrusted_readings,
 };
 use crate::domain::verdicts::{Verdicts, Warning};
@@ -20,8 +20,7 @@ use crate::domain::verdicts::{Verdicts, Warning};
 /// The stages of one reply, with what they need to know of its request.
 pub(crate) struct ReplyGuard {
     guard: Guard,
-    /// The operator's credential for the upstream that replies.
-    credential: Option<String>,
+    diagnostics: DiagnosticMasker,
     system_prompt: Fingerprint,
     /// Whether the system prompt has yet to be learnt from the reply, whose request came earlier.
     awaits_instructions: bool,
@@ -65,8 +64,9 @@ impl ReplyGuard {
     }
 
     /// Keeps a credential out of the upstream's errors and comments.
-    pub(crate) fn hiding(self, credential: Option<&str>) -> Self {
-        Self { credential: credential.map(str::to_owned), ..self }
+    pub(crate) fn hiding(mut self, credential: Option<&str>) -> Self {
+        self.diagnostics.credential = credential.map(str::to_owned);
+        self
     }
 
     pub(crate) fn guard_whole(mut self, api: Api, body: &[u8]) -> Result<GuardedReply, Malformed> {
@@ -101,7 +101,7 @@ impl ReplyGuard {
         let may_mask = Writing::Answer.may_mask(guard.privacy());
         Self {
             guard,
-            credential: None,
+            diagnostics: DiagnosticMasker::default(),
             system_prompt,
             awaits_instructions: false,
             asks_for_json,
@@ -204,8 +204,7 @@ impl ReplyFilter for ReplyGuard {
     }
 
     fn mask_diagnostic(&mut self, text: &str) -> String {
-        let vault = self.restorer.vault().clone();
-        let (masked, found) = diagnostic::mask(text, &self.guard, vault, self.credential.as_deref());
+        let (masked, found) = self.diagnostics.mask(text, &self.guard, self.restorer.vault());
         // An error inside an event has been through `filter` too.
         self.repeated.merge_repeated(found);
         masked

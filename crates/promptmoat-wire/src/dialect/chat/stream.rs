@@ -127,6 +127,7 @@ impl ChunkDecoder {
             let index = index_of(node);
             let mut pieces = Vec::new();
             find_pieces(node, &mut Vec::new(), &mut pieces);
+            step.is_failing = !may_finish || node.get_str("finish_reason") == Some("error");
             let reason = finish_reason(node).filter(|_| may_finish);
             let is_last = reason.is_some() && !self.continued.contains(&index);
             let choice = self.choices.entry(index).or_default();

@@ -12,8 +12,10 @@ fn hiding(api: Api, guard: &Guard) -> ReplyContext {
     ReplyContext { api, guard: context(api, guard).guard.hiding(Some(CREDENTIAL)) }
 }
 
-fn errors(message: &str) -> [Value; 9] {
+fn errors(message: &str) -> [Value; 11] {
     [
+        json!({"success": false, "errors": [{"message": message}]}),
+        json!({"type": "response.failed", "response": {"status_details": {"error": {"message": message}}}}),
         json!({"error": {"message": message, "code": 429}}),
         json!({"error": message}),
         json!({"type": "error", "error": {"type": "api_error", "message": message}}),
@@ -59,6 +61,26 @@ fn what_the_request_hid_stays_hidden_and_is_not_restored() {
     let (mut context, placeholder) = remembering(Api::Chat, EMAIL, &guard);
     let masked = context.guard.mask_diagnostic(&format!("Bad: {EMAIL}, {placeholder}"));
     assert_eq!(masked, format!("Bad: {placeholder}, {placeholder}"));
+}
+
+#[test]
+fn a_hidden_value_is_known_without_its_label() {
+    for preset in ["agent", "chatbot"] {
+        let guard = guard(&format!("extends: {preset}"));
+        let request = request(Api::Chat, &asking(Api::Chat, "My passport number is K4810372."), &guard);
+        let error = json!({"error": {"message": "Bad value K4810372"}});
+        let upstream = format!(": saw K4810372\n\n{}", sse(&[error]));
+        let (out, _) = relay(ReplyContext::after(Api::Chat, request), &[upstream.as_bytes()]);
+        assert!(out.contains(": saw [PASSPORT_") && out.contains("Bad value [PASSPORT_"), "{out}");
+    }
+}
+
+#[test]
+fn an_error_that_comes_as_a_delta_is_masked() {
+    let guard = guard("extends: agent");
+    let failure = chunk(json!({"delta": {"content": format!("Bad key {CREDENTIAL} given")}, "finish_reason": "error"}));
+    let (out, _) = relay_events(hiding(Api::Chat, &guard), &[failure, json!("[DONE]")]);
+    assert_eq!(streamed_text(Api::Chat, &out), "Bad key [CREDENTIAL] given");
 }
 
 #[test]
