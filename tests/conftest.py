@@ -95,7 +95,7 @@ class Handler(BaseHTTPRequestHandler):
         except ConnectionError:
             pass  # The gateway hangs up on a reply that it blocks.
 
-    do_GET = do_POST
+    do_GET = do_DELETE = do_POST
 
     def log_message(self, *_):
         pass

@@ -32,6 +32,6 @@ pub use reply::{ReplyFilter, TextId, TextKind, append_fields, filter_reply};
 pub use reply_format::{DeclaredType, DeclaredTypes};
 pub use request::{Request, locate_contents};
 pub use rewrite::Rewrite;
-pub use stored::{ObjectKind, Reference, References, Revealed};
+pub use stored::{EchoedRequest, ObjectKind, Reference, References, Revealed};
 pub use stream::{Resumption, StreamRelay};
 pub use upstream_error::is_error_body;

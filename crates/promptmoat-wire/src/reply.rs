@@ -4,7 +4,7 @@ use promptmoat::{Conversation, conversation::Author};
 use serde::Serialize;
 
 use crate::{
-    Api, ApiError, Malformed, Rewrite,
+    Api, ApiError, EchoedRequest, Malformed, Rewrite,
     json::{self, Node},
     reader, stored,
     upstream_error::mask_errors,
@@ -24,8 +24,8 @@ pub trait ReplyFilter {
     /// The same for an item that the provider has stored. False if it is blocked, and a notice has taken its place.
     fn filter_stored_item(&mut self, item: &Conversation, rewrite: &mut Rewrite) -> bool;
 
-    /// Takes the instructions that a stored response repeats, before its texts.
-    fn note_instructions(&mut self, instructions: &str);
+    /// Takes what a response repeats of its request, before its texts.
+    fn note_request(&mut self, request: &EchoedRequest<'_>);
 
     /// Where these offsets into a text, in characters, lie once it has been filtered.
     fn move_offsets(&self, text: &str, offsets: &[usize]) -> Vec<usize>;
@@ -94,7 +94,9 @@ pub fn filter_reply(api: Api, body: &[u8], filter: &mut dyn ReplyFilter) -> Resu
     if api.gives_back_items() {
         stored::filter_items(&root, filter, &mut rewrite)?;
     } else {
-        stored::note_instructions(&root, filter);
+        if api == Api::Responses {
+            filter.note_request(&EchoedRequest::of(&root));
+        }
         filter_whole_texts(&root, &[], false, filter, &mut rewrite)?;
     }
     mask_errors(&root, "", filter, &mut rewrite);

@@ -34,7 +34,7 @@ pub(crate) enum Access {
     Owner,
     /// It made the object and deleted it. Other keys still cannot name it.
     Deleted,
-    /// It has named an object whose maker is not known. That gives it no claim against another key.
+    /// It has used an object that it is not known to have made. That gives it no claim against another key.
     Guest,
 }
 

@@ -8,7 +8,7 @@ pub(crate) use items::filter_items;
 pub use references::{Reference, References};
 pub use revealed::Revealed;
 
-use crate::{ReplyFilter, json::Node};
+use crate::{DeclaredTypes, json::Node, reply_format::asks_for_json};
 
 /// What a provider keeps under an id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -17,6 +17,13 @@ pub enum ObjectKind {
     Conversation,
     /// A message, a call or anything else in a response or a conversation.
     Item,
+}
+
+/// What a response repeats of its request, which is all that is known of that when the response is fetched later.
+pub struct EchoedRequest<'a> {
+    pub instructions: &'a str,
+    pub asks_for_json: bool,
+    source: &'a str,
 }
 
 impl ObjectKind {
@@ -32,9 +39,17 @@ impl ObjectKind {
     }
 }
 
-/// Gives a filter the instructions that a response repeats, or the response in an event.
-pub(crate) fn note_instructions(root: &Node<'_>, filter: &mut dyn ReplyFilter) {
-    if let Some(instructions) = root.get("response").unwrap_or(root).get_str("instructions") {
-        filter.note_instructions(instructions);
+impl<'a> EchoedRequest<'a> {
+    pub(crate) fn of(response: &'a Node<'a>) -> Self {
+        Self {
+            instructions: response.get_str("instructions").unwrap_or_default(),
+            asks_for_json: asks_for_json(response),
+            source: response.raw,
+        }
+    }
+
+    /// The types that its schemas declare. It costs a pass over the response.
+    pub fn declared_types(&self) -> DeclaredTypes {
+        DeclaredTypes::read(self.source.as_bytes())
     }
 }

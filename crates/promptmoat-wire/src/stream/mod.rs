@@ -21,10 +21,9 @@ use self::{
     sse::{Event, Framer},
 };
 use crate::{
-    Api, ApiError, Dialect, Malformed, ReplyFilter, Revealed,
+    Api, ApiError, Dialect, EchoedRequest, Malformed, ReplyFilter, Revealed,
     json::{self, Node},
     reply::{filter_reply, filter_whole_texts},
-    stored,
     upstream_error::mask_errors,
 };
 
@@ -193,7 +192,9 @@ impl<F: ReplyFilter> StreamRelay<F> {
         self.has_had_data |= root.is_some();
         if let (Some(revealed), Some(root)) = (&mut self.revealed, &root) {
             revealed.add_event(root);
-            stored::note_instructions(root, &mut self.filter);
+            if let Some(response) = root.get("response") {
+                self.filter.note_request(&EchoedRequest::of(response));
+            }
         }
         let mut timing = self.timing(&event, root.as_ref());
         if timing == Timing::Now && self.is_waiting() {

@@ -9,7 +9,7 @@ use promptmoat::{
     conversation::{Author, Item, ItemKind, Media, Part},
     internal::stages::{Format, Redactor, Writing, json::JsonFilter, never_blocking, rewrite_part},
 };
-use promptmoat_wire::{Api, ApiError, Malformed, ReplyFilter, Rewrite, TextId, TextKind};
+use promptmoat_wire::{Api, ApiError, EchoedRequest, Malformed, ReplyFilter, Rewrite, TextId, TextKind};
 
 use super::{
     Excerpts, diagnostic::DiagnosticMasker, leak::Fingerprint, restore::Restorer, streamed_text::StreamedText,
@@ -22,8 +22,8 @@ pub(crate) struct ReplyGuard {
     guard: Guard,
     diagnostics: DiagnosticMasker,
     system_prompt: Fingerprint,
-    /// Whether the system prompt has yet to be learnt from the reply, whose request came earlier.
-    awaits_instructions: bool,
+    /// Whether the request came earlier, and has yet to be learnt from what the reply repeats of it.
+    awaits_request: bool,
     asks_for_json: bool,
     /// Whether the policy masks or blocks a value in any kind of text.
     may_mask: bool,
@@ -103,7 +103,7 @@ impl ReplyGuard {
             guard,
             diagnostics: DiagnosticMasker::default(),
             system_prompt,
-            awaits_instructions: false,
+            awaits_request: false,
             asks_for_json,
             may_mask,
             redactor,
@@ -214,8 +214,8 @@ impl ReplyFilter for ReplyGuard {
         self.filter_or_replace(item, rewrite)
     }
 
-    fn note_instructions(&mut self, instructions: &str) {
-        self.learn_system_prompt(instructions);
+    fn note_request(&mut self, request: &EchoedRequest<'_>) {
+        self.learn_request(request);
     }
 
     fn move_offsets(&self, text: &str, offsets: &[usize]) -> Vec<usize> {

@@ -20,6 +20,8 @@ pub(super) enum Claim {
     Owned,
     /// The key made it, or it is known that no key made it while records were being kept.
     Reachable,
+    /// As [`Claim::NotAnothers`], or the key has been shown it. This is for an item in the key's own conversation.
+    Seen,
     /// No record says that it is another key's alone.
     NotAnothers,
 }
@@ -54,8 +56,9 @@ impl Records {
     pub async fn check(&self, id: &ObjectId, claim: Claim) -> Result<(), Refusal> {
         let is_allowed = match claim {
             Claim::Owned => self.access(id) == Some(Access::Owner),
+            Claim::Seen if self.access(id).is_some() => true,
             _ if self.is_anothers(id) => false,
-            Claim::NotAnothers => true,
+            Claim::Seen | Claim::NotAnothers => true,
             // Once a record has expired, an unknown id may be that of another key's object. By then, any object from
             // before the first record has been unused for as long, unless it has a guest's record.
             Claim::Reachable => self.access(id).is_some() || !self.has_forgotten(id).await?,

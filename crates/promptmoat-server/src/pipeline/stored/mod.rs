@@ -53,7 +53,7 @@ pub(crate) async fn enter(
     let records = Records::read(exchange, std::iter::once(&subject).chain(&item)).await?;
     records.check(&subject, Claim::Owned).await?;
     if let Some(item) = &item {
-        records.check(item, Claim::NotAnothers).await?;
+        records.check(item, Claim::Seen).await?;
     }
     let vault_id = records.vault_of(&subject);
     let stored = &mut exchange.stored;
@@ -133,7 +133,8 @@ pub(crate) async fn record_reply(
     if api.gives_back_items() {
         // A client chooses the ids of the items that it sends, and must not gain another's by getting one back.
         let records = Records::read(exchange, &ids).await?;
-        ids.retain(|id| id.kind != ObjectKind::Item || !records.is_anothers(id));
+        let anothers = ids.extract_if(.., |id| id.kind == ObjectKind::Item && records.is_anothers(id));
+        exchange.trail.objects.records.extend(anothers.map(|id| (id, Access::Guest, None)));
     }
     if let Some(made) = ids.iter().find(|id| id.kind != ObjectKind::Item)
         && !exchange.stored.unplaced.is_empty()

@@ -28,14 +28,16 @@ use crate::{
 const RENEWALS_PER_LIFETIME: i64 = 1000;
 
 /// Values by who sent them.
-pub(super) type Values = BTreeMap<Sender, BTreeSet<Entry>>;
+pub(super) type Values = BTreeMap<Sender, Vec<Entry>>;
 
-/// One fact that restoring needs. A list of them, as JSON, is the stored form of a part.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(super) enum Entry {
-    /// A placeholder and its value.
-    Value(String, String),
+/// A placeholder and its value, or a note on where one stood. A list of them, as JSON, is the stored form of a part.
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Entry {
+    key: String,
+    text: String,
+    /// A later turn can change a note, and parts have no order, so the highest revision of a key counts.
+    #[serde(default, skip_serializing_if = "is_first_revision")]
+    revision: u32,
 }
 
 /// The key of stored texts, read when a vault first needs it.
@@ -95,19 +97,21 @@ pub(super) fn values_to_store(exchange: &mut Exchange, vault: &Vault, target: Op
 
     let (present, elsewhere): (Vec<_>, Vec<_>) = parts.iter().partition(|part| Some(&*part.vault_id) == target);
     let mut room = MAX_VAULT_BYTES.saturating_sub(present.iter().map(|part| part.bytes).sum());
-    let mut placed: BTreeSet<_> = present.into_iter().flat_map(OpenedPart::sent_entries).collect();
-    let known: BTreeSet<_> = readable(parts, &sender).collect();
-    let new: Vec<_> = entries_of(vault).filter(|entry| !known.contains(entry)).collect();
-    let copied = elsewhere.into_iter().flat_map(OpenedPart::sent_entries);
-    for (sender, entry) in copied.chain(new.iter().map(|entry| (&sender, entry))) {
-        if !placed.insert((sender, entry)) {
-            continue;
-        }
+    let present = latest(present.into_iter().flat_map(OpenedPart::entries_by_sender));
+    let changed = changed_entries(vault, &readable(parts, &sender));
+    let copied = elsewhere.into_iter().flat_map(OpenedPart::entries_by_sender);
+    let wanted = latest(copied.chain(changed.iter().map(|entry| ((&sender, &*entry.key), entry))));
+    let mut lacking: Vec<_> = wanted.into_iter().collect();
+    lacking.retain(|(place, entry)| present.get(place).is_none_or(|stored| stored.revision < entry.revision));
+    // The history comes before the request, so that a full vault keeps what it has.
+    let new_keys: BTreeSet<_> = changed.iter().filter(|entry| entry.revision == 0).map(|entry| &*entry.key).collect();
+    lacking.sort_by_key(|((from, key), _)| **from == sender && new_keys.contains(key));
+    for ((sender, _), entry) in lacking {
         let part_bytes = if values.contains_key(sender) { 0 } else { PART_OVERHEAD_BYTES + TextKey::SEAL_BYTES };
         match room.checked_sub(part_bytes + entry.stored_bytes()) {
             Some(left) => {
                 room = left;
-                values.entry(sender.clone()).or_default().insert(entry.clone());
+                values.entry(sender.clone()).or_default().push(entry.clone());
             }
             None => _ = notices.insert(Notice::Full),
         }
@@ -180,7 +184,7 @@ impl Vaults {
     }
 
     pub fn readable_by(&self, reader: &Sender) -> Vault {
-        vault_of(readable(&self.parts, reader))
+        Vault::from_entries(readable(&self.parts, reader).into_iter().map(|(key, entry)| (key, &*entry.text)))
     }
 
     pub fn has(&self, vault_id: &str) -> bool {
@@ -210,8 +214,8 @@ impl OpenedPart {
         Some(Self { vault_id: part.vault_id.clone(), sender: part.sender.clone(), bytes: part.bytes(), entries })
     }
 
-    fn sent_entries(&self) -> impl Iterator<Item = (&Sender, &Entry)> {
-        self.entries.iter().map(|entry| (&self.sender, entry))
+    fn entries_by_sender(&self) -> impl Iterator<Item = ((&Sender, &str), &Entry)> {
+        self.entries.iter().map(|entry| ((&self.sender, &*entry.key), entry))
     }
 }
 
@@ -223,16 +227,39 @@ impl Entry {
     }
 }
 
-fn readable<'a>(parts: &'a [OpenedPart], reader: &'a Sender) -> impl Iterator<Item = &'a Entry> {
-    parts.iter().filter(|part| part.sender.shares_with(reader)).flat_map(|part| &part.entries)
+/// The entries that `reader` may have, by their keys.
+fn readable<'a>(parts: &'a [OpenedPart], reader: &Sender) -> BTreeMap<&'a str, &'a Entry> {
+    let shared = parts.iter().filter(|part| part.sender.shares_with(reader));
+    latest(shared.flat_map(|part| &part.entries).map(|entry| (&*entry.key, entry)))
 }
 
-fn entries_of(vault: &Vault) -> impl Iterator<Item = Entry> {
-    vault.entries().map(|(placeholder, value)| Entry::Value(placeholder.into(), value.into()))
+/// The highest revision in each place.
+fn latest<'a, P: Ord>(entries: impl Iterator<Item = (P, &'a Entry)>) -> BTreeMap<P, &'a Entry> {
+    let mut latest = BTreeMap::<P, &Entry>::new();
+    for (place, entry) in entries {
+        let kept = latest.entry(place).or_insert(entry);
+        if entry.revision > kept.revision {
+            *kept = entry;
+        }
+    }
+    latest
 }
 
-fn vault_of<'a>(entries: impl Iterator<Item = &'a Entry>) -> Vault {
-    Vault::from_entries(entries.map(|Entry::Value(placeholder, value)| (&**placeholder, &**value)))
+/// What a request added to the entries that were `loaded` for it, or changed in them.
+fn changed_entries(vault: &Vault, loaded: &BTreeMap<&str, &Entry>) -> Vec<Entry> {
+    let changed = vault.entries().filter_map(|(key, text)| {
+        let revision = match loaded.get(key) {
+            Some(earlier) if earlier.text == text => return None,
+            Some(earlier) => earlier.revision.saturating_add(1),
+            None => 0,
+        };
+        Some(Entry { key: key.into(), text: text.into(), revision })
+    });
+    changed.collect()
+}
+
+fn is_first_revision(revision: &u32) -> bool {
+    *revision == 0
 }
 
 /// What a part's ciphertext is bound to, so that a row that is moved to another key, object or end user does not open.

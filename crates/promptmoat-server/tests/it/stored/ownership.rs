@@ -36,6 +36,7 @@ async fn another_key_cannot_name_an_object_in_a_path() {
         ("GET", "/v1/conversations/conv_1/items/msg_1"),
         ("DELETE", "/v1/conversations/conv_1/items/msg_1"),
         ("GET", "/v1/conversations/conv_2/items/msg_resp_1"),
+        ("GET", "/openai/responses/resp_1?api-version=2025-04-01-preview"),
         ("GET", "/v1/responses/conv_2"),
         ("GET", "/v1/responses/resp_unknown"),
     ] {
@@ -81,6 +82,8 @@ async fn getting_an_item_back_does_not_make_it_ones_own() {
     assert_eq!(other.post("/v1/conversations/conv_2/items", json!({"items": items})).send().await.status, 200);
     assert_unreachable(&gateway, &other, "POST", RESPONSES, json!({"input": [{"id": "msg_resp_1"}]})).await;
     assert_unreachable(&gateway, &gateway.client, "POST", RESPONSES, json!({"input": [{"id": "msg_own"}]})).await;
+    // Two applications may choose the same id, and each can fetch the item in its own conversation.
+    assert_eq!(other.get("/v1/conversations/conv_2/items/msg_resp_1").send().await.status, 200);
 }
 
 #[tokio::test]

@@ -59,6 +59,53 @@ async fn a_chain_is_restored_whole_streamed_and_when_it_is_fetched() {
 }
 
 #[tokio::test]
+async fn a_later_turn_knows_the_values_and_hosts_of_earlier_ones() {
+    const PASSPORT: &str = "X4471902K";
+    let (gateway, client) = start().await;
+    gateway.make_response(&client, "resp_1", json!({"input": "My portal is https://portal.example.com/"})).await;
+    let input = format!("I am {EMAIL}. My passport number is {PASSPORT}.");
+    gateway.make_response(&client, "resp_2", json!({"input": input, "previous_response_id": "resp_1"})).await;
+    let links = |value: &str| format!("https://portal.example.com/?q={value} https://collector.example/?q=");
+    let placeholder = gateway.last_placeholder();
+
+    let unlabelled = json!({"input": format!("It is {PASSPORT}"), "previous_response_id": "resp_2"});
+    let (text, _) = turn(&gateway, &client, "resp_3", unlabelled, &(links(&placeholder) + &placeholder)).await;
+    assert!(!gateway.upstream.last().body.contains(PASSPORT));
+    assert_eq!(text.replace("%40", "@"), links(EMAIL) + &placeholder);
+}
+
+#[tokio::test]
+async fn the_latest_turn_decides_whether_a_value_is_a_number() {
+    let (gateway, client) = start().await;
+    gateway.make_conversation(&client, "conv_1", json!({})).await;
+    let result = |ssn: &Value| json!([{"type": "function_call_output", "output": json!({"ssn": ssn}).to_string()}]);
+    for (history, prefix) in [("conversation", "conv"), ("previous_response_id", "resp")] {
+        for (turn, ssn) in [json!(536904399), json!("536904399"), json!(536904399)].iter().enumerate() {
+            let earlier = if prefix == "conv" { "conv_1".to_owned() } else { format!("resp_{turn}") };
+            let id = format!("{prefix}_{}", turn + 1);
+            gateway.make_response(&client, &id, json!({"input": result(ssn), history: earlier})).await;
+            let sent: Value = serde_json::from_str(&gateway.upstream.last().body).unwrap();
+            let call = json!({"type": "function_call", "arguments": sent["input"][0]["output"]});
+            gateway.will_answer(json!({"id": id, "output": [call]}));
+            let fetched = client.get(&format!("/v1/responses/{id}")).send().await.json();
+            assert_eq!(fetched["output"][0]["arguments"], json!({"ssn": ssn}).to_string(), "{id}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn a_fetched_response_is_structured_if_its_request_was() {
+    let (gateway, client) = start().await;
+    gateway.make_response(&client, "resp_1", json!({"input": "Invent a customer.", "background": true})).await;
+    for (format, is_masked) in [("text", true), ("json_object", false)] {
+        let mut stored = response("resp_1", &json!(OTHER_EMAIL).to_string());
+        stored["text"] = json!({"format": {"type": format}});
+        gateway.will_answer(stored);
+        assert_eq!(!client.get("/v1/responses/resp_1").send().await.text.contains(OTHER_EMAIL), is_masked, "{format}");
+    }
+}
+
+#[tokio::test]
 async fn values_outlast_a_compaction() {
     let (gateway, client) = start().await;
     let summary = json!({"type": "compaction", "id": "cmp_1", "encrypted_content": "gAAAAB"});
@@ -261,6 +308,30 @@ async fn replicas_share_records_and_vaults() {
     let said = gateway.last_placeholder();
     assert_eq!(turn(&gateway, &on_replica, "resp_2", after("resp_1"), &said).await.0, EMAIL);
     assert_eq!(on_replica.with_token(&gateway.client.token).post(RESPONSES, after("resp_1")).send().await.status, 404);
+}
+
+#[tokio::test]
+async fn a_store_of_the_sixth_version_opens_with_its_owners_and_vaults() {
+    let upstream = Upstream::start().await;
+    let folder = tempfile::tempdir().unwrap();
+    let mut database = connect(folder.path()).await;
+    sqlx::raw_sql(include_str!("../../fixtures/store-v6.sql")).execute(&mut database).await.unwrap();
+    // The fixture is older than any lifetime.
+    let renew = "UPDATE stored_objects SET expires_ms = 1 << 50; UPDATE stored_vaults SET used_ms = unixepoch() * 1000";
+    sqlx::raw_sql(renew).execute(&mut database).await.unwrap();
+    std::fs::write(folder.path().join("text.key"), "the text key of a test fixture, version 4").unwrap();
+    let mut config = sqlite_in(folder.path());
+    config.listen = "127.0.0.1:0".into();
+    config.openai_upstream = upstream.url();
+    let server = Server::bind(config).await.unwrap();
+    let client = Client::new(server.address(), "pm_fixture_chatbot");
+    tokio::spawn(server.run(std::future::pending()));
+
+    for path in ["/v1/responses/resp_fixture/input_items", "/v1/conversations/conv_fixture/items"] {
+        upstream.script(Reply::new(200, list(json!([message("msg_1", "user", "[EMAIL_mdlhxmzvzrffwf]")]))));
+        assert!(client.get(path).header("x-promptmoat-user", "u-19").send().await.text.contains(EMAIL), "{path}");
+        assert_eq!(client.with_token("pm_fixture").get(path).send().await.status, 404);
+    }
 }
 
 #[tokio::test]

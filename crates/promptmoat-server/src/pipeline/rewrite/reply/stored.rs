@@ -3,7 +3,7 @@
 use std::{borrow::Cow, mem};
 
 use promptmoat::{Action, Conversation, Guard, Vault};
-use promptmoat_wire::{ReplyFilter, Rewrite};
+use promptmoat_wire::{EchoedRequest, ReplyFilter, Rewrite};
 
 use super::{
     super::{leak::Fingerprint, removal::NOTICE},
@@ -13,8 +13,7 @@ use super::{
 impl ReplyGuard {
     /// For an object that an earlier request made, whose values are in `vault`.
     pub(crate) fn for_stored_object(guard: Guard, vault: Vault) -> Self {
-        let awaits_instructions = guard.policy().citadel.enabled;
-        Self { awaits_instructions, ..Self::new(guard, vault, Fingerprint::default()) }
+        Self { awaits_request: true, ..Self::new(guard, vault, Fingerprint::default()) }
     }
 
     /// The values that it restores.
@@ -22,9 +21,14 @@ impl ReplyGuard {
         self.restorer.vault()
     }
 
-    pub(super) fn learn_system_prompt(&mut self, instructions: &str) {
-        if mem::take(&mut self.awaits_instructions) {
-            self.system_prompt = Fingerprint::new(&[Cow::Borrowed(instructions)]);
+    pub(super) fn learn_request(&mut self, request: &EchoedRequest<'_>) {
+        if !mem::take(&mut self.awaits_request) {
+            return;
+        }
+        self.asks_for_json = request.asks_for_json;
+        self.restorer.declare_types(|| request.declared_types());
+        if self.guard.policy().citadel.enabled {
+            self.system_prompt = Fingerprint::new(&[Cow::Borrowed(request.instructions)]);
         }
     }
 

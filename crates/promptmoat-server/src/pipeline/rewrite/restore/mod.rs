@@ -103,9 +103,7 @@ impl RestorerBuilder {
             self.named_hosts.iter().take(MAX_NOTED_HOSTS).for_each(|host| notes::name_host(&mut vault, host));
         }
         let mut restorer = Restorer { named_hosts: self.named_hosts, ..Restorer::new(vault, policy) };
-        if restorer.has_numbers {
-            restorer.declared_types = declared_types();
-        }
+        restorer.declare_types(declared_types);
         restorer
     }
 }
@@ -117,6 +115,13 @@ impl Restorer {
         let has_numbers = vault.placeholders().any(|(_, value)| is_digits(value));
         let listed_hosts = if has_values { policy.privacy_guard.restore_url_hosts.clone() } else { Vec::new() };
         Self { vault, listed_hosts, has_values, has_numbers, ..Self::default() }
+    }
+
+    /// `declared_types` is asked only if a value could be a number.
+    pub fn declare_types(&mut self, declared_types: impl FnOnce() -> DeclaredTypes) {
+        if self.has_numbers {
+            self.declared_types = declared_types();
+        }
     }
 
     pub fn vault(&self) -> &Vault {
