@@ -166,8 +166,8 @@ def wrk(script: Path, port: int, clients: int, seconds: int) -> Load:
     return Load(int(requests), requests / micros * 1e6, median / 1000, p99 / 1000)
 
 
-def create_key(binary: str, store: Path) -> str:
-    command = [binary, "keys", "create", "--data-dir", str(store), "--name", "bench"]
+def create_key(binary: str, store: Path, *flags: str) -> str:
+    command = [binary, "keys", "create", "--data-dir", str(store), "--name", "bench", *flags]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
 
 
