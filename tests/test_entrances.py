@@ -104,7 +104,7 @@ def test_the_litellm_adapter(server, key, case):
     assert (guardrail(ATTACK)["action"] == "BLOCKED") == case.is_untrusted
     answer = guardrail(PERSONAL)
     assert answer["action"] == "GUARDRAIL_INTERVENED"
-    assert json.dumps(answer).count("[EMAIL_REDACTED]") == json.dumps(case.fields("TEXT")).count("TEXT")
+    assert json.dumps(answer).count("[EMAIL_") == json.dumps(case.fields("TEXT")).count("TEXT")
 
 
 def test_scan_rows(binary):

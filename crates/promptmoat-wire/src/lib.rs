@@ -22,6 +22,7 @@ mod rewrite;
 pub mod scan;
 mod stored;
 mod stream;
+pub mod thinking;
 mod upstream_error;
 
 pub use dialect::{Api, Dialect, Provider, Route};

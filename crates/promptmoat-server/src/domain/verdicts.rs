@@ -37,6 +37,7 @@ pub(crate) struct Verdicts {
 pub(crate) enum Warning {
     PlaceholderInToolCall,
     PlaceholderInUrl,
+    ThinkingDropped,
 }
 
 /// What a reply or an error says of the verdicts.
@@ -62,13 +63,14 @@ struct ValueCount<'a> {
 }
 
 impl Warning {
-    const ALL: &[Self] = &[Self::PlaceholderInToolCall, Self::PlaceholderInUrl];
+    const ALL: &[Self] = &[Self::PlaceholderInToolCall, Self::PlaceholderInUrl, Self::ThinkingDropped];
 
     /// The spelling in audit records.
     pub fn code(self) -> &'static str {
         match self {
             Self::PlaceholderInToolCall => "placeholder_in_tool_call",
             Self::PlaceholderInUrl => "placeholder_in_url",
+            Self::ThinkingDropped => "thinking_dropped",
         }
     }
 
@@ -86,6 +88,10 @@ impl Warning {
             Self::PlaceholderInUrl => {
                 "A placeholder in a URL was not restored, since neither the request nor \
                  privacy_guard.restore_url_hosts names its host"
+            }
+            Self::ThinkingDropped => {
+                "The provider refused earlier thinking, since the history before it has changed or was redacted. \
+                 The request was sent without that thinking"
             }
         }
     }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use tokio::sync::watch;
 
+use super::proxy::Remedies;
 use crate::{control::http::BodyBudget, pipeline::Pipeline, workers::http_client::HttpClient};
 
 pub(crate) struct App {
@@ -12,6 +13,7 @@ pub(crate) struct App {
     pub client: HttpClient,
     pub bodies: BodyBudget,
     pub phase: watch::Sender<Phase>,
+    pub thinking_remedies: Remedies,
 }
 
 /// Where the server is in its life.
@@ -26,7 +28,7 @@ pub(crate) enum Phase {
 
 impl App {
     pub(crate) fn new(pipeline: Arc<Pipeline>, client: HttpClient, bodies: BodyBudget) -> Self {
-        Self { pipeline, client, bodies, phase: watch::Sender::new(Phase::Serving) }
+        Self { pipeline, client, bodies, phase: watch::Sender::new(Phase::Serving), thinking_remedies: Remedies::new() }
     }
 
     /// Resolves once the server has reached `phase`.

@@ -91,7 +91,6 @@ impl UpstreamRequest {
     }
 
     /// Adds a value to a header that is a list, such as `anthropic-beta`, unless the client's list has it.
-    #[cfg_attr(not(test), allow(dead_code))]
     pub(crate) fn add_to_list(&mut self, name: &'static str, value: &str) {
         let lines = self.client_headers.get_all(name).into_iter().filter_map(|line| line.to_str().ok());
         let mut list: Vec<&str> = lines.flat_map(|line| line.split(',')).map(str::trim).collect();

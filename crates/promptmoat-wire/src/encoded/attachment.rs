@@ -7,7 +7,11 @@ use base64::{
     engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig, general_purpose::STANDARD},
 };
 use percent_encoding::{AsciiSet, CONTROLS, NON_ALPHANUMERIC, percent_decode, percent_encode};
-use promptmoat::{MAX_TEXT_BYTES, conversation::Media, internal::stages::json::quote};
+use promptmoat::{
+    MAX_TEXT_BYTES,
+    conversation::Media,
+    internal::stages::{Usage, json::quote},
+};
 
 use super::{
     Decoded, Encoding,
@@ -30,10 +34,10 @@ const LENIENT_BASE64: GeneralPurpose = GeneralPurpose::new(
 
 /// The subtypes of `application/` that are text, and the suffixes such as `+json`.
 const TEXT_SUBTYPES: &[&str] =
-    &["csv", "graphql", "javascript", "json", "jsonl", "ndjson", "sh", "sql", "toml", "typescript", "xml", "yaml"];
+    &["graphql", "javascript", "json", "jsonl", "ndjson", "sh", "sql", "toml", "typescript", "xml", "yaml"];
 const TEXT_EXTENSIONS: &[&str] = &[
-    "csv", "eml", "env", "htm", "html", "ics", "ini", "json", "jsonl", "log", "markdown", "md", "ndjson", "rst", "sql",
-    "srt", "text", "toml", "tsv", "txt", "vcf", "vtt", "xml", "yaml", "yml",
+    "eml", "env", "htm", "html", "ics", "ini", "json", "jsonl", "log", "markdown", "md", "ndjson", "rst", "sql", "srt",
+    "text", "toml", "txt", "vcf", "vtt", "xml", "yaml", "yml",
 ];
 
 /// A string that holds some media, and what the object around it says of that.
@@ -51,6 +55,7 @@ pub(crate) enum Description {
     Nothing,
     AnotherFormat,
     Text,
+    Table,
 }
 
 /// How a file was written.
@@ -64,12 +69,29 @@ struct TextFile {
 
 impl Description {
     pub fn of(media_type: Option<&str>, file_name: Option<&str>) -> Self {
-        if media_type.is_some_and(is_text_type) || file_name.is_some_and(is_text_name) {
-            Self::Text
-        } else if media_type.is_none_or(is_generic_type) {
-            Self::Nothing
-        } else {
-            Self::AnotherFormat
+        let by_type = media_type.map_or(Self::Nothing, Self::of_media_type);
+        let extension = file_name.and_then(|name| name.rsplit_once('.')).map(|(_, extension)| extension);
+        by_type.max(extension.map_or(Self::Nothing, Self::of_extension))
+    }
+
+    fn of_media_type(media_type: &str) -> Self {
+        let essence = media_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
+        let (kind, subtype) = essence.split_once('/').unwrap_or_default();
+        let suffix = subtype.rsplit(['+', '-']).next().unwrap_or(subtype);
+        match (kind, subtype) {
+            ("", _) | ("application", "octet-stream") => Self::Nothing,
+            (_, "csv" | "tsv" | "tab-separated-values") => Self::Table,
+            ("text", _) => Self::Text,
+            ("application", _) if TEXT_SUBTYPES.contains(&suffix) => Self::Text,
+            _ => Self::AnotherFormat,
+        }
+    }
+
+    fn of_extension(extension: &str) -> Self {
+        match &*extension.to_ascii_lowercase() {
+            "csv" | "tsv" => Self::Table,
+            extension if TEXT_EXTENSIONS.contains(&extension) => Self::Text,
+            _ => Self::Nothing,
         }
     }
 }
@@ -83,7 +105,7 @@ impl Attachment<'_> {
         let is_base64 = header.is_empty() || parameters.clone().any(|word| word.eq_ignore_ascii_case("base64"));
         let charset_label = parameters.find_map(|word| strip_prefix_in_any_case(word, "charset="));
 
-        let is_named_as_text = description == Description::Text;
+        let is_named_as_text = description >= Description::Text;
         if self.media != Media::File && !is_named_as_text {
             return None;
         }
@@ -105,7 +127,8 @@ impl Attachment<'_> {
         let is_a_guess = charset.is_a_guess || !(is_named_as_text || is_plainly_text);
         let escapes = (!is_base64).then(|| if payload.contains('%') { NON_ALPHANUMERIC } else { FEWEST_ESCAPES });
         let encoding = Box::new(TextFile { header: header.to_owned(), escapes, charset });
-        Some(Decoded { text, encoding, is_a_guess })
+        let usage = if description == Description::Table { Usage::Table } else { Usage::Text };
+        Some(Decoded { text, usage, encoding, is_a_guess })
     }
 
     /// The header of a data URL, which is empty for bare Base64, and the rest.
@@ -146,24 +169,6 @@ fn unwrap(payload: &[u8], is_base64: bool, is_cut: bool) -> Option<Vec<u8>> {
         bytes.truncate(bytes.len() / 4 * 4);
     }
     LENIENT_BASE64.decode(bytes).ok()
-}
-
-fn is_text_type(media_type: &str) -> bool {
-    let essence = media_type.split(';').next().unwrap_or_default().trim().to_ascii_lowercase();
-    match essence.split_once('/') {
-        Some(("text", _)) => true,
-        Some(("application", subtype)) => TEXT_SUBTYPES.contains(&subtype.rsplit(['+', '-']).next().unwrap_or(subtype)),
-        _ => false,
-    }
-}
-
-fn is_generic_type(media_type: &str) -> bool {
-    media_type.is_empty() || media_type.eq_ignore_ascii_case("application/octet-stream")
-}
-
-fn is_text_name(file_name: &str) -> bool {
-    let extension = file_name.rsplit_once('.').map_or("", |(_, extension)| extension);
-    TEXT_EXTENSIONS.iter().any(|known| known.eq_ignore_ascii_case(extension))
 }
 
 fn strip_prefix_in_any_case<'a>(text: &'a str, prefix: &str) -> Option<&'a str> {

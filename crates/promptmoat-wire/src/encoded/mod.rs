@@ -23,6 +23,8 @@ pub(crate) mod token_ids {
     }
 }
 
+use promptmoat::internal::stages::Usage;
+
 /// The form in which one text came.
 pub(crate) trait Encoding: Send + Sync {
     /// The JSON value that holds `text` in the same form.
@@ -32,6 +34,7 @@ pub(crate) trait Encoding: Send + Sync {
 /// A text, and the way back to its form.
 pub(crate) struct Decoded {
     pub text: String,
+    pub usage: Usage,
     pub encoding: Box<dyn Encoding>,
     /// The provider may read the value as something else, so it is scanned and still reported as unscanned.
     pub is_a_guess: bool,

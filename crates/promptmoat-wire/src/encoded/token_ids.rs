@@ -2,7 +2,7 @@
 
 use std::{cell::OnceCell, ops::RangeInclusive};
 
-use promptmoat::MAX_TEXT_BYTES;
+use promptmoat::{MAX_TEXT_BYTES, internal::stages::Usage};
 use tiktoken_rs::{
     CoreBPE, Rank,
     tokenizer::{Tokenizer, get_tokenizer},
@@ -17,6 +17,12 @@ const MAX_DECODED_BYTES: usize = 64 << 20;
 const MAX_PIECE_BYTES: usize = 1024;
 /// Stands for a special token. Spelled out, `<|start|>system` would be taken for a forged turn.
 const SEPARATOR: char = '\x0c';
+
+/// How much of a list shows whether it is in a vocabulary.
+const SAMPLE_IDS: usize = 512;
+/// A list that was cut inside a word or a character has ids at its ends that encoding would not give.
+const STRAYS_AT_ENDS: usize = 6;
+const IDS_PER_STRAY: usize = 50;
 
 /// These models are retired, so today the names are those of Azure deployments.
 const RETIRED_MODELS: [&str; 4] = ["ada", "babbage", "curie", "davinci"];
@@ -70,7 +76,9 @@ impl<'a> Decoder<'a> {
         let Ok(ids) = serde_json::from_str::<Vec<Rank>>(array) else { return Ok(None) };
         let known = *self.vocabulary.get_or_init(|| self.model.and_then(Vocabulary::of_model));
         // LangChain encodes with this one for a model that it does not know.
-        let vocabulary = known.unwrap_or(&CL100K);
+        let Some(vocabulary) = known.or_else(|| CL100K.could_have_given(&ids).then_some(&CL100K)) else {
+            return Ok(None);
+        };
         let mut form =
             TokenIds { vocabulary, head: Cluster::default(), tail: Cluster::default(), separators: Vec::new() };
         let mut text = String::new();
@@ -94,7 +102,7 @@ impl<'a> Decoder<'a> {
         if text.len() > MAX_TEXT_BYTES {
             return Err(Malformed::TextTooLarge);
         }
-        Ok(Some(Decoded { text, encoding: Box::new(form), is_a_guess: known.is_none() }))
+        Ok(Some(Decoded { text, usage: Usage::Text, encoding: Box::new(form), is_a_guess: known.is_none() }))
     }
 }
 
@@ -115,6 +123,18 @@ impl Vocabulary {
             Tokenizer::P50kBase | Tokenizer::P50kEdit => &P50K,
             Tokenizer::R50kBase | Tokenizer::Gpt2 => &R50K,
         })
+    }
+
+    /// Whether the text of these ids encodes to them again, but for a few. The ids of another vocabulary decode to
+    /// scraps of words that do not, and a false finding in those would corrupt the prompt.
+    fn could_have_given(&self, ids: &[Rank]) -> bool {
+        let sample = &ids[..ids.len().min(SAMPLE_IDS)];
+        let Ok(bytes) = (self.load)().decode_bytes(sample) else { return false };
+        let mut encoded = Vec::new();
+        self.encode(&String::from_utf8_lossy(&bytes), &mut encoded);
+        encoded.sort_unstable();
+        let strays = sample.iter().filter(|id| encoded.binary_search(id).is_err()).count();
+        strays <= STRAYS_AT_ENDS + sample.len() / IDS_PER_STRAY
     }
 
     /// Appends the ids of a text. The spelling of a special token is ordinary text.
@@ -266,6 +286,18 @@ mod tests {
         for array in ["[1, 100256]", "[1, 150000]", "[-1]", "[1.5]", "[99999999999]"] {
             assert!(decoder.decode(array).unwrap().is_none(), "{array}");
         }
+    }
+
+    #[test]
+    fn an_unknown_models_ids_are_decoded_only_if_they_fit_the_usual_vocabulary() {
+        let text = "Our shop opens at nine, and refunds take five working days. Parcels from abroad may be late, \
+            so please write to us before you order a gift. We answer within a day, except on public holidays, \
+            and gladly wrap anything that you choose from the catalogue. 東京🦜にも店があります。";
+        let mut decoder = Decoder::for_model(Some("search"));
+        let mut is_decoded = |ids: &[Rank]| decoder.decode(&format!("{ids:?}")).unwrap().is_some();
+        let ids = ids_of(text);
+        assert!((0..ids.len()).all(|cut| is_decoded(&ids[..cut]) && is_decoded(&ids[cut..])));
+        assert!(!is_decoded(&(R50K.load)().encode_ordinary(text)));
     }
 
     #[test]

@@ -5,7 +5,7 @@ use std::cell::LazyCell;
 use promptmoat::{
     Conversation, MAX_TEXT_BYTES,
     conversation::{Author, Item, ItemKind, Media, Part},
-    internal::stages::{Age, Format, json::is_plain_name},
+    internal::stages::{Age, Format, Usage, json::is_plain_name},
 };
 
 use super::{
@@ -54,6 +54,7 @@ pub(super) struct Scope {
     pub is_signed: bool,
     /// Its `data` or `token` is the provider's, to be sent back as it came.
     pub is_opaque: bool,
+    pub usage: Usage,
 }
 
 impl<'a> Reader<'a> {
@@ -82,6 +83,7 @@ impl<'a> Reader<'a> {
             is_definition: false,
             is_signed: false,
             is_opaque: false,
+            usage: Usage::Text,
         }
     }
 
@@ -161,7 +163,7 @@ impl<'a> Reader<'a> {
 
     /// Adds the text that `node` holds as some `media`.
     pub fn add_decoded(&mut self, decoded: Decoded, media: Media, node: &Node<'_>, scope: Scope) {
-        let part = Part::new(&decoded.text, Format::MayHoldJson).found_at(node.span(), "");
+        let part = Part::new(&decoded.text, Format::MayHoldJson).found_at(node.span(), "").used_as(decoded.usage);
         self.items[scope.item].push_part(part);
         self.layout.encoded_texts.push(EncodedText { span: node.span(), encoding: decoded.encoding });
         if decoded.is_a_guess {
@@ -245,12 +247,17 @@ impl<'a> Reader<'a> {
         match &node.value {
             Value::String(text) if is_plain_name(text) => Ok(()),
             Value::Array(items) => items.iter().try_for_each(|item| self.schema(item, scope)),
-            Value::Object(_) => node.members().try_for_each(|(name, key, value)| match (name, value.as_str()) {
-                ("description" | "default" | "const", Some(_)) => self.add_text("", value, scope),
-                ("$ref" | "$schema" | "$id", Some(address)) if !address.contains(' ') => Ok(()),
-                _ => {
-                    self.key(key, scope)?;
-                    self.schema(value, scope)
+            Value::Object(_) => node.members().try_for_each(|(name, key, value)| {
+                // An object under `enum` is the schema of a property of that name.
+                let is_choice = name == "const" || name == "enum" && value.is_array();
+                let scope = if is_choice { Scope { usage: Usage::Choice, ..scope } } else { scope };
+                match (name, value.as_str()) {
+                    ("description" | "default" | "const", Some(_)) => self.add_text("", value, scope),
+                    ("$ref" | "$schema" | "$id", Some(address)) if !address.contains(' ') => Ok(()),
+                    _ => {
+                        self.key(key, scope)?;
+                        self.schema(value, scope)
+                    }
                 }
             }),
             _ => self.add_text("", node, scope),
@@ -278,7 +285,8 @@ impl<'a> Reader<'a> {
         }
         let is_wanted = !text.is_empty() || self.format.keeps_empty_texts();
         if is_wanted && self.skipped.binary_search(&node.start).is_err() {
-            let part = Part::new(text, format).found_at(node.span(), label).signed(scope.is_signed);
+            let part =
+                Part::new(text, format).found_at(node.span(), label).signed(scope.is_signed).used_as(scope.usage);
             self.items[scope.item].push_part(part);
         }
         Ok(())

@@ -1,8 +1,11 @@
 //! What a format tells the reader.
 
-use promptmoat::conversation::{Author, Media};
+use promptmoat::{
+    conversation::{Author, Media},
+    internal::stages::Usage,
+};
 
-use super::author;
+use super::{author, names};
 use crate::{Malformed, json::Node};
 
 /// Where a kind of request keeps its texts. Whatever a format does not name is text.
@@ -59,8 +62,10 @@ impl Field {
         match name {
             "model" => Some(Self::Skipped),
             "logit_bias" if value.members().all(|(token, _, _)| token.parse::<u32>().is_ok()) => Some(Self::Skipped),
-            "user" | "safety_identifier" | "prompt_cache_key" | "metadata" | "stop" | "stop_sequences"
-            | "prediction" | "web_search_options" | "reasoning" | "thinking" => Some(Self::Setting),
+            "stop" | "stop_sequences" | "prediction" | "web_search_options" | "reasoning" | "thinking" => {
+                Some(Self::Setting)
+            }
+            _ if names::usage(name) != Usage::Text => Some(Self::Setting),
             "response_format" | "output_config" | "output_format" | "fallbacks" => Some(Self::Definition),
             _ => None,
         }

@@ -46,7 +46,7 @@ pub(crate) fn read_request(format: &dyn RequestFormat, root: &Node<'_>) -> Resul
             Some(Field::Definition) => reader.open(ItemKind::Text, Author::Tool, Age::Newest, value),
             None => *unknown.get_or_insert_with(|| reader.open(ItemKind::Text, Author::User, Age::Newest, root)),
         };
-        reader.member(&name, key, value, scope)?;
+        reader.member(&name, key, value, Scope { usage: names::usage(&name), ..scope })?;
         // Documents are retrieved for one question. All else that is not the user's comes with every request.
         if name != "documents" {
             let definitions = reader.items[first_new_item..].iter_mut().filter(|item| item.author() == Author::Tool);
@@ -100,7 +100,7 @@ fn read_reply_object(reader: &mut Reader<'_>, object: &Node<'_>) -> Result<(), M
                     reader.open(if is_call { ItemKind::ToolCall } else { ItemKind::Text }, author, Age::Newest, value);
                 reader.member(name, key, value, scope)?;
             }
-            _ => reader.member(name, key, value, echo)?,
+            _ => reader.member(name, key, value, Scope { usage: names::usage(name), ..echo })?,
         }
     }
     reader.layout.note_token_lists(object);

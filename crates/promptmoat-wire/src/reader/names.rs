@@ -4,7 +4,7 @@
 
 use std::borrow::Cow;
 
-use promptmoat::conversation::Media;
+use promptmoat::{conversation::Media, internal::stages::Usage};
 
 /// What stands under a key.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -112,6 +112,15 @@ pub(crate) fn classify(key: &str) -> Holds {
         | "fallback_credit_token" => Holds::Identifier,
         _ if key.starts_with("encrypted_") => Holds::Identifier,
         _ => Holds::Other,
+    }
+}
+
+/// What a field at the top of a request is for. A reply may repeat it.
+pub(crate) fn usage(field: &str) -> Usage {
+    match field {
+        "user" | "safety_identifier" | "prompt_cache_key" => Usage::EndUser,
+        "metadata" | "client_metadata" | "session_id" | "litellm_session_id" => Usage::Identifiers,
+        _ => Usage::Text,
     }
 }
 

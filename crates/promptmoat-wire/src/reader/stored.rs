@@ -6,7 +6,7 @@ use promptmoat::{
     internal::stages::Age,
 };
 
-use super::{Layout, Reader, author, format::Reply};
+use super::{Layout, Reader, Scope, author, format::Reply};
 use crate::{Malformed, json::Node};
 
 pub(crate) fn read_stored_item(item: &Node<'_>) -> Result<(Conversation, Layout), Malformed> {
@@ -30,7 +30,7 @@ pub(crate) fn read_around_items(root: &Node<'_>, items: &Node<'_>) -> Result<(Co
         let is_cursor =
             matches!(name, "first_id" | "last_id") && value.as_str().is_some_and(super::names::is_identifier);
         if !is_cursor {
-            reader.member(name, key, value, scope)?;
+            reader.member(name, key, value, Scope { usage: super::names::usage(name), ..scope })?;
         }
     }
     Ok(reader.finish())

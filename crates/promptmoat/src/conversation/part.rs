@@ -10,6 +10,7 @@ pub struct Part {
     label: Box<str>,
     span: Option<Range<usize>>,
     is_signed: bool,
+    usage: Usage,
 }
 
 /// How a part's text is read.
@@ -21,6 +22,21 @@ pub enum Format {
     MayHoldJson,
     /// The source of a JSON object or array.
     Json,
+}
+
+/// What a part is for, where that bears on how it is redacted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Usage {
+    /// Anything else.
+    Text,
+    /// A CSV file, whose columns must stay in place.
+    Table,
+    /// A schema's `enum` or `const` value, which must stay unlike the others.
+    Choice,
+    /// A setting with ids that must arrive, such as `metadata`.
+    Identifiers,
+    /// An id by which the provider tells end users apart.
+    EndUser,
 }
 
 impl Part {
@@ -44,7 +60,7 @@ impl Part {
 #[doc(hidden)]
 impl Part {
     pub fn new(text: &str, format: Format) -> Self {
-        Self { text: text.into(), format, label: Box::default(), span: None, is_signed: false }
+        Self { text: text.into(), format, label: Box::default(), span: None, is_signed: false, usage: Usage::Text }
     }
 
     #[must_use]
@@ -66,6 +82,15 @@ impl Part {
     /// Whether the provider signed it, and refuses it once it is altered.
     pub fn is_signed(&self) -> bool {
         self.is_signed
+    }
+
+    #[must_use]
+    pub fn used_as(self, usage: Usage) -> Self {
+        Self { usage, ..self }
+    }
+
+    pub fn usage(&self) -> Usage {
+        self.usage
     }
 
     pub fn format(&self) -> Format {

@@ -1,5 +1,6 @@
 //! Privacy Guard: finds and redacts personal data.
 
+mod choices;
 mod columns;
 mod context;
 mod fold;
@@ -93,17 +94,15 @@ impl PrivacyGuard {
         let whitelist = policy.whitelist.iter().zip(1..).map(|(entry, number)| {
             Pattern::new(&entry.pattern).map_err(|error| Error::Policy(format!("whitelist entry {number}: {error}")))
         });
-        let key = match policy.redaction_format {
-            RedactionFormat::Reversible => Some(key.map_or_else(process_key, Ok)?),
-            _ => None,
-        };
+        let key = key.map_or_else(process_key, Ok)?;
+        let is_reversible = policy.redaction_format == RedactionFormat::Reversible;
         Ok(Self(Arc::new(Config {
             actions: policy.enabled.then_some(policy.actions),
             types: policy.detect.iter().chain(&policy.block).copied().collect(),
             blocking: kinds.iter().map(|kind| kind.pii_type.is_some_and(|kind| policy.block.contains(&kind))).collect(),
             custom,
             whitelist: whitelist.collect::<Result<_>>()?,
-            placeholders: Placeholders::new(&kinds, key),
+            placeholders: Placeholders::new(&kinds, key, is_reversible),
             kinds,
             tagger: None,
         })))
@@ -156,6 +155,11 @@ impl PrivacyGuard {
     /// Whether any value that travels this way is blocked.
     pub fn may_block(&self, direction: Direction) -> bool {
         (0..self.0.kinds.len()).any(|kind| self.0.action(direction, kind) == Action::Block)
+    }
+
+    /// A hash under the key of the placeholders. `purpose` is in lower case.
+    pub fn keyed_hash(&self, purpose: &str, value: &str) -> [u8; 32] {
+        self.0.placeholders.hash(purpose, value)
     }
 
     /// Whether redacting an input can put values in a vault.

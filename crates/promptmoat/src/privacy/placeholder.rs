@@ -29,7 +29,8 @@ pub struct Kind {
 
 /// The placeholders of one guard.
 pub struct Placeholders {
-    key: Option<Hmac<Sha256>>,
+    key: Hmac<Sha256>,
+    are_reversible: bool,
     labels: Vec<String>,
     literals: Vec<String>,
     first_bytes: [bool; 256],
@@ -59,8 +60,7 @@ impl Kind {
 }
 
 impl Placeholders {
-    /// With a key, placeholders are reversible.
-    pub fn new(kinds: &[Kind], key: Option<&[u8]>) -> Self {
+    pub fn new(kinds: &[Kind], key: &[u8], are_reversible: bool) -> Self {
         let labels = kinds.iter().map(|kind| kind.label.clone()).collect();
         let untyped = kinds.iter().filter(|kind| *kind.fixed != format!("[{}_REDACTED]", kind.label));
         let mut untyped: Vec<_> = untyped.map(|kind| kind.fixed.clone()).collect();
@@ -75,20 +75,32 @@ impl Placeholders {
         for literal in &literals {
             first_bytes[usize::from(literal.as_bytes()[0])] = true;
         }
-        let key = key.map(|key| Hmac::new_from_slice(key).expect("HMAC takes a key of any length"));
-        untyped.retain(|literal| key.is_none() && !literal.trim().is_empty());
-        Self { key, labels, literals, first_bytes, untyped }
+        let key = Hmac::new_from_slice(key).expect("HMAC takes a key of any length");
+        untyped.retain(|literal| !are_reversible && !literal.trim().is_empty());
+        Self { key, are_reversible, labels, literals, first_bytes, untyped }
     }
 
     pub fn are_reversible(&self) -> bool {
-        self.key.is_some()
+        self.are_reversible
     }
 
     pub fn write(&self, kind: &Kind, value: &str) -> Arc<str> {
-        let Some(key) = &self.key else { return kind.fixed.clone() };
-        let digest = key.clone().chain_update(&kind.label).chain_update([0]).chain_update(value).finalize();
+        if self.are_reversible { Self::tagged(kind, &self.hash(&kind.label, value)) } else { kind.fixed.clone() }
+    }
+
+    /// The placeholder of a value that a schema offers. It looks like a reversible one, and is never the same as one.
+    pub fn write_choice(&self, kind: &Kind, value: &str) -> Arc<str> {
+        Self::tagged(kind, &self.hash("choice", value))
+    }
+
+    /// Hashes that are made for different purposes are unrelated. A purpose in capitals is a kind's label.
+    pub fn hash(&self, purpose: &str, value: &str) -> [u8; 32] {
+        self.key.clone().chain_update(purpose).chain_update([0]).chain_update(value).finalize().into_bytes().into()
+    }
+
+    fn tagged(kind: &Kind, digest: &[u8; 32]) -> Arc<str> {
         let letter = |pair: &[u8]| TAG_LETTERS[usize::from(u16::from_le_bytes([pair[0], pair[1]])) % TAG_LETTERS.len()];
-        let tag: String = digest.into_bytes().chunks(2).take(TAG_LENGTH).map(|pair| char::from(letter(pair))).collect();
+        let tag: String = digest.chunks(2).take(TAG_LENGTH).map(|pair| char::from(letter(pair))).collect();
         format!("[{}_{tag}]", kind.label).into()
     }
 

@@ -115,7 +115,7 @@ impl StreamRedactor {
                     range: self.bytes - value.len()..self.bytes,
                     position,
                     length,
-                    redacted: config.placeholders.write(kind, value),
+                    redacted: config.placeholder(kind, value, &self.vault),
                     confidence: f64::from(finding.percent) / 100.0,
                     sensitivity: kind.sensitivity,
                     original: None,

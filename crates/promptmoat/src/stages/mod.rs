@@ -9,10 +9,12 @@
 
 mod conversation;
 mod detect;
+mod identifiers;
 pub mod json;
 mod redact;
 mod removal;
 mod report;
+mod table;
 mod turns;
 
 pub use conversation::{ConversationRedactor, Purpose, RedactedPart};
@@ -25,7 +27,10 @@ pub use turns::join_turns;
 use crate::normalize::Normalized;
 pub use crate::{
     citadel::second_opinion::{FirstPass, Opinion, Question},
-    conversation::{item::Age, part::Format},
+    conversation::{
+        item::Age,
+        part::{Format, Usage},
+    },
 };
 
 /// The folded text, and then each text that it hides in an encoding or a disguise.

@@ -3,8 +3,10 @@
 use std::{mem, sync::Arc};
 
 use super::{
-    Format,
+    Format, Usage,
+    identifiers::KeepingIds,
     json::{self, JsonFilter},
+    table,
 };
 use crate::{
     Action, Direction, PrivacyGuard, Redaction, StreamRedactor, Vault,
@@ -86,6 +88,14 @@ pub struct RedactorStream {
 /// An object in the middle of prose is read as JSON only on the way in. A stream cannot tell ahead whether one is JSON,
 /// and a whole reply must come out the same as a streamed one.
 pub fn rewrite_part<R: TextRewriter>(rewriter: &mut R, part: &Part, direction: Direction) -> Option<String> {
+    match part.usage() {
+        Usage::Identifiers | Usage::EndUser => rewrite_text(&mut KeepingIds(rewriter), part, direction),
+        Usage::Table if !json::may_be_json(part.text()) => table::rewrite(rewriter, part.text()),
+        _ => rewrite_text(rewriter, part, direction),
+    }
+}
+
+fn rewrite_text<R: TextRewriter>(rewriter: &mut R, part: &Part, direction: Direction) -> Option<String> {
     let text = part.text();
     let label = part.label().unwrap_or_default();
     let objects = match part.format() {

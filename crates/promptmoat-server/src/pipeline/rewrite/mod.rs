@@ -3,6 +3,7 @@
 //! They hold no state between requests and never wait, so they run on any thread.
 
 mod diagnostic;
+mod end_users;
 mod excerpts;
 mod instructions;
 mod leak;

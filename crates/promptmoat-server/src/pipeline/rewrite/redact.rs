@@ -5,11 +5,14 @@ use std::mem;
 use promptmoat::{
     Action, Conversation, Direction, Guard, Vault,
     conversation::{Author, Part},
-    internal::stages::{ConversationRedactor, Detections, Purpose},
+    internal::stages::{ConversationRedactor, Detections, Purpose, Usage},
 };
 use promptmoat_wire::{Api, DeclaredTypes};
 
-use super::restore::{Restorer, RestorerBuilder};
+use super::{
+    end_users::with_pseudonym,
+    restore::{Restorer, RestorerBuilder},
+};
 use crate::domain::verdicts::Verdicts;
 
 pub(super) struct RequestRedactor<'a> {
@@ -28,7 +31,8 @@ pub(super) struct RedactedPart {
 
 impl<'a> RequestRedactor<'a> {
     /// `vault` holds the values of earlier turns that the request does not repeat.
-    pub fn new(guard: &'a Guard, conversation: &'a Conversation, vault: Vault) -> Self {
+    pub fn new(guard: &'a Guard, conversation: &'a Conversation, mut vault: Vault) -> Self {
+        guard.privacy().reserve_choices(conversation, &mut vault);
         let redactor = ConversationRedactor::new(guard.privacy(), conversation, vault, Purpose::Forward);
         Self { guard, conversation, redactor, restorer: RestorerBuilder::default() }
     }
@@ -38,12 +42,14 @@ impl<'a> RequestRedactor<'a> {
         let item = &self.conversation.items()[index];
         let redacted = self.redactor.redact(index, item, part);
         let findings = redacted.findings;
-        if let Some(text) = redacted.text.as_ref().filter(|_| self.guard.privacy().fills_vaults()) {
+        let is_restorable = self.guard.privacy().fills_vaults() || part.usage() == Usage::Choice;
+        if let Some(text) = redacted.text.as_ref().filter(|_| is_restorable) {
             self.restorer.add_values(item, part, text, &findings.redactions, self.redactor.vault_mut());
         }
         verdicts.count_values(Direction::Input, &findings.redactions);
         verdicts.add_error(findings.error, self.guard);
-        RedactedPart { text: redacted.text, action: findings.action }
+        let text = redacted.text.map(|text| with_pseudonym(part, text, self.guard.privacy()));
+        RedactedPart { text, action: findings.action }
     }
 
     /// `body` is what the conversation was read from.

@@ -10,16 +10,18 @@ mod call;
 mod framing;
 mod reply;
 mod stream;
+mod thinking;
 mod unscanned;
 
 use axum::{extract::Request, response::Response};
 use bytes::Bytes;
 use promptmoat::Action;
-use promptmoat_wire::{Api, ApiError};
+use promptmoat_wire::{Api, ApiError, Provider};
 
 pub(super) use self::{
     call::{UpstreamReply, call_upstream},
     reply::{guard_whole, pass_on},
+    thinking::Remedies,
     unscanned::call_unscanned,
 };
 use super::{exchange::HttpExchange, upstream::UpstreamRequest};
@@ -51,8 +53,10 @@ pub(super) async fn forward(
     let body = exchange.read_body(body).await?;
     let guarded = screen_request(exchange, api, body.bytes.clone()).await?;
     let sent = guarded.body.map_or_else(|| body.bytes.clone(), Bytes::from);
-    let request = UpstreamRequest::like(&head).with_json(sent);
-    let reply = call_upstream(exchange, api, request).await?;
+    let reply = match api.dialect().provider() {
+        Provider::Anthropic => thinking::call_anthropic(exchange, api, &head, sent).await?,
+        Provider::OpenAi => call_upstream(exchange, api, UpstreamRequest::like(&head).with_json(sent)).await?,
+    };
     Ok((reply, guarded.reply))
 }
 

@@ -99,7 +99,7 @@ fn with_status_and_type(head: &Parts, body: Bytes) -> Response {
     response
 }
 
-async fn read_body(exchange: &HttpExchange, body: Body) -> Result<Buffered, ApiError> {
+pub(super) async fn read_body(exchange: &HttpExchange, body: Body) -> Result<Buffered, ApiError> {
     let body = exchange.app.bodies.read(body, MAX_BODY_BYTES, exchange.pipeline.config.timeouts.upstream).await;
     body.map_err(|error| match error {
         BodyError::TooSlow => upstream_timeout(),

@@ -17,6 +17,7 @@ use promptmoat::{
     Policy, Redaction, Vault,
     conversation::{Item, Part},
     internal::stages::{Format, Writing, json},
+    policy::RedactionFormat,
 };
 use promptmoat_wire::{DeclaredType, DeclaredTypes};
 
@@ -39,6 +40,8 @@ pub(super) struct Restorer {
     declared_types: DeclaredTypes,
     has_values: bool,
     has_numbers: bool,
+    /// Under any other format the vault has only a schema's choices, which are for the application and not its user.
+    restores_prose: bool,
 }
 
 /// Learns from a request's parts as they are redacted.
@@ -114,7 +117,8 @@ impl Restorer {
         let has_values = vault.placeholders().next().is_some();
         let has_numbers = vault.placeholders().any(|(_, value)| is_digits(value));
         let listed_hosts = if has_values { policy.privacy_guard.restore_url_hosts.clone() } else { Vec::new() };
-        Self { vault, listed_hosts, has_values, has_numbers, ..Self::default() }
+        let restores_prose = policy.privacy_guard.redaction_format == RedactionFormat::Reversible;
+        Self { vault, listed_hosts, has_values, has_numbers, restores_prose, ..Self::default() }
     }
 
     /// `declared_types` is asked only if a value could be a number.
@@ -149,6 +153,9 @@ impl Restorer {
         let mut copied = base;
         for occurrence in occurrences {
             let Some(value) = self.vault.get(&occurrence.placeholder) else { continue };
+            if !self.restores_prose && !occurrence.is_json_string {
+                continue;
+            }
             if !occurrence.urls.iter().all(|url| self.may_restore_in(url, &occurrence.placeholder, value)) {
                 text.has_withheld = true;
                 continue;

@@ -21,6 +21,7 @@ fn unscanned(request: &GuardedRequest) -> Vec<&str> {
 fn attaching(media_type: &str, file: &str) -> Vec<(Api, Value)> {
     let base64 = STANDARD.encode(file);
     let url = format!("data:{media_type};base64,{base64}");
+    let file_name = if media_type == "text/csv" { "a.csv" } else { "a.md" };
     let turn = |part: Value| json!([{"role": "user", "content": [part]}]);
     let output = json!({"type": "function_call_output", "output": [{"type": "input_file", "file_data": url}]});
     let source = json!({"type": "base64", "media_type": media_type, "data": base64});
@@ -28,7 +29,7 @@ fn attaching(media_type: &str, file: &str) -> Vec<(Api, Value)> {
         (Api::Chat, json!({"messages": turn(json!({"type": "file", "file": {"file_data": url}}))})),
         (
             Api::Chat,
-            json!({"messages": turn(json!({"type": "file", "file": {"file_data": base64, "filename": "a.md"}}))}),
+            json!({"messages": turn(json!({"type": "file", "file": {"file_data": base64, "filename": file_name}}))}),
         ),
         (Api::Responses, json!({"input": turn(json!({"type": "input_file", "file_data": url}))})),
         (Api::Responses, json!({"input": [output]})),
@@ -81,10 +82,15 @@ fn token_ids_of_another_vocabulary_are_unscanned() {
 
 #[test]
 fn a_text_file_is_redacted_and_keeps_its_form() {
-    let guard = guard("{}");
+    let guard = guard("extends: gdpr");
     for (media_type, file, cleaned) in [
         ("text/plain", "Write to ana@example.org\n", "Write to [EMAIL_REDACTED]\n"),
         ("text/csv", "\u{feff}id,ssn\r\n7,536904399\r\n", "\u{feff}id,ssn\r\n7,[SSN_REDACTED]\r\n"),
+        (
+            "text/csv",
+            "street,city,state,zip,phone\n12 Main Street,Springfield,IL,62701,415-555-0123\n\"9 Oak Ave, Apt 4\",,,,\n",
+            "street,city,state,zip,phone\n[ADDRESS_REDACTED],,,,[PHONE_REDACTED]\n\"[ADDRESS_REDACTED]\",,,,\n",
+        ),
         ("application/json", "\u{feff}{\"ssn\": 536904399}", "\u{feff}{\"ssn\": \"[SSN_REDACTED]\"}"),
         ("application/octet-stream", "Mail ana@example.org", "Mail [EMAIL_REDACTED]"),
     ] {

@@ -1,7 +1,9 @@
+mod choices;
 mod diagnostics;
 mod encoded;
 mod endings;
 mod errors;
+mod identifiers;
 mod json;
 mod known_values;
 mod leaks;

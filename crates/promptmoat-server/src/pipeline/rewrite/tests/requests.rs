@@ -10,16 +10,27 @@ const FIELD_COVERAGE: &str = include_str!("../../../../tests/data/field_coverage
 #[track_caller]
 fn covers(api: Api, role: Option<Role>, template: &str) {
     let guard = guard("{}");
-    let body = template.replace("TEXT", &format!("Write to {EMAIL} today"));
+    let text = format!("Write to {EMAIL} today");
+    let body = template.replace("TEXT", &text);
     let mut roles = Vec::new();
     let mut judge = |text: &str, role| {
         roles.extend(text.contains(EMAIL).then_some(role));
         Ok(CitadelReport::default())
     };
     let request = guard_request(api, body.as_bytes(), &guard, &mut judge).unwrap();
-    assert_eq!(request.body.map(|body| String::from_utf8(body).unwrap()), Some(body.replace(EMAIL, MASK)));
+    let sent = String::from_utf8(request.body.expect("the request is rewritten")).unwrap();
+    assert_eq!(with_typed_placeholders(&sent, &text), body.replace(EMAIL, MASK));
     roles.dedup();
     assert_eq!(roles, Vec::from_iter(role), "{template}");
+}
+
+/// Undoes what keeps a schema's choices and the end users apart.
+fn with_typed_placeholders(sent: &str, text: &str) -> String {
+    let guard = guard("{}");
+    let body = json!({"user": text, "tools": [{"parameters": {"const": EMAIL}}]});
+    let hidden = super::sent(&request(Api::Chat, &body, &guard));
+    let choice = hidden["tools"][0]["parameters"]["const"].as_str().unwrap();
+    sent.replace(hidden["user"].as_str().unwrap(), &text.replace(EMAIL, MASK)).replace(choice, MASK)
 }
 
 #[test]
