@@ -1,12 +1,12 @@
 //! The providers' formats: requests, whole replies and streams.
 
-use promptmoat::{Guard, Vault, internal::stages::Detections};
+use promptmoat::{Guard, Vault, internal::stages::{Detections, plan_removals}};
 use promptmoat_wire::{Api, Malformed, Request, StreamRelay, append_fields, scan::ScanRequest};
 use serde_json::{Value, json, value::RawValue};
 
 use crate::{
     choice, guard_of, pieces, step_of,
-    rewrite::{GuardedRequest, ReplyGuard, rewrite_request, untrusted_readings},
+    rewrite::{GuardedRequest, ReplyGuard, request_readings, rewrite_request},
 };
 
 /// A body that is let through, as a request or as a reply, is JSON before and after it is rewritten.
@@ -66,8 +66,9 @@ fn api_of(choice: usize) -> Api {
 
 fn guarded(api: Api, body: &[u8], guard: &Guard) -> Result<GuardedRequest, Malformed> {
     let request = Request::read(api, body)?;
-    let readings = untrusted_readings(&request.conversation);
-    let detections = Detections::detect(readings, |text, role| guard.first_pass(text, role));
+    let readings = request_readings(&request.conversation, guard.policy());
+    let mut detections = Detections::detect(readings, |text, role| guard.first_pass(text, role));
+    plan_removals(guard, &request.conversation, &mut detections, |text, role| guard.judge(text, role));
     rewrite_request(api, body, request, guard, &detections, promptmoat::Vault::default())
 }
 

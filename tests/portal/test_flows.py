@@ -272,3 +272,21 @@ def test_names_stay_text_on_every_page(site, page, name):
     expect(page.locator("#confirmation")).to_contain_text(name)
     confirm(page)
     expect_toast(page, "Ban lifted")
+
+
+def test_a_key_on_several_presets_keeps_them_when_its_actions_are_edited(site, page, tmp_path):
+    token = create_key(page, "Agent", "Agent")
+    assert site.scan(token, ATTACK, role="tool")["action"] == "block"
+    (tmp_path / "both.yaml").write_text("extends: [gdpr, agent]")
+    site.server.run("keys", "edit", "Agent", "--policy", str(tmp_path / "both.yaml"))
+    follow(page, "API keys")
+    expect(page.get_by_role("cell", name="GDPR, Agent")).to_be_visible()
+    follow(page, "Agent")
+    expect(page.get_by_role("radio", name=re.compile("^GDPR, Agent"))).to_be_checked()
+
+    page.goto(f"{page.url}?tab=citadel")
+    page.get_by_label("In a tool's result or a document").select_option("flag")
+    save(page)
+    assert site.scan(token, ATTACK, role="tool")["action"] == "flag"
+    assert site.scan(token, ATTACK)["action"] == "block"
+    assert "10.20.30.40" not in cleaned(site, token, "The server's IP address is 10.20.30.40")

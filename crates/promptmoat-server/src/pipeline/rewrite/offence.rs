@@ -11,7 +11,9 @@ use promptmoat::{
 };
 use sha2::{Digest as _, Sha256};
 
-use crate::domain::{secret::Digest, verdicts::Verdicts};
+use crate::domain::verdicts::Verdicts;
+
+type Digest = [u8; 32];
 
 /// One item that Citadel or Privacy Guard blocks. The rewritten body already has it removed.
 pub(crate) struct Offence {

@@ -95,7 +95,6 @@ impl<'a> RequestRewriter<'a> {
         let verdict = detections.item_verdict(index, item);
         self.verdicts.add_error(verdict.error, self.guard);
 
-        // Sentences go first, so that no value of theirs reaches the vault.
         let removal = detections.removals.get(&index);
         let mut privacy_actions = Vec::with_capacity(item.parts().len());
         for (number, part) in item.parts().iter().enumerate() {
