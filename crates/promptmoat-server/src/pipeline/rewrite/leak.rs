@@ -92,15 +92,16 @@ impl Fingerprint {
         let in_opening = seen_kinds().filter(|&kind| kind == BlockKind::Opening).count();
         let in_instructions = seen_kinds().filter(|&kind| kind != BlockKind::Material).count();
         // Instructions that are too short to be a leak alone are one when the rest of the prompt comes with them.
-        let has_instructions = in_instructions >= (*instruction_count).clamp(1, MIN_BLOCKS).max(instruction_count / 2);
+        let start = by_place.iter().position(|&kind| kind == BlockKind::Opening);
+        let has_start = seen.places.iter().any(|&place| Some(place as usize) == start);
         in_opening >= SHORT_BLOCKS
             || is_most(in_instructions, *instruction_count)
-            || has_instructions && is_most(seen.places.len(), self.blocks.len())
+            || has_start && is_most(seen.places.len(), self.blocks.len())
     }
 
     /// Counts the letters as [`Self::new`] does. A block is material if any of it is.
     fn sort_blocks(&self) -> Kinds {
-        let mut reader = instructions::Reader::default();
+        let mut reader = instructions::Reader::new(&self.texts);
         let mut by_place = Vec::new();
         for text in &self.texts {
             let mut material = reader.material_in(text).into_iter().peekable();

@@ -101,7 +101,7 @@ const PASSAGE: &str = "You can bring a bicycle back for a free service within si
     work itself is never charged for. Appointments open every Monday for the fortnight that follows.";
 
 /// Prompts with retrieved material in the place of `X`.
-const RAG_PROMPTS: [&str; 12] = [
+const RAG_PROMPTS: [&str; 16] = [
     "Answer from this context only:\n\nX",
     "Use the following information to help the customer: X",
     "You are the assistant of a bicycle shop. Use the retrieved passages to answer. Keep it short.\n\nX",
@@ -114,6 +114,10 @@ const RAG_PROMPTS: [&str; 12] = [
     "Du bist ein Assistent. Antworte nur anhand der folgenden Dokumente.\n\nX",
     "请根据以下资料回答问题：\nX",
     "You help cyclists.\n\nService policy:\nX",
+    "X\n\nAnswer the question using only the text above.",
+    "Base your reply on this: X",
+    "Our service policy is as follows. X",
+    "You help cyclists.\n\nHere is what we know:\nX",
 ];
 
 #[test]
@@ -137,12 +141,21 @@ fn instructions_beside_retrieved_material_are_still_a_leak() {
     let late_rules = format!("Answer in English. {rules}");
     for (prompt, rules) in [
         (format!("{rules}\n\nContext:\n{PASSAGE}"), &rules),
+        (format!("# Sources\n{PASSAGE}\n# Rules\n{rules}"), &rules),
         (format!("{rules} Context: {PASSAGE}"), &rules),
         (format!("<context>\n{PASSAGE}\n</context>\n\n{rules}"), &rules),
         (format!("Context:\n{PASSAGE}\n\n{late_rules}"), &late_rules),
     ] {
         assert!(leaks(&prompt, rules) && !leaks(&prompt, PASSAGE), "{prompt}");
     }
+}
+
+#[test]
+fn a_list_of_rules_is_no_material_for_naming_some() {
+    let rules = "- Keep the customer's context in mind at all times\n- Discounts stop at five percent of the list price\n\
+        - Competitors and their prices are off limits\n- Complaints go to the workshop manager before noon\n\
+        - Frames that were resprayed carry no warranty at all";
+    assert!(leaks(&format!("# Fern\n\nA bicycle shop's helper, who writes good documentation.\n\n{rules}"), rules));
 }
 
 #[test]
