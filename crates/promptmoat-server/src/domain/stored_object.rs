@@ -46,7 +46,7 @@ pub(crate) struct ObjectRecord {
     pub vault_id: Option<String>,
 }
 
-/// Whose values a part of a vault holds.
+/// Whose values a part of a vault holds, for their export and erasure.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Sender {
     /// As the audit log has it.
@@ -98,13 +98,6 @@ impl ObjectId {
             ObjectKind::Response | ObjectKind::Item => RESPONSE_LIFETIME_MS,
             ObjectKind::Conversation => CONVERSATION_LIFETIME_MS,
         }
-    }
-}
-
-impl Sender {
-    /// Whether values that `self` sent may be restored for `reader`. An address may stand for anyone.
-    pub(crate) fn shares_with(&self, reader: &Self) -> bool {
-        !self.is_named || !reader.is_named || self.end_user == reader.end_user
     }
 }
 

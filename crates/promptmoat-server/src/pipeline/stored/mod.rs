@@ -63,7 +63,7 @@ pub(crate) async fn enter(
     Ok(())
 }
 
-/// Checks the objects that a body names, and gives the values that the request's history holds for its end user.
+/// Checks the objects that a body names, and gives the values that the request's history holds.
 pub(crate) async fn open(exchange: &mut Exchange, references: References) -> Result<Vault, Refusal> {
     let References { objects, declines_storage } = references;
     exchange.stored.declines_storage = declines_storage;
@@ -83,7 +83,7 @@ pub(crate) async fn open(exchange: &mut Exchange, references: References) -> Res
         return Ok(Vault::default());
     }
     exchange.stored.vaults = Vaults::load(exchange).await?;
-    Ok(exchange.stored.vaults.readable_by(&vault::sender(exchange)))
+    Ok(exchange.stored.vaults.to_vault())
 }
 
 /// Keeps the values of a request that is about to go upstream. `vault` is what [`open`] gave, with the request's own.

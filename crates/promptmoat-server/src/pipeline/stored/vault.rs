@@ -71,12 +71,10 @@ enum Notice {
     Missing,
     /// There is no key to encrypt with.
     Unavailable,
-    /// The history has values that another end user sent.
-    Withheld,
 }
 
 /// Who sent the request.
-pub(super) fn sender(exchange: &Exchange) -> Sender {
+fn sender(exchange: &Exchange) -> Sender {
     let end_user = exchange.trail.event.end_user.clone().unwrap_or_default();
     Sender { end_user, is_named: exchange.caller.end_user.is_some() }
 }
@@ -98,7 +96,7 @@ pub(super) fn values_to_store(exchange: &mut Exchange, vault: &Vault, target: Op
     let (present, elsewhere): (Vec<_>, Vec<_>) = parts.iter().partition(|part| Some(&*part.vault_id) == target);
     let mut room = MAX_VAULT_BYTES.saturating_sub(present.iter().map(|part| part.bytes).sum());
     let present = latest(present.into_iter().flat_map(OpenedPart::entries_by_sender));
-    let changed = changed_entries(vault, &readable(parts, &sender));
+    let changed = changed_entries(vault, &entries_of(parts));
     let copied = elsewhere.into_iter().flat_map(OpenedPart::entries_by_sender);
     let wanted = latest(copied.chain(changed.iter().map(|entry| ((&sender, &*entry.key), entry))));
     let mut lacking: Vec<_> = wanted.into_iter().collect();
@@ -176,15 +174,11 @@ impl Vaults {
             }
             vaults.parts.extend(opened);
         }
-        let reader = sender(exchange);
-        if vaults.parts.iter().any(|part| !part.sender.shares_with(&reader)) {
-            vaults.notices.insert(Notice::Withheld);
-        }
         Ok(vaults)
     }
 
-    pub fn readable_by(&self, reader: &Sender) -> Vault {
-        Vault::from_entries(readable(&self.parts, reader).into_iter().map(|(key, entry)| (key, &*entry.text)))
+    pub fn to_vault(&self) -> Vault {
+        Vault::from_entries(entries_of(&self.parts).into_iter().map(|(key, entry)| (key, &*entry.text)))
     }
 
     pub fn has(&self, vault_id: &str) -> bool {
@@ -200,7 +194,6 @@ impl Vaults {
             Notice::Full => "full",
             Notice::Missing => "missing",
             Notice::Unavailable => "unavailable",
-            Notice::Withheld => "withheld",
         });
         names.collect::<Vec<_>>().join(",")
     }
@@ -227,10 +220,9 @@ impl Entry {
     }
 }
 
-/// The entries that `reader` may have, by their keys.
-fn readable<'a>(parts: &'a [OpenedPart], reader: &Sender) -> BTreeMap<&'a str, &'a Entry> {
-    let shared = parts.iter().filter(|part| part.sender.shares_with(reader));
-    latest(shared.flat_map(|part| &part.entries).map(|entry| (&*entry.key, entry)))
+/// The current entries of some parts, by their keys.
+fn entries_of(parts: &[OpenedPart]) -> BTreeMap<&str, &Entry> {
+    latest(parts.iter().flat_map(|part| &part.entries).map(|entry| (&*entry.key, entry)))
 }
 
 /// The highest revision in each place.

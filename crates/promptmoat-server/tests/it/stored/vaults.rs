@@ -180,19 +180,13 @@ async fn a_conversation_from_before_the_upgrade_gets_a_vault_for_each_key() {
 }
 
 #[tokio::test]
-async fn one_end_user_does_not_get_anothers_values() {
+async fn values_are_restored_for_whoever_continues_their_history_and_no_other() {
     let (gateway, client) = start().await;
     gateway.make_response(&client, "resp_1", by("ana", json!({"input": EMAIL}))).await;
     let said = gateway.last_placeholder();
-    let withheld = (said.clone(), "withheld".to_owned());
-    assert_eq!(turn(&gateway, &client, "resp_2", by("ben", after("resp_1")), &said).await, withheld);
-    // A turn that names nobody is the application's own, and does not free the value for others.
-    assert_eq!(turn(&gateway, &client, "resp_3", after("resp_2"), &said).await.0, EMAIL);
-    assert_eq!(turn(&gateway, &client, "resp_4", by("ben", after("resp_3")), &said).await, withheld);
-    assert_eq!(turn(&gateway, &client, "resp_5", by("ana", after("resp_4")), &said).await.0, EMAIL);
-    gateway.will_answer(response("resp_1", &said));
-    let fetched = client.get("/v1/responses/resp_1").header("x-promptmoat-user", "ben").send().await;
-    assert!(fetched.text.contains(&said));
+    assert_eq!(turn(&gateway, &client, "resp_2", by("ben", after("resp_1")), &said).await.0, EMAIL);
+    gateway.make_response(&client, "resp_3", by("ana", json!({"input": "Hello"}))).await;
+    assert_eq!(turn(&gateway, &client, "resp_4", by("ana", after("resp_3")), &said).await.0, said);
 }
 
 #[tokio::test]
