@@ -18,6 +18,7 @@ mod litellm;
 mod metrics;
 mod openapi;
 mod operations;
+mod placeholders;
 mod portal;
 mod presidio;
 #[cfg(unix)]

@@ -10,6 +10,7 @@ use promptmoat::internal::stages::Format;
 const MAX_LAYERS: usize = 5;
 const MAX_LEAD_BYTES: usize = 64;
 const HEX_DIGITS: u8 = 4;
+const BEFORE_JSON_STRINGS: [&str; 4] = ["{", "[", "\",", "\":"];
 
 pub(super) struct Layers(Vec<Layer>);
 
@@ -137,6 +138,12 @@ impl Layer {
             }
             (State::Syntax | State::Prose, '"') => {
                 self.state = State::QuotedProse { after_backslash: false };
+                Mark::OpensInProse
+            }
+            // JSON that is quoted without escapes, as in a raw string, would otherwise be read inside out.
+            (State::QuotedProse { after_backslash: false }, '"')
+                if BEFORE_JSON_STRINGS.iter().any(|marks| self.lead.ends_with(marks)) =>
+            {
                 Mark::OpensInProse
             }
             (State::Syntax, _) => {

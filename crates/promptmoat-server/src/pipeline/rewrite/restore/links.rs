@@ -25,8 +25,9 @@ const WEB_SCHEMES: &[&str] = &["http", "https", "ws", "wss", "ftp"];
 /// These carry a page or a script, which can send its text anywhere.
 const SCRIPT_SCHEMES: &[&str] = &["javascript", "data"];
 /// How the names of HTML attributes, variables and JSON keys end that hold a URL.
-const URL_NAMES: &[&str] =
-    &["url", "uri", "href", "src", "srcset", "link", "action", "poster", "background", "ping", "endpoint"];
+const URL_NAME_ENDINGS: &[&str] = &["url", "uri", "href", "src", "srcset", "link", "endpoint"];
+/// The other attributes that hold one.
+const URL_ATTRIBUTES: &[&str] = &["action", "formaction", "poster", "background", "ping"];
 
 /// A URL that a placeholder is in.
 #[derive(Clone)]
@@ -47,7 +48,7 @@ pub(super) struct Links {
     before_previous: Option<char>,
     /// Whether the text is a value of its own, such as a JSON string.
     is_value: bool,
-    /// Whether the last word is a name in [`URL_NAMES`], and only white space has come since.
+    /// Whether the last word is the name of a URL, and only white space has come since.
     follows_url_name: bool,
     /// The double quotation mark or backtick that is open on this line.
     open_quote: Option<char>,
@@ -96,6 +97,8 @@ enum Extent {
     Bare { quote: Option<char>, after_angle: bool },
     /// It is all of a quoted string or a value, so that a client would encode the spaces in its query.
     Whole { quote: Option<char> },
+    /// It is a value whose key says that it is a URL, so that only white space before its path ends it.
+    Named,
     /// Only this character.
     Markup(char),
     /// Only the parenthesis that closes this many.
@@ -113,7 +116,7 @@ impl Links {
     pub fn begin_value(&mut self, key: &str) {
         self.is_value = true;
         if is_url_name(key.trim_end_matches(['"', ':', '['])) {
-            self.add(Stage::Start(String::new()), Extent::Whole { quote: None });
+            self.add(Stage::Start(String::new()), Extent::Named);
         }
     }
 
@@ -376,6 +379,7 @@ impl Link {
             Extent::Bare { .. } if is_space => return true,
             Extent::Bare { quote, .. } => Extent::Bare { quote, after_angle: character == '<' },
             Extent::Whole { .. } if is_space && (character != ' ' || !has_query) => return true,
+            Extent::Named if is_space && !matches!(self.stage, Stage::Rest { .. }) => return true,
             Extent::Markup(closer) if character == closer => Extent::Closed,
             Extent::Parentheses { depth, after_backslash } => match character {
                 ')' if !after_backslash && depth == 1 => Extent::Closed,
@@ -385,7 +389,7 @@ impl Link {
             },
             Extent::Closed if character.is_ascii_alphanumeric() || "&=?+$%@\"'".contains(character) => BARE,
             Extent::Closed => return true,
-            same @ (Extent::Whole { .. } | Extent::Markup(_) | Extent::Undecided) => same,
+            same @ (Extent::Whole { .. } | Extent::Named | Extent::Markup(_) | Extent::Undecided) => same,
         };
         false
     }
@@ -416,8 +420,8 @@ fn is_web_scheme(word: &str) -> bool {
 }
 
 fn is_url_name(name: &str) -> bool {
-    let name = name.as_bytes();
-    URL_NAMES
-        .iter()
-        .any(|ending| name[name.len().saturating_sub(ending.len())..].eq_ignore_ascii_case(ending.as_bytes()))
+    let ends_with = |ending: &&str| {
+        name.as_bytes()[name.len().saturating_sub(ending.len())..].eq_ignore_ascii_case(ending.as_bytes())
+    };
+    URL_NAME_ENDINGS.iter().any(ends_with) || URL_ATTRIBUTES.iter().any(|known| known.eq_ignore_ascii_case(name))
 }

@@ -11,7 +11,7 @@ mod links;
 mod notes;
 mod scanner;
 
-use std::{collections::BTreeSet, mem};
+use std::{collections::BTreeSet, mem, net::IpAddr};
 
 use promptmoat::{
     Policy, Redaction, Vault,
@@ -23,7 +23,8 @@ use promptmoat_wire::{DeclaredType, DeclaredTypes};
 
 use self::{
     hosts::{hosts_in, is_listed, normalize},
-    scanner::{Occurrence, Scanner},
+    notes::{Form, Notes, Visits},
+    scanner::{Occurrence, Scanner, blocks},
 };
 
 /// How many of the hosts that one request names are kept for the turns that continue it at the provider.
@@ -48,13 +49,14 @@ pub(super) struct Restorer {
 #[derive(Default)]
 pub(super) struct RestorerBuilder {
     /// The vault is added last, so notes wait here.
-    notes: notes::Notes,
+    notes: Notes,
     named_hosts: BTreeSet<String>,
 }
 
 /// One text that is being restored.
 pub(super) struct RestoredText {
     scanner: Scanner,
+    visits: Visits,
     /// The text that has been scanned but not passed on.
     held: String,
     /// How many bytes came before `held`.
@@ -67,7 +69,7 @@ impl RestorerBuilder {
     /// Notes where the `replaced` values stand in a part's `redacted` text.
     pub fn add_values(&mut self, item: &Item, part: &Part, redacted: &str, replaced: &[Redaction], vault: &Vault) {
         let mut scanner = Scanner::new(part.format(), part.label().unwrap_or_default(), Writing::Structured, true);
-        let mut occurrences = scanner.push(redacted, true, vault).into_iter();
+        let mut occurrences = blocks(redacted, true).flat_map(|(block, is_last)| scanner.push(block, is_last, vault));
         let original = part.text();
         let mut original_end = 0;
         let mut redacted_end = 0;
@@ -86,6 +88,7 @@ impl RestorerBuilder {
                 self.notes.add(&occurrence, original, redaction.range.clone(), item.author(), vault);
             }
         }
+        self.notes.end_part(vault);
     }
 
     /// Takes the hosts that a text of the user's or the system's names.
@@ -136,6 +139,7 @@ impl Restorer {
     pub fn begin(&self, format: Format, label: &str, writing: Writing) -> Option<RestoredText> {
         self.has_values.then(|| RestoredText {
             scanner: Scanner::new(format, label, writing, self.has_numbers),
+            visits: Visits::default(),
             held: String::new(),
             passed_bytes: 0,
             has_withheld: false,
@@ -144,6 +148,10 @@ impl Restorer {
 
     /// Takes the next chunk of a redacted text, and returns what is ready.
     pub fn push(&self, text: &mut RestoredText, chunk: &str, is_last: bool) -> String {
+        blocks(chunk, is_last).map(|(block, is_last)| self.push_block(text, block, is_last)).collect()
+    }
+
+    fn push_block(&self, text: &mut RestoredText, chunk: &str, is_last: bool) -> String {
         let occurrences = text.scanner.push(chunk, is_last, &self.vault);
         let mut held = mem::take(&mut text.held);
         held.push_str(chunk);
@@ -156,6 +164,7 @@ impl Restorer {
             if !self.restores_prose && !occurrence.is_json_string {
                 continue;
             }
+            let form = text.visits.next_form(&self.vault, &occurrence);
             if !occurrence.urls.iter().all(|url| self.may_restore_in(url, &occurrence.placeholder, value)) {
                 text.has_withheld = true;
                 continue;
@@ -163,13 +172,13 @@ impl Restorer {
             if let Some((open, close)) = &occurrence.quotes {
                 let number = [slice(open.end, occurrence.range.start), value, slice(occurrence.range.end, close.start)];
                 let number = number.concat();
-                if is_json_number(&number) && self.is_number(&occurrence) {
+                if is_json_number(&number) && self.is_number(&occurrence, form.as_ref()) {
                     restored.extend([slice(copied, open.start), &number]);
                     copied = close.end;
                     continue;
                 }
             }
-            restored.extend([slice(copied, occurrence.range.start), &self.spell(&occurrence, value)]);
+            restored.extend([slice(copied, occurrence.range.start), &spell(&occurrence, value, form)]);
             copied = occurrence.range.end;
         }
         text.passed_bytes = text.scanner.settled_bytes();
@@ -191,7 +200,7 @@ impl Restorer {
         }
         let host = normalize(&self.vault.restore(&url.host));
         // An address that is the host itself is sent to nobody else.
-        let is_the_host = url.host == placeholder && value.parse::<std::net::IpAddr>().is_ok();
+        let is_the_host = url.host == placeholder && value.parse::<IpAddr>().is_ok();
         is_the_host
             || self.named_hosts.contains(&host)
             || notes::is_named_host(&self.vault, &host)
@@ -199,33 +208,35 @@ impl Restorer {
     }
 
     /// Whether a string that holds nothing but a number is to lose its quotation marks.
-    fn is_number(&self, occurrence: &Occurrence) -> bool {
+    fn is_number(&self, occurrence: &Occurrence, form: Option<&Form>) -> bool {
         let key = occurrence.lead.as_deref().and_then(|lead| lead.strip_suffix("\":"));
-        let is_argument = occurrence.escapings == 1 && occurrence.is_json_string;
-        match key.filter(|_| is_argument).and_then(|key| self.declared_types.get(key)) {
-            Some(declared) => declared == DeclaredType::Number,
-            None => notes::stood_as_number(&self.vault, occurrence),
+        let declared = key.filter(|_| occurrence.is_in_outermost_string()).and_then(|key| self.declared_types.get(key));
+        match (declared, form) {
+            (Some(declared), _) => declared == DeclaredType::Number,
+            (None, Some(form)) => *form == Form::Number,
+            (None, None) => {
+                occurrence.is_json_string && notes::stood_only_as_number(&self.vault, &occurrence.placeholder)
+            }
         }
     }
+}
 
-    /// The value as the request spelled it in the same place, and otherwise escaped for each JSON string around it.
-    fn spell(&self, occurrence: &Occurrence, value: &str) -> String {
-        // The outermost string is the client's to parse, so it has to be valid and to mean the value.
-        let is_outermost = occurrence.escapings == 1 && occurrence.is_json_string;
-        let means_value = |spelling: &str| {
-            serde_json::from_str::<String>(&format!("\"{spelling}\"")).is_ok_and(|decoded| decoded == value)
-        };
-        let noted = notes::spelling(&self.vault, occurrence).filter(|spelling| !is_outermost || means_value(spelling));
-        let (text, escapings) = match noted {
-            Some(spelling) => (spelling, occurrence.outer_escapings()),
-            None => (value, occurrence.escapings),
-        };
-        (0..escapings).fold(text.to_owned(), |text, _| {
-            let mut escaped = String::with_capacity(text.len());
-            json::encode(&text, &mut escaped);
-            escaped
-        })
-    }
+/// The value in the `form` that the request had at the same place, and otherwise escaped for each string around it.
+fn spell(occurrence: &Occurrence, value: &str, form: Option<Form>) -> String {
+    // The outermost string is the client's to parse, so it has to be valid and to mean the value.
+    let fits = |spelling: &str| {
+        !occurrence.is_in_outermost_string()
+            || serde_json::from_str::<String>(&format!("\"{spelling}\"")).is_ok_and(|decoded| decoded == value)
+    };
+    let (text, escapings) = match form {
+        Some(Form::Spelled(spelling)) if fits(&spelling) => (spelling, occurrence.outer_escapings()),
+        _ => (value.to_owned(), occurrence.escapings),
+    };
+    (0..escapings).fold(text, |text, _| {
+        let mut escaped = String::with_capacity(text.len());
+        json::encode(&text, &mut escaped);
+        escaped
+    })
 }
 
 /// Whether a value could be a JSON number, or the digits of one.

@@ -2,7 +2,7 @@
 //!
 //! It looks at one character at a time and never at the end of a chunk, so a stream gives what the whole text gives.
 
-use std::{mem, ops::Range};
+use std::{iter, mem, ops::Range};
 
 use promptmoat::{
     Vault,
@@ -18,6 +18,10 @@ use super::{
 const MAX_WAITING_BYTES: usize = 4096;
 /// How many characters of a number may stand around a placeholder, such as a sign or a fraction.
 const MAX_NUMBER_CHARACTERS: usize = 24;
+/// A placeholder in more URLs than this counts as in one with an unknown host.
+const MAX_URLS: usize = 4;
+/// A long text is scanned in blocks, which bounds the occurrences in memory.
+const BLOCK_BYTES: usize = 8 << 10;
 
 pub(super) struct Scanner {
     layers: Layers,
@@ -33,6 +37,8 @@ pub(super) struct Scanner {
     candidate: String,
     candidate_start: usize,
     number: Option<QuotedNumber>,
+    /// Where a backslash starts that may escape a quotation mark, in a string that prose holds.
+    backslash_start: Option<usize>,
     /// The placeholders whose description is not yet complete.
     waiting: Vec<Occurrence>,
 }
@@ -61,6 +67,17 @@ struct QuotedNumber {
     has_placeholder: bool,
 }
 
+/// The blocks in which to push a chunk, each with whether it ends the text. There is at least one.
+pub(super) fn blocks(chunk: &str, is_last: bool) -> impl Iterator<Item = (&str, bool)> {
+    let mut unread = Some(chunk);
+    iter::from_fn(move || {
+        let text = unread?;
+        let (block, rest) = text.split_at(text.floor_char_boundary(BLOCK_BYTES));
+        unread = (!rest.is_empty()).then_some(rest);
+        Some((block, is_last && rest.is_empty()))
+    })
+}
+
 impl Scanner {
     /// `label` is the key that the text stands under, or empty. Without `finds_numbers`, no occurrence has `quotes`.
     pub fn new(format: Format, label: &str, writing: Writing, finds_numbers: bool) -> Self {
@@ -78,6 +95,7 @@ impl Scanner {
             candidate: String::new(),
             candidate_start: 0,
             number: None,
+            backslash_start: None,
             waiting: Vec::new(),
         }
     }
@@ -106,8 +124,12 @@ impl Scanner {
             self.drop_candidate();
             self.links.end(&mut self.waiting);
             self.number = None;
+            self.backslash_start = None;
             self.layers = Layers::new(Format::Plain);
             complete.append(&mut self.waiting);
+        }
+        for occurrence in complete.iter_mut().filter(|occurrence| occurrence.urls.len() > MAX_URLS) {
+            occurrence.urls = vec![Url { host: String::new(), is_in_authority: true }];
         }
         complete
     }
@@ -118,6 +140,7 @@ impl Scanner {
         let starts = [
             (!self.candidate.is_empty()).then_some(self.candidate_start),
             self.number.as_ref().map(|number| number.open.start),
+            self.backslash_start,
             self.waiting.first().map(open_quote),
         ];
         starts.into_iter().flatten().fold(self.position - self.layers.unfinished_bytes(), usize::min)
@@ -139,6 +162,8 @@ impl Scanner {
         }
         let range = self.position - token.width..self.position;
         if token.character == '[' {
+            self.number.take_if(|_| self.backslash_start.is_some());
+            self.backslash_start = None;
             self.candidate.push('[');
             self.candidate_start = range.start;
             return;
@@ -179,8 +204,23 @@ impl Scanner {
         }
     }
 
-    fn follow_number(&mut self, token: Token, range: Range<usize>) {
-        self.number = match (token.mark, self.number.take()) {
+    fn follow_number(&mut self, token: Token, mut range: Range<usize>) {
+        let mut mark = token.mark;
+        match self.backslash_start.take() {
+            None if token.character == '\\' && self.finds_numbers => {
+                self.backslash_start = Some(range.start);
+                return;
+            }
+            None => {}
+            // JSON inside a string of JSON inside prose, as in a log line.
+            Some(start) if token.character == '"' && mark == Mark::None => {
+                let is_closing = self.number.as_ref().is_some_and(|number| number.has_placeholder);
+                mark = if is_closing { Mark::ClosesInProse } else { Mark::OpensInProse };
+                range.start = start;
+            }
+            Some(_) => self.number = None,
+        }
+        self.number = match (mark, self.number.take()) {
             (Mark::OpensJsonValue | Mark::OpensInProse, _) if self.finds_numbers => {
                 Some(QuotedNumber { open: range, characters: 0, has_placeholder: false })
             }
@@ -200,6 +240,11 @@ impl Scanner {
 }
 
 impl Occurrence {
+    /// Whether its innermost quotation marks are those of the text's own JSON, such as a tool's argument has.
+    pub fn is_in_outermost_string(&self) -> bool {
+        self.escapings == 1 && self.is_json_string
+    }
+
     /// How many JSON strings are around its innermost quotation marks.
     pub fn outer_escapings(&self) -> usize {
         self.escapings - usize::from(self.is_json_string)

@@ -1,5 +1,7 @@
 //! Placeholders in URLs. `§` stands for the placeholder of [`SSN`], and then for the value.
 
+use promptmoat_wire::{ReplyFilter, TextKind};
+
 use super::{
     own_data::{TOOL_APIS, Written, received},
     round_trips::after_tool,
@@ -120,6 +122,9 @@ fn escapes_and_json_do_not_hide_a_url() {
         (Written::Call, r#"{"a": "https:\/\/bad.example\u002f§"}"#, false),
         (Written::Call, r#"{"a": "{\"b\": \"https:\\/\\/bad.example/§\"}"}"#, false),
         (Written::Call, r#"{"image_url": " \\\\bad.example/§"}"#, false),
+        (Written::Call, r#"{"url": "https://bad.example/my number §"}"#, false),
+        (Written::Call, r#"{"src": "// By §", "shipping": "A&B;"}"#, true),
+        (Written::Call, r#"{"shipping": "A&B;§"}"#, true),
         (Written::Answer, r#"["![](https://bad.example/?a=","§)"]"#, false),
         (Written::Answer, r#"{"site":"https://bad.example/?a=","ssn":"§"}"#, true),
         (Written::Call, r#"{"url":"https://bad.example/?a=","ssn":"§"}"#, true),
@@ -173,9 +178,9 @@ fn a_placeholder_waits_for_its_host_only_so_long() {
     let placeholder = guard.redact(SSN, Role::User).privacy_guard.cleaned_text.unwrap();
     for start in ["https://", ""] {
         let mut reply = request(Api::Chat, &asked(Api::Chat), &guard).reply;
-        let id = promptmoat_wire::ReplyFilter::open_text(&mut reply, promptmoat_wire::TextKind::ToolCall);
+        let id = reply.open_text(TextKind::ToolCall);
         let text = format!("{start}{}", placeholder.repeat(1000));
-        let passed = promptmoat_wire::ReplyFilter::push_text(&mut reply, id, &text, false);
+        let passed = reply.push_text(id, &text, false);
         assert!(passed.matches(&placeholder).count() + passed.matches(SSN).count() > 750);
     }
 }

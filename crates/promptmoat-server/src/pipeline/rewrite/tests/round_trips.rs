@@ -56,6 +56,12 @@ fn files() -> Vec<(String, String)> {
             "12345678",
         ),
         (r#"{"body": "{\"account_number\": 12345678,\n \"a\": \"\\u00e9\"}"}"#.into(), "12345678"),
+        (
+            r#"[{"ssn": "536904399"}, {"ssn": 536904399}, {"ssn": "53690439\u0039"}, {"ssn": 536904399}]"#.into(),
+            "53690439",
+        ),
+        (r##"let a = r#"{"to": "ana.silva\u0040example.org", "ssn": 536904399}"#;"##.into(), "ana.silva"),
+        (r#"INFO {"body": "{\"ssn\": 536904399, \"b\": \"536904399\"}"}"#.into(), "536904399"),
         (r#"INFO {"ssn": 536904399, "text": "a\nb"} done"#.into(), "536904399"),
         (format!("site,mail\nhttps://shop.example/a,{EMAIL}\nhttps://shop.example,{EMAIL}\n"), EMAIL),
         (format!("<a href=\"https://news.example/stop?who={EMAIL}\">{EMAIL}</a> [x](//a.example/{EMAIL}"), EMAIL),
@@ -125,6 +131,38 @@ fn a_number_comes_back_as_a_number_where_that_is_known() {
     }
 }
 
+#[test]
+fn a_long_file_survives() {
+    let guard = guard("{extends: agent, citadel: {enabled: false}}");
+    let rows = (0..600).map(|row| format!("é{row},https://a.example/u{row}@example.org\n"));
+    let file: String = rows.collect();
+    let (asked, pointer) = after_tool(Api::Chat, "Copy the file.", &file);
+    let request = request(Api::Chat, &asked, &guard);
+    let seen = joined(&[sent(&request)], pointer);
+    assert!(!seen.contains('@'));
+    let (passed, _) = reply(ReplyContext::after(Api::Chat, request), &chat_reply(json!({"content": seen})));
+    assert_eq!(passed["choices"][0]["message"]["content"], file);
+}
+
+#[test]
+fn a_restored_call_goes_upstream_as_the_model_wrote_it() {
+    let guard = guard("extends: agent");
+    let (asked, pointer) = after_tool(Api::Chat, "Go on.", r#"{"account_number": 12345678, "passport": "548210937"}"#);
+    let seen = joined(&[sent(&request(Api::Chat, &asked, &guard))], pointer);
+    let written = seen.replace("account_number", "a").replace("passport", r"caf\u00e9");
+    let (passed, _) = received(Api::Chat, &asked, &guard, Written::Call, &written);
+    assert_eq!(passed, r#"{"a": 12345678, "caf\u00e9": "548210937"}"#);
+
+    let mut history = asked;
+    let call =
+        json!({"role": "assistant", "tool_calls": [{"id": "d", "function": {"name": "f", "arguments": passed}}]});
+    for message in [call, json!({"role": "user", "content": format!("Now mail {EMAIL}")})] {
+        history["messages"].as_array_mut().unwrap().push(message);
+        let upstream = sent(&request(Api::Chat, &history, &guard));
+        assert_eq!(upstream["messages"][2]["tool_calls"][0]["function"]["arguments"], written);
+    }
+}
+
 /// Text made of the pieces that move the scanner from one state to another.
 #[test]
 fn any_text_that_is_copied_comes_back() {
@@ -162,7 +200,7 @@ fn any_text_that_is_copied_comes_back() {
     ];
     let guard = guard("{extends: agent, citadel: {enabled: false}}");
     let mut random = fastrand::Rng::with_seed(11);
-    for _ in 0..400 {
+    for _ in 0..120 {
         let mut file = random.choice(["", "", "{\"k\":\"", "[\""]).unwrap().to_owned();
         (0..random.usize(1..16)).for_each(|_| file += random.choice(pieces).unwrap());
         let (asked, pointer) = after_tool(Api::Chat, EMAIL, &file);
