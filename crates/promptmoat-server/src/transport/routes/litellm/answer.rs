@@ -50,7 +50,7 @@ enum AnswerAction {
 
 impl Answer {
     /// The answer that brings about the changes in `guarded`, which is `None` if there are none.
-    pub fn to_call(call: &Call, guarded: Option<&[u8]>) -> Result<Self, CannotApply> {
+    pub fn for_call(call: &Call, guarded: Option<&[u8]>) -> Result<Self, CannotApply> {
         let Some(guarded) = guarded else { return Ok(Self::default()) };
         let guarded: Value = serde_json::from_slice(guarded).map_err(|_| CannotApply)?;
         let Recast { body: original, text_places, argument_places, .. } = &call.recast;

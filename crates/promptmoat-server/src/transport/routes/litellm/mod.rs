@@ -94,7 +94,7 @@ async fn answer(exchange: &mut HttpExchange, headers: &HeaderMap, body: Body) ->
 
     let guard = tenant.guard.clone();
     let write = move || {
-        let mut answer = Answer::to_call(&call, guarded.as_deref())?;
+        let mut answer = Answer::for_call(&call, guarded.as_deref())?;
         if call.recast.api.is_none() {
             // A stream comes as ever longer texts, and nothing tells those from a whole reply.
             let unsettled = call.texts.iter().map(|text| unsettled_characters(&guard, text));
