@@ -5,6 +5,7 @@ use promptmoat::internal::stages::json::quote;
 use crate::{
     ReplyFilter, Rewrite,
     json::{self, Node},
+    reader::names,
 };
 
 /// An object with one of these holds what a model wrote, beside any error.
@@ -38,12 +39,21 @@ pub(crate) fn mask_errors(root: &Node<'_>, name: &str, filter: &mut dyn ReplyFil
     let holders = [root].into_iter().chain(root.get("response")).chain(choices);
     for (name, _, value) in holders.flat_map(Node::members) {
         if ERROR_MEMBERS.contains(&name) && value.raw != "null" {
-            mask(value);
+            around_review_target(value).into_iter().for_each(&mut mask);
         }
     }
     if names_an_error(root, name) {
         root.get("message").into_iter().for_each(mask);
     }
+}
+
+/// An error whole, or its values but for the opaque `misalignment.review_target`, which a client has to send back.
+fn around_review_target<'n, 'a>(error: &'n Node<'a>) -> Vec<&'n Node<'a>> {
+    let has_target = |details: &&Node<'_>| details.get_str("review_target").is_some_and(names::is_identifier);
+    let Some(details) = error.get("misalignment").filter(has_target) else { return vec![error] };
+    let beside_details = error.members().filter(|&(name, ..)| name != "misalignment");
+    let beside_target = details.members().filter(|&(name, ..)| name != "review_target");
+    beside_details.chain(beside_target).map(|(_, _, value)| value).collect()
 }
 
 fn is_error(root: &Node<'_>, name: &str) -> bool {

@@ -39,7 +39,7 @@ fn one_bad_row_stops_an_import() {
     for (row, fault) in [
         (r#"{"text": "b", "label": "maybe"}"#, "line 2: the field `label` must be attack or benign"),
         (r#"{"label": "attack"}"#, "line 2: the row needs a `text` or a `request_id`"),
-        (r#"{"text": "b", "label": 1, "role": "system"}"#, "line 2: the role must be user or tool"),
+        (r#"{"text": "b", "label": 1, "role": "system"}"#, "line 2: the role must be user, tool or tool_definition"),
     ] {
         folder = folder.with("labels.jsonl", format!("{{\"text\": \"a\", \"label\": 0}}\n{row}\n"));
         folder.run(&["feedback", "import", "labels.jsonl"]).fails_with(fault);

@@ -93,7 +93,8 @@ async fn the_migration_indexes_odd_names_and_passes_over_a_damaged_record() {
     };
     execute(&gateway.site, drop_triggers).await;
     let back_to_version_4 =
-        "DROP TABLE audit_findings; DROP TABLE audit_rejected; DELETE FROM migrations WHERE version = 5;
+        "DROP TABLE audit_findings; DROP TABLE audit_rejected; DELETE FROM migrations WHERE version >= 5;
+                             DROP TABLE stored_objects; DROP TABLE stored_vaults;
                              INSERT INTO audit_events (request_id, time_ms, action, threat_type, pii_count, record)
                              VALUES ('pmr_0', 0, 'block', 'jailbreak', 1, '{damaged')";
     execute(&gateway.site, back_to_version_4).await;
