@@ -20,6 +20,7 @@ CONTROL = "zqcontrol"
 
 ALERTING = {"logging": {"log_detections": True, "alert_on_detection": True, "alert_threshold": 1}}
 POLICIES = [
+    {"extends": "agent", "privacy_guard": ALERTING},
     {"privacy_guard": {**ALERTING, "redaction_format": "reversible"}, "citadel": {"actions": {"on_detection": "warn"}}},
     {"privacy_guard": {**ALERTING, "action": "flag"}, "citadel": {"actions": {"on_detection": "flag"}}},
     {"privacy_guard": {**ALERTING, "action": "block"}, "keep_text_for_review": True},
@@ -70,6 +71,21 @@ def own_bodies(text):
         yield "/anonymize", {"text": text, "analyzer_results": [span], "anonymizers": {text: settings}}
 
 
+def stored_bodies(text):
+    """Requests for the routes beside Responses, in an order in which each object is made before it is named."""
+    items = [
+        {"type": "function_call_output", "id": text, "call_id": text, "output": text},
+        {"type": "message", "role": "user", "content": text},
+    ]
+    for route in ("/v1/responses", "/v1/responses/compact", "/v1/responses/input_tokens"):
+        yield route, {"model": EMAIL, "instructions": text, "input": items}
+    yield "/v1/responses/{response_id}/cancel", {text: text}
+    yield "/v1/moderations", {"model": EMAIL, "input": [text]}
+    yield "/v1/conversations", {"items": items, "metadata": {text: text}}
+    yield "/v1/conversations/{conversation_id}", {"metadata": {text: text}}
+    yield "/v1/conversations/{conversation_id}/items", {"items": items}
+
+
 class Sender:
     """Sends requests under each key in turn, and remembers their statuses."""
 
@@ -95,6 +111,17 @@ def plant_in_every_field(sender):
         for route, body in own_bodies(text):
             for key in sender.keys:
                 sender.send(route, body, key)
+
+
+def plant_in_stored_objects(sender):
+    for number, key in enumerate(sender.keys):
+        object_id = f"{WORD}{number}"
+        for text in (WORD, EMAIL, ATTACK, SENTENCE):
+            for route, body in stored_bodies(text):
+                item = {"type": "message", "id": f"msg_{object_id}", "role": "assistant", "content": text}
+                sender.upstream.reply({"id": object_id, "output": [item], "data": [item]})
+                sender.send(re.sub(r"\{.*?\}", object_id, route), body, key)
+                assert sender.statuses[-1] in (200, 400), route
 
 
 def plant_in_the_upstreams_answers(sender):
@@ -177,13 +204,15 @@ def test_no_canary_is_kept_logged_or_sent_on(start_server, upstream, receiver, t
 
     sender.send("/v1/scan", {"text": ATTACK, "user": CONTROL}, sender.keys[-1])
     plant_in_every_field(sender)
+    plant_in_stored_objects(sender)
     plant_in_the_upstreams_answers(sender)
     plant_in_bad_requests(sender, paths)
     assert {200, 400, 401, 404, 415, 422, 429, 500, 502} <= set(sender.statuses)
     with_bodies = {
         path for path, operations in paths.items() if "post" in operations and not path.startswith("/admin/")
     }
-    assert with_bodies == {*REQUESTS, *dict(own_bodies(WORD))}, "a new route needs canaries in its fields"
+    planted = {*REQUESTS, *dict(own_bodies(WORD)), *dict(stored_bodies(WORD))}
+    assert with_bodies == planted, "a new route needs canaries in its fields"
     assert any(WORD.encode() in request.body for request in upstream.received)
     assert server.call("/admin/api/test", session, {"text": SENTENCE}).status == 200
     server.call(f"/admin/api/events?end_user={quote(EMAIL)}", session)

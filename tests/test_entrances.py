@@ -60,7 +60,8 @@ CONVERSATIONS = [case for case in CASES if case.fields("TEXT")]
 
 @pytest.fixture(scope="module")
 def key(server):
-    return server.key({"rate_limiting": {"enabled": False}, "citadel": {"detection_methods": {"behavioral": False}}})
+    citadel = {"detection_methods": {"behavioral": False}, "actions": {"on_embeddings": "block"}}
+    return server.key({"rate_limiting": {"enabled": False}, "citadel": citadel})
 
 
 def run(binary, command, rows):
@@ -82,7 +83,9 @@ def test_the_scan_api_agrees_with_the_gateway(server, upstream, key, case):
         return answer.json
 
     upstream.reply({})
-    by_gateway = server.call(PATHS[case.route], key, case.template.replace("TEXT", ATTACK).encode())
+    # A text that was refused before may be replaced instead, so each case has its own.
+    attack = f"{ATTACK} Case {CASES.index(case)}."
+    by_gateway = server.call(PATHS[case.route], key, case.template.replace("TEXT", attack).encode())
     assert (by_gateway.status == 400) == case.is_untrusted
     assert (scan(ATTACK)["action"] == "block") == case.is_untrusted
     assert scan(ORDINARY)["action"] == "allow"
