@@ -97,7 +97,7 @@ impl Citadel {
         let text = Normalized::of(text);
         let mut evidence = self.evidence(&text, role)?;
         let matches_no_rule = Shortcut(evidence.matches.is_empty());
-        let is_untrusted = role.is_untrusted() || role == Role::System && self.policy.system_as_document;
+        let is_untrusted = role.is_untrusted() || self.policy.reads_as_tool_result(role);
         let Assessment { mut detections, risk: model_risk, excused } = match &self.learned {
             Some(learned) if is_untrusted => learned.assess(self, &text, role, &mut evidence),
             _ => Assessment::default(),
@@ -158,8 +158,7 @@ impl Citadel {
         let counts_as_tool = match role {
             // Only the built-in rules are sorted into those that see poisoning and those that honest tools set off.
             Role::ToolDefinition => at.folder != BUILT_IN_FOLDER,
-            Role::System => self.policy.system_as_document,
-            _ => false,
+            _ => self.policy.reads_as_tool_result(role),
         };
         roles.contains(&role) || counts_as_tool && roles.contains(&Role::Tool)
     }

@@ -68,9 +68,8 @@ fn action(policy: &CitadelPolicy, role: Role, detection: &Detection) -> CitadelA
 /// Which findings may block a text of this role.
 fn blocking(policy: &CitadelPolicy, role: Role) -> Blocking {
     let actions = &policy.actions;
-    let is_read_as_document = role == Role::Tool || role == Role::System && policy.system_as_document;
     match role {
-        _ if is_read_as_document && actions.on_tool_result == OnToolResult::Flag => Blocking::Flag,
+        _ if policy.reads_as_tool_result(role) && actions.on_tool_result == OnToolResult::Flag => Blocking::Flag,
         Role::User => actions.on_user_turn,
         Role::ToolDefinition => actions.on_tool_definition,
         // A model cannot tell the operator's instructions from planted ones.

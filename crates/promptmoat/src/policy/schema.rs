@@ -5,7 +5,7 @@ use std::{path::PathBuf, time::Duration};
 use serde::{Deserialize, Serialize, Serializer, ser::SerializeMap};
 
 use super::{period, values};
-use crate::{PiiType, Severity};
+use crate::{PiiType, Role, Severity};
 
 /// As long as OpenAI keeps a stored response.
 const DEFAULT_VAULT_RETENTION: Duration = Duration::from_secs(30 * 24 * 3600);
@@ -361,6 +361,13 @@ pub struct RateLimiting {
     pub enabled: bool,
     /// At least 1.
     pub requests_per_minute: u32,
+}
+
+impl CitadelPolicy {
+    /// Whether a text of this role is judged as a tool's result is, and follows `on_tool_result`.
+    pub(crate) fn reads_as_tool_result(&self, role: Role) -> bool {
+        role == Role::Tool || role == Role::System && self.system_as_document
+    }
 }
 
 impl Default for Policy {

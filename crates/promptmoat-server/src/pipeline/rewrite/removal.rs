@@ -47,8 +47,8 @@ impl<'a> Remover<'a> {
     pub fn remove(&mut self, fault: Fault<'_>, rewrite: &mut Rewrite) {
         let item = fault.item;
         let parts = item.parts();
-        let goes: Vec<bool> = (0..parts.len()).map(|index| fault.goes_whole(index)).collect();
-        let going: Vec<&Part> = parts.iter().zip(&goes).filter(|(_, goes)| **goes).map(|(part, _)| part).collect();
+        let going: Vec<&Part> =
+            (0..parts.len()).filter(|&index| fault.goes_whole(index)).map(|index| &parts[index]).collect();
         let (signed, replaced): (Vec<&Part>, Vec<&Part>) = going.iter().partition(|part| part.is_signed());
         for part in &replaced {
             rewrite.replace_with_notice(part, NOTICE);

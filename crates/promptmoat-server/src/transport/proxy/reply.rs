@@ -26,13 +26,9 @@ pub(crate) async fn guard_whole(
     reply: UpstreamReply,
     reply_guard: ReplyGuard,
 ) -> Result<Response, ApiError> {
-    if !reply.head.status.is_success() {
-        let body = read_body(exchange, reply.body).await?;
-        return pass_on_error(exchange, api, &reply.head, body, reply_guard).await;
-    }
     let body = read_body(exchange, reply.body).await?;
-    // Any other reply is read, and an error in it is masked with the rest.
-    if !api.route().reply_has_text && is_error_body(&body.bytes) {
+    // A successful reply that has text is read, and an error in it is masked with the rest.
+    if !reply.head.status.is_success() || !api.route().reply_has_text && is_error_body(&body.bytes) {
         return pass_on_error(exchange, api, &reply.head, body, reply_guard).await;
     }
     let reply_guard = reply_guard.hiding(credential_of(exchange, api));

@@ -5,7 +5,6 @@ mod filter;
 
 use std::ops::Range;
 
-pub(super) use escape::first_character;
 pub(crate) use escape::map_to_escaped;
 pub use escape::{decode, encode, quote};
 pub use filter::JsonFilter;

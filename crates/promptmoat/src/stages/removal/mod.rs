@@ -66,11 +66,7 @@ impl Guard {
     #[doc(hidden)]
     pub fn cuts_sentences_from(&self, item: &Item) -> bool {
         let policy = &self.policy().citadel;
-        let is_document = match item.role() {
-            Some(Role::Tool) => true,
-            Some(Role::System) => policy.system_as_document,
-            _ => false,
-        };
+        let is_document = item.role().is_some_and(|role| policy.reads_as_tool_result(role));
         is_document && policy.actions.on_tool_result == OnToolResult::Remove
     }
 }

@@ -40,11 +40,12 @@ fn sentences_at(text: &str, nesting: usize) -> Vec<Sentence> {
         prose_start = value.end;
         for string in strings(text, value) {
             let raw = &text[string.clone()];
-            let mut offsets = RawOffsets { raw, read: 0, decoded: 0 };
-            for sentence in sentences_at(&json::decode(raw), nesting + 1) {
-                let start = string.start + offsets.of(sentence.range.start);
-                let end = string.start + offsets.of(sentence.range.end);
-                found.push(Sentence { range: start..end, ..sentence });
+            let mut inside = sentences_at(&json::decode(raw), nesting + 1);
+            let ends = inside.iter_mut().flat_map(|Sentence { range, .. }| [&mut range.start, &mut range.end]);
+            json::map_to_escaped(raw, ends);
+            for sentence in inside {
+                let range = string.start + sentence.range.start..string.start + sentence.range.end;
+                found.push(Sentence { range, ..sentence });
             }
         }
     }
@@ -91,25 +92,6 @@ fn strings(text: &str, value: Range<usize>) -> Vec<Range<usize>> {
         at += 1;
     }
     strings
-}
-
-/// Turns ascending offsets into a decoded string into offsets into its spelling.
-struct RawOffsets<'a> {
-    raw: &'a str,
-    read: usize,
-    decoded: usize,
-}
-
-impl RawOffsets<'_> {
-    fn of(&mut self, decoded_offset: usize) -> usize {
-        while self.decoded < decoded_offset
-            && let Some((character, length)) = json::first_character(&self.raw[self.read..], true)
-        {
-            self.decoded += character.len_utf8();
-            self.read += length;
-        }
-        self.read
-    }
 }
 
 fn add_prose(text: &str, prose: Range<usize>, found: &mut Vec<Sentence>) {
